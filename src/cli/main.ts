@@ -1,0 +1,52 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import yargs from 'yargs';
+import { causeOf, UsageError } from '../common/errors.js';
+import { packageFile } from '../runtime/built-file.js';
+import { daemonCommands } from './commands/daemon-commands.js';
+import { labCommands } from './commands/lab-commands.js';
+import { liveCommands } from './commands/live-commands.js';
+import { simulationCommands } from './commands/simulation-commands.js';
+import { traceCommands } from './commands/trace-commands.js';
+import { tell } from './output.js';
+
+const COMMANDS = [
+  ...traceCommands,
+  ...liveCommands,
+  ...daemonCommands,
+  ...simulationCommands,
+  ...labCommands,
+];
+const EXIT_UNREADABLE = 1;
+const EXIT_WRONG_CALL = 2;
+
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` that has seen enough is no failure.
+  if (error.code === 'EPIPE') process.exit(0);
+  tell(`standard output: ${causeOf(error)}`);
+  process.exit(EXIT_UNREADABLE);
+});
+
+const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
+const parser = yargs(process.argv.slice(2))
+  .scriptName('queuescope')
+  .usage("$0 <command>\n\nInfers the buffer and the cross traffic at a path's bottleneck from light probes.")
+  .detectLocale(false)
+  .version(version)
+  .alias('help', 'h')
+  .demandCommand(1, 'name a command')
+  .recommendCommands()
+  .strict()
+  .wrap(Math.min(110, process.stdout.columns || 110))
+  .fail((message: string | null, error: Error | undefined) => {
+    if (error && !message) throw error;
+    throw new UsageError(`${(message ?? '').replace(/\s*\n\s*/g, ' ')} (see --help)`);
+  });
+
+try {
+  await COMMANDS.reduce((built, addCommand) => addCommand(built), parser).parseAsync();
+} catch (error) {
+  if (process.env.QUEUESCOPE_DEBUG) console.error(error);
+  tell(causeOf(error));
+  process.exitCode = error instanceof UsageError ? EXIT_WRONG_CALL : EXIT_UNREADABLE;
+}

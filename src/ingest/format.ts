@@ -1,0 +1,47 @@
+import type { Warning } from '../common/warning.js';
+import type { ProbeFlow } from '../probes/flow.js';
+
+export interface ReadOptions {
+  /** Keep only the flow with this id, which lets a reader skip the work for the others. */
+  flowId?: string;
+  /** The RTP clock rate, where it should not be inferred. */
+  rtpClockRateHz?: number;
+  /** The time between probes, for logs that hold no send times. */
+  intervalSeconds?: number;
+}
+
+/** What one input, or one pair of captures, holds. */
+export interface Trace {
+  /** The name of the format, as in the table of formats. */
+  format: string;
+  /** Every packet record or row, probe or not. */
+  packets: number;
+  flows: ProbeFlow[];
+  /** What else is there, for when there are no probes: "10 TCP packets". */
+  contents: string;
+  warnings: Warning[];
+}
+
+/** Turns bytes into flows. It is handed chunks, cut anywhere, and knows nothing of files. */
+export interface TraceReader {
+  /** The caller may reuse `chunk` once this returns. Throws `InputError`, naming the file and the place. */
+  write(chunk: Buffer): void;
+  /**
+   * For input that is still open: the probes whose fate has been settled since the last call, by flow.
+   * The reader forgets them, so its memory stays bounded, and `end` returns only the rest.
+   */
+  drain(): ProbeFlow[];
+  /** Input that stops in mid-record gives the result so far, with a `cut-off` warning. */
+  end(): Trace;
+}
+
+/** One row of the table of formats. */
+export interface TraceFormat {
+  name: string;
+  /** Text formats are handed UTF-8 with no byte-order mark, however the file was saved. */
+  encoding: 'binary' | 'text';
+  /** Whether input that starts with `head` is in this format. */
+  recognizes(head: Buffer): boolean;
+  /** `fileName` is only for messages. */
+  open(fileName: string, options: ReadOptions): TraceReader;
+}

@@ -1,0 +1,24 @@
+import { quantileSorted } from 'simple-statistics';
+import type { Random } from './random.js';
+
+export interface Interval {
+  low: number;
+  high: number;
+}
+
+/** The points that leave 2.5 % of the values on each side. */
+export function centralInterval(values: readonly number[]): Interval {
+  const sorted = values.toSorted((a, b) => a - b);
+  return { low: quantileSorted(sorted, 0.025), high: quantileSorted(sorted, 0.975) };
+}
+
+/** A 95 % percentile-bootstrap interval for a statistic of independent items. */
+export function bootstrapInterval<Item>(
+  items: readonly Item[],
+  statistic: (sample: Item[]) => number,
+  random: Random,
+  resamples = 1000,
+): Interval {
+  const resample = (): Item[] => items.map(() => items[random.below(items.length)]);
+  return centralInterval(Array.from({ length: resamples }, () => statistic(resample())));
+}
