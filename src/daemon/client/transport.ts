@@ -1,0 +1,15 @@
+import { InputError } from '../../common/errors.js';
+
+/** The far end said no, and would say so again. Any other failure is worth another try. */
+export class Refusal extends InputError {}
+
+/** Carries one path's probe tables to a daemon or a fleet. */
+export interface Transport {
+  /** Resolves once the far end has stored the table. Delivering it twice does no harm. */
+  deliver(table: string): Promise<void>;
+  /** Also ends a delivery that is under way. */
+  close(): Promise<void>;
+}
+
+/** Few enough that a table fits the 1 MB that a NATS server takes by default. */
+export const MAX_PROBES_PER_TABLE = 10_000;
