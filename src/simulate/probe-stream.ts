@@ -1,0 +1,90 @@
+import type { Random } from '../numerics/random.js';
+import { allocateBatch, isLost, LOST, type ProbeBatch } from '../probes/batch.js';
+import { DelayLine } from './engine/delay-line.js';
+import { Timer, type EventQueue } from './engine/event-queue.js';
+import { NumberQueue } from './engine/number-queue.js';
+import type { FlowLabel, Link } from './link.js';
+import { DEFAULT_PROBE_START_SECONDS, type ProbeSpec } from './scenario.js';
+
+export const PROBE_FLOW: FlowLabel = { id: 1, kind: 'probe' };
+const UNDER_WAY = -1;
+
+/** Sends the probes along the links, and keeps each until its fate is known and it has been taken. */
+export class ProbeStream {
+  sent = 0;
+  lost = 0;
+  firstSentSeconds = NaN;
+  lastSentSeconds = NaN;
+  /** When the last probe so far reaches the receiver. */
+  lastArrivalSeconds = -Infinity;
+  private taken = 0;
+  private settled = 0;
+  private readonly sentSeconds = new NumberQueue();
+  private readonly arrivalSeconds = new NumberQueue();
+  /** Wire i leads from link i to link i + 1. */
+  private readonly wires: DelayLine[];
+  private readonly timer = new Timer(() => this.sendProbe());
+
+  constructor(
+    private readonly spec: ProbeSpec,
+    private readonly links: Link[],
+    private readonly events: EventQueue,
+    private readonly random: Random,
+  ) {
+    this.wires = links.slice(1).map((_, hop) => new DelayLine(events, (seq) => this.forward(seq, hop + 1)));
+    events.set(this.timer, (spec.startSeconds ?? DEFAULT_PROBE_START_SECONDS) + this.gapSeconds());
+  }
+
+  /** Whether a packet that arrives now falls between the first probe and the last. */
+  get isSending(): boolean {
+    return this.sent > 0 && (this.sent < this.spec.count || this.events.nowSeconds === this.lastSentSeconds);
+  }
+
+  get isFinished(): boolean {
+    return this.settled === this.spec.count;
+  }
+
+  /** The probes that are settled and have none under way before them, with true arrival times read by `clock`. */
+  take(clock: (seconds: number) => number): ProbeBatch {
+    let length = 0;
+    while (length < this.arrivalSeconds.length && this.arrivalSeconds.get(length) !== UNDER_WAY) length++;
+    const batch = allocateBatch(length);
+    batch.bytes.fill(this.spec.bytes);
+    for (let i = 0; i < length; i++) {
+      const arrivalSeconds = this.arrivalSeconds.shift();
+      batch.seq[i] = this.taken++;
+      batch.sentSeconds[i] = this.sentSeconds.shift();
+      batch.receivedSeconds[i] = isLost(arrivalSeconds) ? LOST : clock(arrivalSeconds);
+    }
+    return batch;
+  }
+
+  private gapSeconds(): number {
+    const meanSeconds = 1 / this.spec.perSecond;
+    return this.spec.timing === 'periodic' ? meanSeconds : this.random.exponential(meanSeconds);
+  }
+
+  private sendProbe(): void {
+    const { nowSeconds } = this.events;
+    if (this.sent === 0) this.firstSentSeconds = nowSeconds;
+    this.lastSentSeconds = nowSeconds;
+    this.sentSeconds.push(nowSeconds);
+    this.arrivalSeconds.push(UNDER_WAY);
+    this.forward(this.sent++, 0);
+    if (this.sent < this.spec.count) this.events.set(this.timer, nowSeconds + this.gapSeconds());
+  }
+
+  private forward(seq: number, hop: number): void {
+    const { fate, arrivalSeconds } = this.links[hop].offer(PROBE_FLOW, seq, this.spec.bytes);
+    if (fate !== 'delivered') {
+      this.lost++;
+      this.arrivalSeconds.set(seq - this.taken, LOST);
+    } else if (hop < this.wires.length) {
+      return this.wires[hop].push(arrivalSeconds, seq);
+    } else {
+      this.lastArrivalSeconds = arrivalSeconds;
+      this.arrivalSeconds.set(seq - this.taken, arrivalSeconds);
+    }
+    if (++this.settled === this.spec.count) this.events.halt();
+  }
+}

@@ -1,0 +1,74 @@
+import { Random } from '../numerics/random.js';
+import { concatBatches, type ProbeBatch } from '../probes/batch.js';
+import { EventQueue } from './engine/event-queue.js';
+import { Link } from './link.js';
+import { PROBE_FLOW, ProbeStream } from './probe-stream.js';
+import { receiverClock } from './receiver-clock.js';
+import { bottleneckIndex, DEFAULT_PROBE_START_SECONDS, type Scenario } from './scenario.js';
+import { addCrossTraffic } from './sources/cross-traffic.js';
+import { TruthMeter, type Truth } from './truth.js';
+
+const PROBES_PER_BATCH = 4096;
+// Each part has a random stream of its own, so that adding a source or a clock fault leaves the others as they were.
+const STREAMS = { probes: 0, clock: 1, firstLink: 1000, firstSource: 2000 };
+
+/** One run of a scenario. The same seed gives the same probes, in whatever steps the run is advanced. */
+export class Simulation {
+  readonly events = new EventQueue();
+  readonly links: Link[];
+  readonly probes: ProbeStream;
+  private readonly meter: TruthMeter;
+  private readonly clock: (seconds: number) => number;
+
+  constructor(
+    readonly scenario: Scenario,
+    private readonly seed: number,
+  ) {
+    const { events } = this;
+    const stream = (number: number): Random => new Random(seed, number);
+    const narrow = bottleneckIndex(scenario);
+    const startSeconds = scenario.probes.startSeconds ?? DEFAULT_PROBE_START_SECONDS;
+
+    this.links = scenario.links.map(
+      (spec, index) => new Link(spec, events, stream(STREAMS.firstLink + index)),
+    );
+    this.probes = new ProbeStream(scenario.probes, this.links, events, stream(STREAMS.probes));
+    this.clock = receiverClock(scenario.clock ?? {}, startSeconds, stream(STREAMS.clock));
+    this.meter = new TruthMeter(this.probes);
+    this.links[narrow].observers.push(this.meter);
+    scenario.cross.forEach((spec, index) =>
+      addCrossTraffic(spec, {
+        events,
+        link: this.links[spec.link === undefined ? narrow : spec.link - 1],
+        flow: { id: PROBE_FLOW.id + 1 + index, kind: spec.kind },
+        random: stream(STREAMS.firstSource + index),
+      }),
+    );
+  }
+
+  /**
+   * Runs to that simulated time, or until the last probe's fate is known, and returns the probes that have been
+   * settled since the last call. For a run without end, make `probes.count` Infinity.
+   */
+  advanceTo(seconds: number): ProbeBatch {
+    if (!this.probes.isFinished) this.events.runUntil(seconds);
+    return this.probes.take(this.clock);
+  }
+
+  /** The rest of the run, a step at a time. A batch may be empty. */
+  *batches(stepSeconds = PROBES_PER_BATCH / this.scenario.probes.perSecond): Generator<ProbeBatch> {
+    while (!this.probes.isFinished) yield this.advanceTo(this.events.nowSeconds + stepSeconds);
+  }
+
+  /** Of the run so far. */
+  truth(): Truth {
+    return this.meter.truth(this.scenario, this.seed);
+  }
+}
+
+/** A whole run, in memory. */
+export function simulate(scenario: Scenario, seed: number): { probes: ProbeBatch; truth: Truth } {
+  const simulation = new Simulation(scenario, seed);
+  const probes = concatBatches([...simulation.batches()]);
+  return { probes, truth: simulation.truth() };
+}

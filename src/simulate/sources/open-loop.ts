@@ -1,0 +1,85 @@
+import { Timer } from '../engine/event-queue.js';
+import { DEFAULT_PARETO_SHAPE, type OnOffSpec, type SteadySpec } from '../scenario.js';
+import { SizeMix } from './packet-sizes.js';
+import { paretoOfMean, type Source, type SourceContext } from './source.js';
+
+/** Poisson or constant-rate traffic. */
+export class SteadySource implements Source {
+  private seq = 0;
+  private readonly sizes: SizeMix;
+  private readonly meanGapSeconds: number;
+  private readonly isPoisson: boolean;
+  private readonly timer = new Timer(() => this.sendPacket());
+
+  constructor(
+    spec: SteadySpec,
+    private readonly context: SourceContext,
+  ) {
+    this.sizes = new SizeMix(spec.bytes);
+    this.meanGapSeconds = (8 * this.sizes.meanBytes) / spec.rateBps;
+    this.isPoisson = spec.kind === 'poisson';
+  }
+
+  start(): void {
+    const { events, random } = this.context;
+    const phase = this.isPoisson ? random.exponential(1) : random.uniform();
+    events.set(this.timer, events.nowSeconds + phase * this.meanGapSeconds);
+  }
+
+  stop(): void {
+    this.context.events.cancel(this.timer);
+  }
+
+  private sendPacket(): void {
+    const { events, link, flow, random } = this.context;
+    link.offer(flow, this.seq++, this.sizes.draw(random));
+    const gapSeconds = this.isPoisson ? random.exponential(this.meanGapSeconds) : this.meanGapSeconds;
+    events.set(this.timer, events.nowSeconds + gapSeconds);
+  }
+}
+
+/** One flow that sends at its peak rate, then rests, for Pareto times. */
+export class OnOffSource implements Source {
+  private seq = 0;
+  /** The time on that is still to be used. A packet that overdraws it shortens the next burst. */
+  private onSeconds = 0;
+  private readonly sizes: SizeMix;
+  private readonly timer = new Timer(() => this.sendPacket());
+
+  constructor(
+    private readonly spec: OnOffSpec,
+    private readonly context: SourceContext,
+  ) {
+    this.sizes = new SizeMix(spec.bytes);
+  }
+
+  start(): void {
+    const { events, random } = this.context;
+    // Part of a rest, since flows that all waited a whole one would start together.
+    events.set(this.timer, events.nowSeconds + random.uniform() * this.restSeconds());
+  }
+
+  stop(): void {
+    this.context.events.cancel(this.timer);
+  }
+
+  private sendPacket(): void {
+    const { events, link, flow, random } = this.context;
+    const bytes = this.sizes.draw(random);
+    link.offer(flow, this.seq++, bytes);
+    const gapSeconds = (8 * bytes) / this.spec.peakBps;
+    this.onSeconds -= gapSeconds;
+    events.set(this.timer, events.nowSeconds + gapSeconds + this.restSeconds());
+  }
+
+  /** 0 in mid-burst. */
+  private restSeconds(): number {
+    const { meanOnSeconds, meanOffSeconds, shape = DEFAULT_PARETO_SHAPE } = this.spec;
+    let offSeconds = 0;
+    while (this.onSeconds <= 0) {
+      offSeconds += paretoOfMean(this.context.random, meanOffSeconds, shape);
+      this.onSeconds += paretoOfMean(this.context.random, meanOnSeconds, shape);
+    }
+    return offSeconds;
+  }
+}

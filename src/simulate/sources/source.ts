@@ -1,0 +1,21 @@
+import type { Random } from '../../numerics/random.js';
+import type { EventQueue } from '../engine/event-queue.js';
+import type { FlowLabel, Link } from '../link.js';
+
+/** Cross traffic that can be switched on and off, any number of times. */
+export interface Source {
+  start(): void;
+  stop(): void;
+}
+
+/** Where a source sends, under which name, and with which random stream. */
+export interface SourceContext {
+  events: EventQueue;
+  link: Link;
+  flow: FlowLabel;
+  random: Random;
+}
+
+export function paretoOfMean(random: Random, mean: number, shape: number): number {
+  return random.pareto((mean * (shape - 1)) / shape, shape);
+}
