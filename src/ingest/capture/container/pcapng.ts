@@ -1,0 +1,198 @@
+import type { Warning } from '../../../common/warning.js';
+import { MAX_INTERFACES, MAX_RECORD_BYTES } from '../limits.js';
+import { blankFrame, type Container, type Frame, type FrameSink } from './frame.js';
+import { RecordStream } from './record-stream.js';
+
+const SECTION_HEADER = 0x0a0d0d0a;
+const INTERFACE_DESCRIPTION = 1;
+const OBSOLETE_PACKET = 2;
+const SIMPLE_PACKET = 3;
+const INTERFACE_STATISTICS = 5;
+const ENHANCED_PACKET = 6;
+
+const BYTE_ORDER_MARK = 0x1a2b3c4d;
+const EMPTY_BLOCK_BYTES = 12;
+const OPTION = { timeResolution: 9, timeOffset: 14, droppedByInterface: 5, droppedBySystem: 7 };
+
+interface Interface {
+  linkType: number;
+  snapBytes: number;
+  ticksPerSecond: number;
+  offsetSeconds: number;
+  droppedPackets: number;
+  /** The last timestamp's upper 32 bits, split into whole seconds and the ticks left over. */
+  upperWord: number;
+  upperSeconds: number;
+  upperTicks: number;
+}
+
+export function isPcapng(head: Buffer): boolean {
+  if (head.length < EMPTY_BLOCK_BYTES || head.readUInt32BE(0) !== SECTION_HEADER) return false;
+  return head.readUInt32BE(8) === BYTE_ORDER_MARK || head.readUInt32LE(8) === BYTE_ORDER_MARK;
+}
+
+/** A 64-bit count does not fit a double. Its upper half seldom changes, so BigInt is seldom needed. */
+function setTime(frame: Frame, source: Interface, upperWord: number, lowerWord: number): void {
+  const { ticksPerSecond } = source;
+  if (upperWord !== source.upperWord) {
+    const ticks = BigInt(upperWord) << 32n;
+    source.upperWord = upperWord;
+    source.upperSeconds = Number(ticks / BigInt(ticksPerSecond)) + source.offsetSeconds;
+    source.upperTicks = Number(ticks % BigInt(ticksPerSecond));
+  }
+  const ticks = source.upperTicks + lowerWord;
+  const seconds = Math.floor(ticks / ticksPerSecond);
+  frame.wholeSeconds = source.upperSeconds + seconds;
+  frame.fractionSeconds = (ticks - seconds * ticksPerSecond) / ticksPerSecond;
+}
+
+export class PcapngReader extends RecordStream implements Container {
+  readonly name = 'pcapng';
+  tickSeconds = 0;
+  private readonly frame = blankFrame();
+  private littleEndian = true;
+  private interfaces: Interface[] = [];
+  private droppedPackets = 0;
+
+  constructor(
+    fileName: string,
+    private readonly sink: FrameSink,
+  ) {
+    super(fileName);
+  }
+
+  override end(): Warning[] {
+    const warnings = super.end();
+    if (this.droppedPackets > 0) {
+      const message = `The program that wrote ${this.fileName} missed ${this.droppedPackets} packets; any probes among them may count as lost.`;
+      warnings.push({ code: 'capture-dropped-packets', message });
+    }
+    return warnings;
+  }
+
+  protected readRecords(view: DataView): number {
+    const size = view.byteLength;
+    let at = 0;
+    this.frame.view = view;
+    while (at + EMPTY_BLOCK_BYTES <= size) {
+      const type = view.getUint32(at, this.littleEndian);
+      if (type === SECTION_HEADER) this.littleEndian = view.getUint32(at + 8, true) === BYTE_ORDER_MARK;
+      const length = view.getUint32(at + 4, this.littleEndian);
+      if (length < EMPTY_BLOCK_BYTES || length > MAX_RECORD_BYTES) {
+        throw this.damage(at, `the capture is damaged: a block claims ${length} bytes`);
+      }
+      // Some writers leave the padding out of the length.
+      const end = at + ((length + 3) & ~3);
+      if (end > size) {
+        this.neededBytes = end - at;
+        return at;
+      }
+      if (view.getUint32(end - 4, this.littleEndian) !== length) {
+        throw this.damage(at, 'the capture is damaged: the lengths at the two ends of a block differ');
+      }
+      if (type === ENHANCED_PACKET)
+        this.readPacket(view, at, end - 4, view.getUint32(at + 8, this.littleEndian));
+      else this.readOtherBlock(type, view, at, end - 4);
+      at = end;
+    }
+    this.neededBytes = EMPTY_BLOCK_BYTES;
+    return at;
+  }
+
+  private readOtherBlock(type: number, view: DataView, at: number, end: number): void {
+    if (type === SECTION_HEADER) this.startSection(view, at, end);
+    else if (type === INTERFACE_DESCRIPTION) this.addInterface(view, at, end);
+    else if (type === OBSOLETE_PACKET)
+      this.readPacket(view, at, end, view.getUint16(at + 8, this.littleEndian));
+    else if (type === SIMPLE_PACKET) this.readSimplePacket(view, at, end);
+    else if (type === INTERFACE_STATISTICS) this.readStatistics(view, at, end);
+  }
+
+  private startSection(view: DataView, at: number, end: number): void {
+    this.mustHold(at, end, 24);
+    const version = view.getUint16(at + 12, this.littleEndian);
+    if (version !== 1) throw this.damage(at, `pcapng version ${version} is not known`);
+    this.interfaces = [];
+  }
+
+  private addInterface(view: DataView, at: number, end: number): void {
+    this.mustHold(at, end, 16);
+    if (this.interfaces.length === MAX_INTERFACES) {
+      throw this.damage(at, `a section has more than ${MAX_INTERFACES} interfaces`);
+    }
+    const options = this.readOptions(view, at + 16, end);
+    const resolution = options.get(OPTION.timeResolution) ?? 6;
+    this.interfaces.push({
+      linkType: view.getUint16(at + 8, this.littleEndian),
+      snapBytes: view.getUint32(at + 12, this.littleEndian) || Infinity,
+      ticksPerSecond: (resolution & 0x80 ? 2 : 10) ** (resolution & 0x7f),
+      offsetSeconds: options.get(OPTION.timeOffset) ?? 0,
+      droppedPackets: 0,
+      upperWord: NaN,
+      upperSeconds: NaN,
+      upperTicks: NaN,
+    });
+  }
+
+  private readPacket(view: DataView, at: number, end: number, interfaceId: number): void {
+    const { frame, littleEndian } = this;
+    this.mustHold(at, end, 28);
+    const source = this.interfaceOf(interfaceId, at);
+    const capturedBytes = view.getUint32(at + 20, littleEndian);
+    this.mustHold(at, end, 28 + capturedBytes);
+    frame.start = at + 28;
+    frame.end = frame.start + (capturedBytes | 0);
+    frame.wireBytes = view.getInt32(at + 24, littleEndian);
+    frame.linkType = source.linkType;
+    if (Number.isNaN(source.upperWord))
+      this.tickSeconds = Math.max(this.tickSeconds, 1 / source.ticksPerSecond);
+    setTime(frame, source, view.getUint32(at + 12, littleEndian), view.getUint32(at + 16, littleEndian));
+    this.sink.frame(frame);
+  }
+
+  private readSimplePacket(view: DataView, at: number, end: number): void {
+    const { frame } = this;
+    this.mustHold(at, end, 12);
+    const source = this.interfaceOf(0, at);
+    frame.wireBytes = Math.max(0, view.getInt32(at + 8, this.littleEndian));
+    frame.start = at + 12;
+    frame.end = Math.min(end, frame.start + Math.min(frame.wireBytes, source.snapBytes));
+    frame.linkType = source.linkType;
+    frame.wholeSeconds = frame.fractionSeconds = NaN;
+    this.sink.frame(frame);
+  }
+
+  private readStatistics(view: DataView, at: number, end: number): void {
+    const source = this.interfaces.at(view.getUint32(at + 8, this.littleEndian));
+    if (!source) return;
+    const options = this.readOptions(view, at + 20, end);
+    const total = (options.get(OPTION.droppedByInterface) ?? 0) + (options.get(OPTION.droppedBySystem) ?? 0);
+    if (total <= source.droppedPackets) return;
+    this.droppedPackets += total - source.droppedPackets;
+    source.droppedPackets = total;
+  }
+
+  /** The options of 1 or 8 bytes, as numbers by their code; no other kind matters here. */
+  private readOptions(view: DataView, start: number, end: number): Map<number, number> {
+    const options = new Map<number, number>();
+    for (let at = start; at + 4 <= end;) {
+      const code = view.getUint16(at, this.littleEndian);
+      const length = view.getUint16(at + 2, this.littleEndian);
+      if (code === 0 || at + 4 + length > end) break;
+      if (length === 1) options.set(code, view.getUint8(at + 4));
+      if (length === 8) options.set(code, Number(view.getBigInt64(at + 4, this.littleEndian)));
+      at += 4 + ((length + 3) & ~3);
+    }
+    return options;
+  }
+
+  private interfaceOf(id: number, at: number): Interface {
+    if (id < this.interfaces.length) return this.interfaces[id];
+    throw this.damage(at, `the capture is damaged: a packet names interface ${id}, which is not described`);
+  }
+
+  private mustHold(at: number, end: number, bytes: number): void {
+    if (at + bytes > end)
+      throw this.damage(at, 'the capture is damaged: a block is too short for its contents');
+  }
+}

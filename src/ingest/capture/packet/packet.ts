@@ -1,0 +1,57 @@
+export const ICMP = 1;
+export const TCP = 6;
+export const UDP = 17;
+export const ICMP_V6 = 58;
+
+/** A UDP datagram or an ICMP echo. One object is reused for all; `copy` makes one that lasts. */
+export class Packet {
+  view: DataView = new DataView(new ArrayBuffer(0));
+  /** From the capture's origin. A packet without a timestamp has that of the one before. */
+  seconds = NaN;
+  isTimed = true;
+  wireBytes = 0;
+  /** Where the source address starts; the destination follows it. */
+  addressesAt = 0;
+  addressBytes = 0;
+  hopLimit = 0;
+  /** 0 in IPv6. */
+  ipId = 0;
+  protocol = 0;
+  /** 0 in an echo. */
+  sourcePort = 0;
+  destinationPort = 0;
+  /** An echo's payload starts at its identifier. */
+  payloadAt = 0;
+  /** The payload's length as sent. */
+  payloadBytes = 0;
+  /** How much of the payload is in `view`. */
+  capturedBytes = 0;
+  isEchoReply = false;
+
+  /** Fields of the payload. The caller checks `capturedBytes` first. */
+  uint8(offset: number): number {
+    return this.view.getUint8(this.payloadAt + offset);
+  }
+
+  uint16(offset: number): number {
+    return this.view.getUint16(this.payloadAt + offset);
+  }
+
+  uint32(offset: number): number {
+    return this.view.getUint32(this.payloadAt + offset);
+  }
+
+  int32(offset: number): number {
+    return this.view.getInt32(this.payloadAt + offset);
+  }
+
+  /** Keeps the start of the payload, and not the addresses. */
+  copy(mostBytes: number): Packet {
+    const copy = Object.assign(new Packet(), this);
+    const start = this.view.byteOffset + this.payloadAt;
+    copy.capturedBytes = Math.min(this.capturedBytes, mostBytes);
+    copy.view = new DataView(this.view.buffer.slice(start, start + copy.capturedBytes));
+    copy.payloadAt = 0;
+    return copy;
+  }
+}
