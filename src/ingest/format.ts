@@ -31,8 +31,11 @@ export interface TraceReader {
    * The reader forgets them, so its memory stays bounded, and `end` returns only the rest.
    */
   drain(): ProbeFlow[];
-  /** Input that stops in mid-record gives the result so far, with a `cut-off` warning. */
-  end(): Trace;
+  /**
+   * Input that stops in mid-record gives the result so far, with a `cut-off` warning.
+   * `isCutOff`: the caller knows that it was cut, so a last line is torn however whole it looks.
+   */
+  end(isCutOff?: boolean): Trace;
 }
 
 /** One row of the table of formats. */

@@ -1,0 +1,34 @@
+import { sliceBatch } from '../probes/batch.js';
+import type { ProbeTraits } from '../probes/flow.js';
+import { TABLE_HEADER, tableAnnotation, tableRows } from '../probes/table-text.js';
+import { formatSeconds } from '../report/units.js';
+import { print, tell } from './output.js';
+import type { TraceFlags } from './trace-input.js';
+import { readChosenFlow } from './trace-loading.js';
+
+const ROWS_PER_WRITE = 2000;
+
+export async function extractFlow(flags: TraceFlags & { annotate?: boolean }): Promise<void> {
+  const { probes, traits, warnings } = await readChosenFlow(flags);
+  for (const { message } of warnings) tell(message);
+  const unsaid = flags.annotate ? [] : describeTraits(traits);
+  if (unsaid.length > 0)
+    tell(`A plain table does not say that ${unsaid.join('; that ')}. --annotate keeps this.`);
+
+  await print((flags.annotate ? tableAnnotation(traits) : '') + TABLE_HEADER);
+  for (let start = 0; start < probes.length; start += ROWS_PER_WRITE) {
+    await print(tableRows(sliceBatch(probes, start, start + ROWS_PER_WRITE)));
+  }
+}
+
+function describeTraits(traits: ProbeTraits): string[] {
+  return [
+    traits.delay === 'round-trip' && 'the delays are round trips',
+    traits.sendTimes === 'inferred' && 'the send times are inferred',
+    traits.sendTimes === 'nominal' && 'the send times are made up from sequence numbers',
+    traits.lossDirection === 'mixed' && 'a loss may have happened on the way back',
+    traits.lossOrder === 'unknown' && 'only the number of losses is known, not their places',
+    traits.clocks === 'shared' && 'one clock took both times',
+    traits.resolutionSeconds > 0 && `the delays come in steps of ${formatSeconds(traits.resolutionSeconds)}`,
+  ].filter((clause) => clause !== false);
+}

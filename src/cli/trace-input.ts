@@ -1,0 +1,55 @@
+import type { Argv } from 'yargs';
+import type { ProbeFlow } from '../probes/flow.js';
+import { numberOption, timeOption } from './options.js';
+
+/** Follows a command's name: `analyze ${TRACE_POSITIONALS}`. */
+export const TRACE_POSITIONALS = '<trace> [receiver]';
+
+export interface TraceFlags {
+  trace: string;
+  receiver?: string;
+  flow?: string;
+  clockRate?: number;
+  interval?: number;
+}
+
+export const flowOption = {
+  type: 'string',
+  requiresArg: true,
+  describe: 'The id of the flow to use; the most probe-like if left out',
+} as const;
+
+/** What the user may tell the readers. */
+export const readerOptions = {
+  'clock-rate': numberOption('clock-rate', 'The RTP clock rate in Hz, such as 48k; inferred if left out'),
+  interval: timeOption('interval', 'The time between probes, for logs with no send times, such as 200ms'),
+};
+
+/** Adds the positionals and the readers' flags. Call it first, and chain a command's own flags after it. */
+export function withTraceArguments(parser: Argv): Argv<Omit<TraceFlags, 'flow'>> {
+  return (
+    parser
+      .positional('trace', {
+        type: 'string',
+        demandOption: true,
+        describe: 'A trace, capture, log or probe table, gzipped or not; - is standard input',
+      })
+      .positional('receiver', {
+        type: 'string',
+        describe: "The receiver's capture, if trace is the sender's",
+      })
+      // Without a count, yargs takes a bare "-" for a flag and loses it.
+      .nargs({ trace: 1, receiver: 1 })
+      .options(readerOptions)
+  );
+}
+
+/** As `withTraceArguments`, and `--flow`. */
+export function withFlowArguments(parser: Argv): Argv<TraceFlags> {
+  return withTraceArguments(parser).option('flow', flowOption);
+}
+
+/** Reads the trace, showing progress, and returns the chosen flow with the trace's warnings among its own. */
+export async function loadFlow(flags: TraceFlags): Promise<ProbeFlow> {
+  return (await import('./trace-loading.js')).readChosenFlow(flags);
+}

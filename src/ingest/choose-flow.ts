@@ -1,0 +1,68 @@
+import { InputError, UsageError } from '../common/errors.js';
+import { isLost, isTimed } from '../probes/batch.js';
+import type { ProbeFlow } from '../probes/flow.js';
+import type { Trace } from './format.js';
+
+/** Fewer probes than this say next to nothing, and more than plenty add little. */
+const FEW_PROBES = 100;
+const PLENTY_OF_PROBES = 2000;
+const ASSUMED_BYTES = 100;
+const LISTED_IDS = 5;
+/** TCP sends less when the queue is full, so it does not sample the queue fairly. */
+const REACTS_TO_LOSS = /^(tcp|ack|sctp)/i;
+
+/** The flow with this id, or else the most probe-like, with a warning that says which that is. */
+export function chooseFlow(trace: Trace, flowId?: string): ProbeFlow {
+  if (flowId !== undefined) return flowNamed(trace, flowId);
+  const best = mostProbeLike(trace.flows);
+  if (!best) throw new InputError(`no probes found; it holds ${trace.contents}`);
+  if (trace.flows.length === 1) return best;
+  const message =
+    `Of ${trace.flows.length} flows, ${best.id} (${best.kind}) looks most like probes and is used. ` +
+    'List them with "queuescope flows", and choose another with --flow.';
+  return { ...best, warnings: [{ code: 'flow-chosen', message }, ...best.warnings] };
+}
+
+export function mostProbeLike(flows: readonly ProbeFlow[]): ProbeFlow | undefined {
+  if (flows.length < 2) return flows[0];
+  const scores = flows.map(probeLikeness);
+  return flows[scores.indexOf(scores.reduce((a, b) => Math.max(a, b)))];
+}
+
+function flowNamed({ flows }: Trace, flowId: string): ProbeFlow {
+  const flow = flows.find(({ id }) => id === flowId);
+  if (flow) return flow;
+  const ids = flows.slice(0, LISTED_IDS).map(({ id }) => id);
+  const hint =
+    flows.length > 0 && flows.length <= LISTED_IDS
+      ? `try ${ids.join(' or ')}`
+      : '"queuescope flows" lists them';
+  throw new UsageError(`no flow has the id ${JSON.stringify(flowId)}; ${hint}`);
+}
+
+/** A sum of logarithms, so each term weighs a ratio between flows. The large terms outrank all the others. */
+function probeLikeness({ kind, probes, traits }: ProbeFlow): number {
+  let lost = 0;
+  let totalBytes = 0;
+  let leastDelaySeconds = Infinity;
+  for (let i = 0; i < probes.length; i++) {
+    const received = probes.receivedSeconds[i];
+    totalBytes += probes.bytes[i] || ASSUMED_BYTES;
+    if (isLost(received)) lost++;
+    else if (isTimed(received))
+      leastDelaySeconds = Math.min(leastDelaySeconds, received - probes.sentSeconds[i]);
+  }
+  const arrived = probes.length - lost;
+  if (arrived === 0) return -1000 + Math.log1p(lost);
+
+  const spanSeconds = probes.sentSeconds[probes.length - 1] - probes.sentSeconds[0];
+  const smallPackets = -Math.log(totalBytes / probes.length) / 2;
+  const lightLoad = -Math.log(totalBytes / (spanSeconds || 1)) / 2;
+  // On one clock, the flow with the longest empty-path delay is the one that crosses the most hops.
+  const isPathDelay = traits.clocks === 'shared' && traits.delay === 'one-way' && isTimed(leastDelaySeconds);
+  const longPath = isPathDelay ? Math.log(Math.max(leastDelaySeconds, 1e-6) / 0.01) / 2 : 0;
+  const enough =
+    arrived < FEW_PROBES ? -100 + 5 * Math.log(arrived) : Math.log(Math.min(arrived, PLENTY_OF_PROBES));
+  const metFullQueue = lost > 0 ? 1 : 0;
+  return smallPackets + lightLoad + longPath + enough + metFullQueue - (REACTS_TO_LOSS.test(kind) ? 50 : 0);
+}

@@ -1,0 +1,107 @@
+import { DELIMITERS, splitCells, type Delimiter } from './cells.js';
+
+export type Role = 'seq' | 'sent' | 'received' | 'delay' | 'bytes' | 'lost' | 'flow' | 'time';
+
+export interface Column {
+  index: number;
+  title: string;
+  /** Its unit is 10 to this power of a second, if the title names one. */
+  unitExponent: number | undefined;
+}
+
+export interface Header {
+  delimiter: Delimiter;
+  width: number;
+  columns: Partial<Record<Role, Column>>;
+  isRoundTrip: boolean;
+  /** Two titles that claim the same role equally well. */
+  rivals: [Column, Column] | undefined;
+}
+
+const MAX_HEADER_CHARACTERS = 4096;
+
+const UNITS: [words: RegExp, exponent: number][] = [
+  [/^(s|secs?|seconds?)$/, 0],
+  [/^(ms|msecs?|millis|milliseconds?)$/, -3],
+  // A µ that went through the wrong code page comes back as æ, or with an â before it.
+  [/^(â?[uµμæ](s|secs?)|micros|microseconds?)$/, -6],
+  [/^(ns|nsecs?|nanos|nanoseconds?)$/, -9],
+];
+
+/** Words that say nothing about which column it is. */
+const FILLER = /^(at|in|of|on|the|since|utc|gmt|iso|unix|epoch|probe|packet|pkt|frame|icmp|udp|rtp)$/;
+const TIME = '(?:t|ts|time|times|timestamp|stamp|date|datetime)';
+const timeOf = (words: string): RegExp => new RegExp(`^${TIME}?(?:${words})${TIME}?$`);
+const ROUND_TRIP = /^(rtt|ping|roundtrip)(time|delay|latency)?$/;
+
+/** Matched against a title's words run together. For each role, an earlier row beats a later one. */
+const NAMES: [Role, RegExp][] = [
+  ['seq', /^(seq|sequence)(no|nr|num|number|id)?$/],
+  ['seq', /^(id|no|nr|num|number|n|index|idx|sn|counter|)$/],
+  ['sent', timeOf('sent|send|sending|sender|snd|tx|transmit|transmitted|departure|departed|depart')],
+  ['sent', timeOf('start|out|src|source|request')],
+  [
+    'received',
+    timeOf('received|recieved|receive|receiver|reception|recv|recvd|rcv|rcvd|rx|arrival|arrived|arrive'),
+  ],
+  ['received', timeOf('end|dst|destination|reply')],
+  ['delay', /^(oneway|ow|e2e|endtoend|forward)?(delay|latency|owd|transit)(time)?$/],
+  ['delay', ROUND_TRIP],
+  ['bytes', /^(wire)?(bytes|size|length|len|octets)(b|bytes|octets)?$/],
+  ['lost', /^(is|was)?(lost|loss|dropped|drop|timeout|timedout)$/],
+  ['lost', /^(status|result|state)$/],
+  ['flow', /^(flow|stream)(id|name)?$/],
+  ['time', new RegExp(`^${TIME}$`)],
+];
+
+/** The table's layout, if this line names a send time, and a receive time or a delay. */
+export function parseHeader(line: string): Header | undefined {
+  if (line.length > MAX_HEADER_CHARACTERS) return undefined;
+  for (const delimiter of DELIMITERS) {
+    const text = line.replace(/^#+\s*(?=\p{L})/u, '');
+    // Between blanks, a unit in brackets belongs to the title before it.
+    const titles = splitCells(delimiter === ' ' ? text.replace(/ (?=[([])/g, '') : text, delimiter);
+    const header = titles && titles.length > 1 ? headerOf(titles, delimiter) : undefined;
+    if (header) return header;
+  }
+  return undefined;
+}
+
+function headerOf(titles: string[], delimiter: Delimiter): Header | undefined {
+  const named = titles.map((title, index) => ({ index, title, ...readTitle(title) }));
+  const header: Header = {
+    delimiter,
+    width: titles.length,
+    columns: {},
+    isRoundTrip: false,
+    rivals: undefined,
+  };
+  const { columns } = header;
+  let recognized = 0;
+  for (const [role, pattern] of NAMES) {
+    const matches = named.filter(({ name, title }) => title && pattern.test(name));
+    recognized += matches.length;
+    if (columns[role] || matches.length === 0) continue;
+    columns[role] = matches[0];
+    if (matches.length > 1 && (role === 'sent' || role === 'received'))
+      header.rivals = [matches[0], matches[1]];
+    if (pattern === ROUND_TRIP) header.isRoundTrip = true;
+  }
+  columns.sent ??= columns.time;
+  const hasSending = columns.sent ?? (columns.delay && columns.seq);
+  // Any sentence can be cut at its blanks, and a title above the table may well hold "sent" and "received".
+  const isSentence = delimiter === ' ' && recognized < 0.7 * titles.length;
+  return hasSending && (columns.received ?? columns.delay) && !isSentence ? header : undefined;
+}
+
+function readTitle(title: string): { name: string; unitExponent: number | undefined } {
+  const spaced = title.replace(/(\p{Ll}{2})(\p{Lu})/gu, '$1 $2').toLowerCase();
+  let unitExponent: number | undefined;
+  const words = (spaced.match(/[\p{L}\d]+/gu) ?? []).filter((word) => {
+    const unit = UNITS.find(([pattern]) => pattern.test(word));
+    if (unit) unitExponent = unit[1];
+    return !unit && !FILLER.test(word);
+  });
+  const isOnlyUnit = words.length === 0 && !/^(#|probe|packet|pkt|frame)/i.test(title);
+  return { name: isOnlyUnit ? '?' : words.join(''), unitExponent };
+}
