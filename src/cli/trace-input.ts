@@ -20,7 +20,7 @@ export const flowOption = {
 } as const;
 
 /** What the user may tell the readers. */
-export const readerOptions = {
+export const readerOptions: Record<'clock-rate' | 'interval', ReturnType<typeof timeOption>> = {
   'clock-rate': numberOption('clock-rate', 'The RTP clock rate in Hz, such as 48k; inferred if left out'),
   interval: timeOption('interval', 'The time between probes, for logs with no send times, such as 200ms'),
 };
