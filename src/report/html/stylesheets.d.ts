@@ -1,0 +1,2 @@
+// esbuild bundles the stylesheets that browser scripts import.
+declare module '*.css';
