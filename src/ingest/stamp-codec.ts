@@ -78,6 +78,13 @@ export interface ReflectorPacket extends SenderPacket {
 export const PTP_FLAG = 0x4000;
 /** Not synchronised, NTP format, and 2^(22 − 32) s of error: about a millisecond. */
 export const UNSYNCHRONISED_ERROR_ESTIMATE = (22 << 8) | 1;
+/** From our reflector: 83 × 2^−16 s. The odd multiplier tells it from other reflectors. */
+export const PROMPT_ERROR_ESTIMATE = (16 << 8) | 83;
+/** From our reflector, when the packet may have waited for it: 83 × 2^−3 s. Do not use the receive time. */
+export const STALLED_ERROR_ESTIMATE = (29 << 8) | 83;
+
+export const isOwnReflector = (errorEstimate: number): boolean =>
+  errorEstimate === PROMPT_ERROR_ESTIMATE || errorEstimate === STALLED_ERROR_ESTIMATE;
 
 const NTP_SECONDS_AT_1970 = 2_208_988_800;
 const TIME_BYTES = 8;

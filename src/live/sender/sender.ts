@@ -1,0 +1,174 @@
+import { randomInt } from 'node:crypto';
+import { setImmediate as turnEventLoop, setTimeout as pause } from 'node:timers/promises';
+import type { Warning } from '../../common/warning.js';
+import { Random } from '../../numerics/random.js';
+import { ProbeBuilder } from '../../probes/builder.js';
+import { flowOf, type ProbeFlow } from '../../probes/flow.js';
+import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
+import { endpointText } from '../endpoint.js';
+import type { Channel } from './channel.js';
+import { Contact, FIRST_REPLY_SECONDS } from './contact.js';
+import type { Ledger } from './ledger.js';
+import { PacingErrors } from './pacing-errors.js';
+import { Schedule } from './schedule.js';
+import { frameBytes, type Settings } from './settings.js';
+import { Sleeper } from './sleeper.js';
+import { traitsOf, type ProbingStatistics } from './statistics.js';
+
+export interface SenderLink {
+  isStopped(): boolean;
+  report(flow: ProbeFlow, statistics: ProbingStatistics): void;
+  notify(notice: Warning): void;
+}
+
+const REPORT_EVERY_SECONDS = 0.25;
+const LONGEST_SLEEP_SECONDS = 0.1;
+const ABSENT_GAP_SECONDS = 1;
+const MOST_KIND_QUERIES = 8;
+const CLOSING = { pollMs: 10, queryEverySeconds: 0.2, reorderingMs: 100, afterStopSeconds: 1 };
+
+/** One run of probes. It blocks its thread between probes, so it needs a thread of its own. */
+export class Sender {
+  private readonly sleeper = new Sleeper();
+  private readonly pacingErrors = new PacingErrors();
+  private readonly schedule: Schedule;
+  private readonly contact: Contact;
+  private readonly probeBytes: number;
+  private readonly startSeconds = nowSeconds();
+  private reportAtSeconds = this.startSeconds + REPORT_EVERY_SECONDS;
+  private lastSentSeconds = this.startSeconds;
+  private sent = 0;
+  private kindQueries = 0;
+  private reportedDuplicates = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly channel: Channel,
+    private readonly ledger: Ledger,
+    private readonly link: SenderLink,
+  ) {
+    this.schedule = new Schedule(settings, new Random(randomInt(2 ** 47)), this.startSeconds);
+    this.contact = new Contact(settings, channel, (notice) => link.notify(notice));
+    this.probeBytes = frameBytes(settings.payloadBytes, channel.address);
+  }
+
+  async run(): Promise<void> {
+    // The event loop reads the replies between steps.
+    while (this.step()) await turnEventLoop();
+    await this.awaitLastReplies();
+    if (this.channel.heardAtSeconds === null && !this.settings.waitForReflector) {
+      throw this.contact.noReplyError();
+    }
+    this.report(true);
+  }
+
+  /** Sends the next probe, or sleeps part of the way to it. False once there is none to send. */
+  private step(): boolean {
+    const { count, durationSeconds } = this.settings;
+    const { dueSeconds } = this.schedule;
+    if (this.sent >= count || dueSeconds - this.startSeconds >= durationSeconds) return false;
+    if (this.link.isStopped()) return false;
+
+    const atSeconds = nowSeconds();
+    if (dueSeconds - atSeconds > LONGEST_SLEEP_SECONDS) {
+      this.sleeper.sleepUntil(atSeconds + LONGEST_SLEEP_SECONDS / 2);
+    } else {
+      this.sleeper.sleepUntil(dueSeconds);
+      this.sendProbe(dueSeconds);
+    }
+    if (atSeconds >= this.reportAtSeconds) this.review(atSeconds);
+    return true;
+  }
+
+  private sendProbe(dueSeconds: number): void {
+    const sentSeconds = this.channel.send(this.sent++, false);
+    this.lastSentSeconds = sentSeconds;
+    this.pacingErrors.add(sentSeconds - dueSeconds);
+    this.contact.noteProbe(sentSeconds);
+    this.schedule.advance(sentSeconds);
+    if (!this.contact.isAbsent) return;
+    this.channel.resolveAgain();
+    // A run of so many probes keeps its rate, or it would not end when expected.
+    if (this.settings.count === Infinity) this.schedule.dueSeconds += ABSENT_GAP_SECONDS;
+  }
+
+  private review(atSeconds: number): void {
+    this.reportAtSeconds = atSeconds + REPORT_EVERY_SECONDS;
+    this.contact.review(atSeconds, this.ledger.restarts);
+    // Probes are held back until their traits are known.
+    if (this.mustAskKind()) this.query();
+    else this.report(false);
+  }
+
+  /** Until a probe is lost on the way out, only a repeated number tells the two kinds of reflector apart. */
+  private mustAskKind(): boolean {
+    const { reflectorKind, answeredSeq } = this.ledger;
+    return reflectorKind === 'unknown' && answeredSeq !== null && this.kindQueries < MOST_KIND_QUERIES;
+  }
+
+  private query(): void {
+    if (this.ledger.answeredSeq === null) return;
+    this.kindQueries++;
+    this.channel.send(this.ledger.answeredSeq, true);
+  }
+
+  /** If the last probes stay unanswered, a query finds out whether they arrived. */
+  private async awaitLastReplies(): Promise<void> {
+    const { ledger, channel } = this;
+    const endSeconds = nowSeconds();
+    let queriedAtSeconds = endSeconds;
+    while (!ledger.isAnsweredToTheEnd || this.mustAskKind()) {
+      await pause(CLOSING.pollMs);
+      const atSeconds = nowSeconds();
+      const quietSinceSeconds = Math.max(endSeconds, channel.heardAtSeconds ?? 0);
+      if (atSeconds - quietSinceSeconds > FIRST_REPLY_SECONDS) break;
+      if (this.link.isStopped() && atSeconds - endSeconds > CLOSING.afterStopSeconds) break;
+      if (atSeconds - Math.max(quietSinceSeconds, queriedAtSeconds) > CLOSING.queryEverySeconds) {
+        queriedAtSeconds = atSeconds;
+        this.query();
+      }
+    }
+    if (ledger.hasUnanswered) await pause(CLOSING.reorderingMs);
+  }
+
+  private report(isLast: boolean): void {
+    const probes = new ProbeBuilder({ originSeconds: ORIGIN_SECONDS, receiverOffsetSeconds: 0 });
+    const add = (seq: number, sentSeconds: number, receivedSeconds: number): void =>
+      void probes.add(seq, sentSeconds, receivedSeconds, this.probeBytes);
+    let inFlight = 0;
+    if (isLast) inFlight = this.ledger.close(nowSeconds(), add);
+    else this.ledger.settle(nowSeconds(), add);
+
+    const statistics = this.statistics();
+    const duplicates = statistics.duplicates - this.reportedDuplicates;
+    this.reportedDuplicates = statistics.duplicates;
+    const details = {
+      id: statistics.target,
+      kind: 'stamp',
+      duplicates,
+      inFlight,
+      traits: traitsOf(statistics),
+    };
+    this.link.report(flowOf(probes.view(), details), statistics);
+  }
+
+  private statistics(): ProbingStatistics {
+    const { settings, ledger, sent, probeBytes } = this;
+    const durationSeconds = this.lastSentSeconds - this.startSeconds;
+    const probesPerSecond = sent > 1 ? (sent - 1) / durationSeconds : null;
+    return {
+      target: endpointText(settings.target),
+      reflector: ledger.reflectorKind,
+      reflectorRestarts: ledger.restarts,
+      spacing: settings.spacing,
+      sent,
+      ...ledger.fates,
+      durationSeconds,
+      askedProbesPerSecond: settings.probesPerSecond,
+      probesPerSecond,
+      probeBytes,
+      loadBps: probesPerSecond === null ? null : 8 * probeBytes * probesPerSecond,
+      pacingError: this.pacingErrors.summary(),
+    };
+  }
+}

@@ -1,0 +1,82 @@
+import type { Warning } from '../../common/warning.js';
+import { PLAIN_TRAITS, type ProbeTraits } from '../../probes/flow.js';
+import type { Fates } from './ledger.js';
+import type { PacingError } from './pacing-errors.js';
+import type { ReflectorKind } from './reply-counter.js';
+
+/** How a run has gone since its start. `probe --json` prints it under `probing`. */
+export interface ProbingStatistics extends Fates {
+  target: string;
+  reflector: ReflectorKind;
+  reflectorRestarts: number;
+  spacing: 'poisson' | 'periodic';
+  /** Once the run is over: `timed` + `spoiled` + `lost` + `repliesLost` + `leftOut` + those in flight. */
+  sent: number;
+  /** From the first probe to the last. */
+  durationSeconds: number;
+  askedProbesPerSecond: number;
+  /** As achieved; null before the second probe, like the load. */
+  probesPerSecond: number | null;
+  /** With the UDP, IP and Ethernet headers. */
+  probeBytes: number;
+  /** On the way out. Most reflectors send as much back. */
+  loadBps: number | null;
+  pacingError: PacingError | null;
+}
+
+const NOTABLE_SPOILED_SHARE = 0.1;
+const NOTABLE_RATE_SHORTFALL = 0.1;
+
+export function traitsOf({ reflector, lost, lostAmongLostReplies }: ProbingStatistics): ProbeTraits {
+  return {
+    ...PLAIN_TRAITS,
+    lossDirection: reflector === 'stateful' ? 'forward' : 'mixed',
+    lossOrder: lostAmongLostReplies > lost / 2 ? 'unknown' : 'known',
+  };
+}
+
+function fellShortOfRate({ sent, probesPerSecond, askedProbesPerSecond }: ProbingStatistics): boolean {
+  // A Poisson count strays by its square root, which is no fault of the sender.
+  const allowance = NOTABLE_RATE_SHORTFALL + 3 / Math.sqrt(sent);
+  return probesPerSecond !== null && probesPerSecond < askedProbesPerSecond * (1 - allowance);
+}
+
+/** What the user should know about a run, beyond the traits of its probes. */
+export function probingWarnings(statistics: ProbingStatistics): Warning[] {
+  const { reflectorRestarts, leftOut, spoiled, timed, lost, lostAmongLostReplies } = statistics;
+  const warnings: Warning[] = [];
+  const warn = (code: string, message: string): void => void warnings.push({ code, message });
+  if (reflectorRestarts > 0) {
+    const times = reflectorRestarts === 1 ? 'once' : `${reflectorRestarts} times`;
+    warn('reflector-restarted', `The reflector restarted ${times}, or a NAT gave the probes a new port.`);
+  }
+  if (leftOut > 0) {
+    warn(
+      'probes-left-out',
+      `${leftOut} probes went unanswered while the reflector or the path was down. ` +
+        'They say nothing of the buffer, and are left out.',
+    );
+  }
+  if (spoiled > NOTABLE_SPOILED_SHARE * (spoiled + timed)) {
+    warn(
+      'timestamps-spoiled',
+      `${spoiled} of ${spoiled + timed} answered probes have no usable delay, because the sender or the ` +
+        'reflector was kept waiting for a core, or the reflector gave no time. A quieter host would help.',
+    );
+  }
+  if (lostAmongLostReplies > 0) {
+    warn(
+      'losses-among-lost-replies',
+      `${lostAmongLostReplies} of the ${lost} lost probes fell among lost replies. ` +
+        'Their number is exact, but which probes they were is a guess.',
+    );
+  }
+  if (fellShortOfRate(statistics)) {
+    const achieved = Math.round(statistics.probesPerSecond ?? 0);
+    warn(
+      'rate-not-reached',
+      `Only ${achieved} of ${statistics.askedProbesPerSecond} probes a second were sent.`,
+    );
+  }
+  return warnings;
+}
