@@ -103,8 +103,10 @@ export interface TransfersSpec extends TcpSpec {
 
 export type CrossSpec = SteadySpec | OnOffSpec | LongTcpSpec | TransfersSpec;
 
+export const MOST_LINKS = 64;
 export const DEFAULT_PROBE_START_SECONDS = 5;
 export const DEFAULT_PARETO_SHAPE = 1.5;
+const NEIGHBOUR_SPEED_UP = 4;
 
 export function bottleneckIndex({ links, bottleneck }: Scenario): number {
   if (bottleneck !== undefined) return bottleneck - 1;
@@ -112,7 +114,9 @@ export function bottleneckIndex({ links, bottleneck }: Scenario): number {
   return capacities.indexOf(Math.min(...capacities));
 }
 
-const NEIGHBOUR_SPEED_UP = 4;
+export function linkIndexOf(scenario: Scenario, source: CrossSpec): number {
+  return source.link === undefined ? bottleneckIndex(scenario) : source.link - 1;
+}
 
 /** The scenario's bottleneck as link `position` of `linkCount`. The others are four times as fast, and deep. */
 export function onTandem(scenario: Scenario, linkCount: number, position: number): Scenario {

@@ -4,7 +4,7 @@ import { EventQueue } from './engine/event-queue.js';
 import { Link } from './link.js';
 import { PROBE_FLOW, ProbeStream } from './probe-stream.js';
 import { receiverClock } from './receiver-clock.js';
-import { bottleneckIndex, DEFAULT_PROBE_START_SECONDS, type Scenario } from './scenario.js';
+import { bottleneckIndex, DEFAULT_PROBE_START_SECONDS, linkIndexOf, type Scenario } from './scenario.js';
 import { addCrossTraffic } from './sources/cross-traffic.js';
 import { TruthMeter, type Truth } from './truth.js';
 
@@ -26,7 +26,6 @@ export class Simulation {
   ) {
     const { events } = this;
     const stream = (number: number): Random => new Random(seed, number);
-    const narrow = bottleneckIndex(scenario);
     const startSeconds = scenario.probes.startSeconds ?? DEFAULT_PROBE_START_SECONDS;
 
     this.links = scenario.links.map(
@@ -35,11 +34,11 @@ export class Simulation {
     this.probes = new ProbeStream(scenario.probes, this.links, events, stream(STREAMS.probes));
     this.clock = receiverClock(scenario.clock ?? {}, startSeconds, stream(STREAMS.clock));
     this.meter = new TruthMeter(this.probes);
-    this.links[narrow].observers.push(this.meter);
+    this.links[bottleneckIndex(scenario)].observers.push(this.meter);
     scenario.cross.forEach((spec, index) =>
       addCrossTraffic(spec, {
         events,
-        link: this.links[spec.link === undefined ? narrow : spec.link - 1],
+        link: this.links[linkIndexOf(scenario, spec)],
         flow: { id: PROBE_FLOW.id + 1 + index, kind: spec.kind },
         random: stream(STREAMS.firstSource + index),
       }),

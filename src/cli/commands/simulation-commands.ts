@@ -1,3 +1,80 @@
-import type { Command } from '../options.js';
+import { PRESET_NAMES } from '../../simulate/presets.js';
+import {
+  defineCommand,
+  numberOption,
+  rateOption,
+  seedOption,
+  sizeOption,
+  timeOption,
+  type Command,
+} from '../options.js';
 
-export const simulationCommands: Command[] = [];
+const text = (describe: string) => ({ type: 'string', requiresArg: true, describe }) as const;
+
+/** yargs makes a list of a flag that is given twice. */
+function givenOnce(...names: string[]): (flags: Record<string, unknown>) => true | string {
+  return (flags) => {
+    const repeated = names.find((name) => Array.isArray(flags[name]));
+    return repeated === undefined || `--${repeated} may be given only once`;
+  };
+}
+
+const pathOptions = {
+  links: numberOption(
+    'links',
+    'Links in the path; the others are 4 times as fast as the bottleneck',
+    'count',
+  ),
+  bottleneck: numberOption('bottleneck', 'Which link is the bottleneck, from 1', 'count'),
+  capacity: rateOption('capacity', "The bottleneck's rate, such as 10M"),
+  delay: timeOption('delay', 'Propagation delay of each link, such as 10ms', 'not-negative'),
+  buffer: numberOption('buffer', 'Room in packets, the one in service included', 'count'),
+  'buffer-bytes': sizeOption('buffer-bytes', 'Room in bytes waiting, such as 64k', 'count'),
+  red: text('Drop early between two average queue lengths: MIN,MAX[,PROBABILITY]'),
+  loss: numberOption('loss', 'Chance of random loss after the queue, from 0 to 1', 'not-negative'),
+  service: { ...text('How service times vary for one packet size'), choices: ['constant', 'exponential'] },
+  cross: {
+    ...text('KIND:NAME=VALUE,... with KIND poisson, cbr, on-off, tcp or transfers; or none. May repeat'),
+    array: true,
+  },
+} as const;
+
+const probeOptions = {
+  probes: numberOption('probes', 'How many to send', 'count'),
+  'probe-rate': numberOption('probe-rate', 'Probes a second'),
+  'probe-size': sizeOption('probe-size', 'Bytes in a probe', 'count'),
+  probing: { ...text('When they are sent'), choices: ['poisson', 'periodic'] },
+  'warm-up': timeOption('warm-up', 'Time before the first probe', 'not-negative'),
+  'clock-offset': timeOption('clock-offset', "How far the receiver's clock is ahead", 'any'),
+  'clock-drift': numberOption('clock-drift', 'How fast it gains, in ppm', 'any'),
+  'clock-noise': timeOption('clock-noise', 'Mean lateness of a receive timestamp', 'not-negative'),
+  'clock-resolution': timeOption('clock-resolution', 'Step of the receive timestamps', 'not-negative'),
+} as const;
+
+const simulateCommand = defineCommand({
+  command: 'simulate',
+  describe: 'Write a synthetic trace whose truth is known',
+  builder: (parser) =>
+    parser
+      .options({
+        preset: { ...text('The scenario to start from (default: paper-a)'), choices: PRESET_NAMES },
+        scenario: { ...text('A JSON file to start from instead'), conflicts: 'preset' },
+        seed: seedOption,
+        format: { ...text('What to write'), choices: ['table', 'ns2', 'pcap'], default: 'table' },
+        output: { ...text('Write here, with the truth beside it; .gz is packed'), alias: 'o' },
+        truth: text('Write the truth to this file'),
+        'print-scenario': { type: 'boolean', describe: 'Print the scenario as JSON, and do not run it' },
+      } as const)
+      .options(pathOptions)
+      .options(probeOptions)
+      .conflicts('buffer', 'buffer-bytes')
+      .check(givenOnce('preset', 'scenario', 'format', 'output', 'truth', 'red', 'service', 'probing'))
+      .group(Object.keys(pathOptions), 'Changes to the path:')
+      .group(Object.keys(probeOptions), 'Changes to the probes:')
+      .example('$0 simulate --preset paper-c --links 3 --bottleneck 2', "The paper's case C on a tandem")
+      .example('$0 simulate --capacity 20M --buffer 80 --cross tcp:flows=10', 'Ten downloads')
+      .example('$0 simulate --preset office --format pcap -o office', 'Two captures and their truth'),
+  handler: async (flags) => (await import('../run-simulation.js')).runSimulation(flags),
+});
+
+export const simulationCommands: Command[] = [simulateCommand];
