@@ -1,0 +1,27 @@
+import { blockMargin } from './blocks.js';
+
+export interface FittedLine {
+  intercept: number;
+  slope: number;
+  /** Half the width of the slope's 95 % interval. */
+  slopeMargin: number;
+}
+
+/** Least squares, with an interval that holds for points that come in dependent runs. */
+export function fitLine(xs: ArrayLike<number>, ys: ArrayLike<number>): FittedLine {
+  const count = xs.length;
+  let [meanX, meanY, variance, covariance] = [0, 0, 0, 0];
+  for (let i = 0; i < count; i++) {
+    meanX += xs[i] / count;
+    meanY += ys[i] / count;
+  }
+  for (let i = 0; i < count; i++) {
+    variance += (xs[i] - meanX) ** 2 / count;
+    covariance += ((xs[i] - meanX) * (ys[i] - meanY)) / count;
+  }
+  if (!(variance > (1e-9 * meanX) ** 2)) return { intercept: meanY, slope: 0, slopeMargin: Infinity };
+  const slope = covariance / variance;
+  const intercept = meanY - slope * meanX;
+  const influence = (i: number): number => ((xs[i] - meanX) * (ys[i] - intercept - slope * xs[i])) / variance;
+  return { intercept, slope, slopeMargin: blockMargin(count, influence) };
+}
