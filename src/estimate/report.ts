@@ -66,6 +66,8 @@ export interface BaseDelay {
   /** When it held, on the sender's clock. */
   atSeconds: number;
   driftPpm: number;
+  /** How long before `atSeconds` the queue was last seen empty. */
+  ageSeconds: number;
   /** `smallest-delay`: the queue was never seen empty, so the true base delay may be lower. */
   source: 'given' | 'empty-queue' | 'remembered' | 'smallest-delay';
 }
