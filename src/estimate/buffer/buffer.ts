@@ -1,0 +1,135 @@
+import { quantileOf, sortedCopy } from '../../numerics/order.js';
+import { noiseOf, type Waits } from '../delay/waits.js';
+import { around, asLowerBound, atLeast, estimated, product, unknown } from '../figure.js';
+import type { Link } from '../link/link.js';
+import type { Estimate, Figure } from '../report.js';
+import type { Spacing } from '../spacing.js';
+import { ceilingPackets, countedBacklog, neighbourBacklog } from './ceiling.js';
+import type { Losses } from './loss-cause.js';
+import { neighboursOf } from './loss-runs.js';
+import type { Occupancy } from './occupancy.js';
+
+type BufferFigures = Pick<Estimate, 'bufferSeconds' | 'bufferBytes' | 'bufferPackets' | 'queueLimit'>;
+
+export const STANDING_QUEUE =
+  'The queue was never seen empty, so even the smallest delay may include a wait. Give --base-delay, or probe through a quiet spell too.';
+
+const NO_CEILING: Record<Exclude<Losses['cause'], 'overflow'>, string> = {
+  none: 'The buffer never overflowed. Probe while the link is loaded.',
+  random:
+    'The losses did not come at the longest waits, so they were not overflows. Probe while the link is loaded.',
+  'early-drop':
+    'The queue drops packets well below its longest waits, as RED and CoDel do, so no one size describes it. Go by the wait quantiles.',
+  unclear: 'Too few losses can be tied to a full queue. Probe for longer while the link is loaded.',
+};
+
+/** Real hosts stall now and then, so with fewer probes than this waiting, the longest wait proves nothing. */
+const MIN_QUEUED_SHARE = 0.1;
+
+function packetsUnknown({ capacity }: Link): Figure {
+  return capacity.value === null
+    ? unknown('Counting packets needs the capacity. Give it with --capacity.')
+    : unknown(
+        'The sizes of the cross packets do not show in the probes. Give their mean with --packet-size.',
+      );
+}
+
+/** With no overflow, the buffer is at least what it was seen to hold. */
+function lowerBounds(
+  waits: Waits,
+  link: Link,
+  losses: Losses,
+  occupancy: Occupancy | null,
+  reason: string,
+): [Figure, Figure] {
+  const noiseSeconds = noiseOf(waits);
+  if (quantileOf(waits.sortedSeconds, 1 - MIN_QUEUED_SHARE) <= 2 * noiseSeconds) {
+    const idle = unknown('The probes hardly ever met a queue. Probe while the link is loaded.');
+    return [idle, idle];
+  }
+  const hasExactTimes = waits.empty !== null && noiseSeconds <= 4 * waits.resolutionSeconds;
+  const share = losses.cause === 'early-drop' ? 0.5 : hasExactTimes ? 1 : 0.99;
+  const boundOf = (values: Float64Array, sorted: Float64Array): number => {
+    const longest = quantileOf(sorted, share);
+    // If these losses were overflows after all, the mean backlog at them is below the longest wait.
+    const atLosses = sortedCopy(neighboursOf(losses.highRuns, waits).map(({ at }) => values[at]));
+    const mayHaveOverflowed = atLosses.length > 0 && quantileOf(atLosses, 1) > quantileOf(sorted, 0.75);
+    return mayHaveOverflowed
+      ? Math.min(longest, Math.max(quantileOf(atLosses, 0.75), quantileOf(sorted, 0.75)))
+      : longest;
+  };
+  const seconds = atLeast(boundOf(waits.waitSeconds, waits.sortedSeconds) - noiseSeconds, reason);
+  if (!occupancy) return [seconds, packetsUnknown(link)];
+  const packets = occupancy.isCounted
+    ? boundOf(occupancy.packets, sortedCopy(occupancy.packets))
+    : quantileOf(sortedCopy(occupancy.packets), 0.75);
+  return [seconds, atLeast(Math.floor(packets), reason)];
+}
+
+function ceiling(
+  waits: Waits,
+  link: Link,
+  spacing: Spacing,
+  losses: Losses,
+  occupancy: Occupancy | null,
+): [Figure, Figure] {
+  const { highRuns, queueLimit } = losses;
+  const probeSeconds = link.capacity.value ? (8 * waits.typicalBytes) / link.capacity.value : 0;
+  if (!occupancy || !link.crossSizes) {
+    // The neighbours got in, so they found up to one packet less than the lost probe did.
+    const { value, low, high } = neighbourBacklog(highRuns, waits, spacing, probeSeconds);
+    const packetSeconds = Math.min(
+      link.latticeStepSeconds ?? (8 * 1500) / (link.capacity.value ?? Infinity),
+      (value ?? 0) / 3,
+    );
+    return [
+      estimated((value ?? 0) + packetSeconds / 4, low ?? 0, (high ?? 0) + packetSeconds),
+      packetsUnknown(link),
+    ];
+  }
+  if (queueLimit === 'bytes') {
+    const packets = unknown('The queue counts bytes, so it has no size in packets. Go by its size in bytes.');
+    return [neighbourBacklog(highRuns, waits, spacing, probeSeconds), packets];
+  }
+  const reading = ceilingPackets(highRuns, waits, spacing, occupancy);
+  const { meanBytes, meanMarginBytes } = link.crossSizes;
+  const margin =
+    reading.margin +
+    (reading.value * meanMarginBytes) / meanBytes +
+    waits.baseMarginSeconds / occupancy.crossSeconds;
+  const packets = estimated(
+    Math.round(reading.value),
+    Math.round(reading.value - margin),
+    Math.round(reading.value + margin),
+  );
+  return [countedBacklog(highRuns, occupancy, reading), packets];
+}
+
+export function bufferOf(
+  waits: Waits,
+  link: Link,
+  spacing: Spacing,
+  losses: Losses,
+  occupancy: Occupancy | null,
+): BufferFigures {
+  let [bufferSeconds, bufferPackets] =
+    losses.cause === 'overflow'
+      ? ceiling(waits, link, spacing, losses, occupancy)
+      : lowerBounds(waits, link, losses, occupancy, NO_CEILING[losses.cause]);
+  const { value, low, high } = bufferSeconds;
+  if (value !== null && low !== null && high !== null) {
+    const timing = around(0, waits.baseMarginSeconds + waits.resolutionSeconds / 2).high ?? 0;
+    bufferSeconds = estimated(value, low - timing, high + timing);
+  }
+  const isBaseKnown = waits.base.source !== 'smallest-delay';
+  if (!isBaseKnown)
+    [bufferSeconds, bufferPackets] = [bufferSeconds, bufferPackets].map((figure) =>
+      asLowerBound(figure, STANDING_QUEUE),
+    );
+  return {
+    bufferSeconds,
+    bufferBytes: product(bufferSeconds, link.capacity, 1 / 8),
+    bufferPackets,
+    queueLimit: isBaseKnown ? losses.queueLimit : 'unknown',
+  };
+}

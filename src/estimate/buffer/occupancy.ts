@@ -1,0 +1,71 @@
+// How many packets were in the queue. The probes in it are known exactly, and the time between them
+// divides into cross packets.
+import { countUpTo } from '../../numerics/order.js';
+import type { Waits } from '../delay/waits.js';
+import type { CrossSizes } from '../link/link.js';
+
+export class Occupancy {
+  /** What each timed probe found, itself included: at most K. */
+  readonly packets: Float64Array;
+  readonly crossSeconds: number;
+  readonly probeSeconds: number;
+  /** With one size, counts are whole numbers and exact. */
+  readonly isCounted: boolean;
+  /** When each probe's service ends, kept in order against timestamp noise. */
+  private readonly endSeconds: Float64Array;
+  /** Packets served up to and including each probe, as if the link had never been idle. */
+  private readonly servedUpTo: Float64Array;
+  private readonly partPacket: number;
+
+  constructor(
+    private readonly waits: Waits,
+    private readonly sizes: CrossSizes,
+    private readonly bytesPerSecond: number,
+  ) {
+    const { length, sentSeconds, waitSeconds, bytes } = waits;
+    this.crossSeconds = sizes.meanBytes / bytesPerSecond;
+    this.probeSeconds = waits.typicalBytes / bytesPerSecond;
+    this.isCounted = sizes.sizes.length === 1;
+    // Renewal theory: a stretch that starts in mid-packet holds this many packets beyond its length's worth.
+    this.partPacket =
+      sizes.sizes.reduce((sum, size) => sum + size.share * size.bytes ** 2, 0) / (2 * sizes.meanBytes ** 2) ||
+      0.5;
+    this.endSeconds = new Float64Array(length);
+    this.servedUpTo = new Float64Array(length);
+    this.packets = new Float64Array(length);
+    for (let i = 0, first = 0; i < length; i++) {
+      const startSeconds = sentSeconds[i] + waitSeconds[i];
+      const previousEnd = i > 0 ? this.endSeconds[i - 1] : startSeconds;
+      this.endSeconds[i] = Math.max(startSeconds + bytes[i] / bytesPerSecond, previousEnd);
+      this.servedUpTo[i] =
+        (i > 0 ? this.servedUpTo[i - 1] : 0) + this.wholePacketsIn(startSeconds - previousEnd) + 1;
+      while (first < i && this.endSeconds[first] <= sentSeconds[i] + waits.resolutionSeconds) first++;
+      this.packets[i] = this.packetsUpTo(sentSeconds[i], first, i);
+    }
+  }
+
+  /** The backlog at a moment when the queue held `fullPackets`; `lastAccepted` is the last timed probe sent before it. */
+  fullBacklogSeconds(atSeconds: number, lastAccepted: number, fullPackets: number): number {
+    const first = countUpTo(this.endSeconds, atSeconds);
+    if (first > lastAccepted) return (fullPackets - this.partPacket) * this.crossSeconds;
+    const behindLastProbe = fullPackets - this.packetsUpTo(atSeconds, first, lastAccepted);
+    return this.endSeconds[lastAccepted] - atSeconds + behindLastProbe * this.crossSeconds;
+  }
+
+  /** The packets at `atSeconds`, from the one in service to probe `last`; `first` is the oldest probe still there. */
+  private packetsUpTo(atSeconds: number, first: number, last: number): number {
+    const headSeconds = this.endSeconds[first] - this.waits.bytes[first] / this.bytesPerSecond - atSeconds;
+    const beyondRounding = (headSeconds - 2 * this.waits.resolutionSeconds) / this.crossSeconds;
+    const head = this.isCounted ? Math.ceil(beyondRounding) : Math.max(beyondRounding + this.partPacket, 1);
+    return (beyondRounding > 0 ? head : 0) + 1 + this.servedUpTo[last] - this.servedUpTo[first];
+  }
+
+  private wholePacketsIn(seconds: number): number {
+    const packets = Math.max(seconds / this.crossSeconds, 0);
+    if (this.isCounted) return Math.round(packets);
+    const bytes = Math.round(Math.max(seconds, 0) * this.bytesPerSecond);
+    // Long gaps can be summed in many ways, and the likeliest one has too few packets.
+    const isShort = this.sizes.packetsIn !== null && packets <= 6 && bytes < this.sizes.packetsIn.length;
+    return (isShort && this.sizes.packetsIn?.[bytes]) || packets;
+  }
+}

@@ -1,0 +1,26 @@
+import { fitLine } from '../../numerics/line.js';
+import type { Waits } from '../delay/waits.js';
+import type { Estimate } from '../report.js';
+import type { Neighbour } from './loss-runs.js';
+import type { Occupancy } from './occupancy.js';
+
+/**
+ * Whether the queue counts packets or bytes. In a full queue that counts packets, each small packet takes a
+ * large one's place and shortens the backlog; in one that counts bytes, the backlog stays the same.
+ */
+export function queueLimitOf(
+  neighbours: readonly Neighbour[],
+  { waitSeconds }: Waits,
+  occupancy: Occupancy,
+): Estimate['queueLimit'] {
+  const backlogs = neighbours.map(({ at }) => waitSeconds[at] / occupancy.crossSeconds);
+  const surplusPackets = neighbours.map(({ at }, i) => occupancy.packets[at] - backlogs[i]);
+  const { slope, slopeMargin } = fitLine(surplusPackets, backlogs);
+  const mean = surplusPackets.reduce((sum, surplus) => sum + surplus, 0) / neighbours.length;
+  const variance =
+    surplusPackets.reduce((sum, surplus) => sum + (surplus - mean) ** 2, 0) / neighbours.length;
+  // The packet in service alone varies the surplus by up to one packet, and looks like a packet limit.
+  if (!(variance > 0.25)) return 'unknown';
+  if (slope < -0.5 && slope + slopeMargin < -0.2) return 'packets';
+  return slope > -0.4 && slope - slopeMargin > -0.6 ? 'bytes' : 'unknown';
+}

@@ -1,0 +1,27 @@
+import { inSendingOrder, sliceBatch } from '../probes/batch.js';
+import type { ProbeFlow } from '../probes/flow.js';
+import { analyzeFlow } from './analyze.js';
+import type { AnalyzeOptions, Report } from './report.js';
+
+/** What an analysis of only the first so many probes gives. */
+export interface ConvergencePoint extends Pick<Report, 'estimate' | 'moments' | 'schemes'> {
+  probes: number;
+}
+
+const FIRST_COUNT = 100;
+/** Counts grow geometrically, so the whole series costs about five analyses. */
+const GROWTH = 1.25;
+
+/** Estimates against the number of probes. The last point is the analysis of the whole flow. */
+export function convergenceOf(flow: ProbeFlow, options: AnalyzeOptions = {}): ConvergencePoint[] {
+  const probes = inSendingOrder(flow.probes);
+  const counts = [probes.length];
+  while (counts[0] / GROWTH >= FIRST_COUNT) counts.unshift(Number((counts[0] / GROWTH).toPrecision(2)));
+  return counts.map((count) => {
+    const { estimate, moments, schemes } = analyzeFlow(
+      { ...flow, probes: sliceBatch(probes, 0, count) },
+      options,
+    );
+    return { probes: count, estimate, moments, schemes };
+  });
+}

@@ -1,0 +1,109 @@
+import type { Warning } from '../../common/warning.js';
+import { countUpTo } from '../../numerics/order.js';
+import type { ProbeFlow } from '../../probes/flow.js';
+import type { AnalyzeOptions, BaseDelay } from '../report.js';
+
+/** The lowest that the delays go, which is the base delay only if there is a cluster on it. */
+export interface ObservedFloor {
+  sentSeconds: Float64Array;
+  heights: Float64Array;
+  /** The floor under a timed probe, as a raw delay. */
+  floorAt: (i: number) => number;
+  cluster: { widthSeconds: number; centreSeconds: number } | null;
+  resolutionSeconds: number;
+  drift: number;
+}
+
+interface ChosenBase {
+  /** Added to a height above the floor, it gives the wait. */
+  liftSeconds: number;
+  base: BaseDelay;
+  baseMarginSeconds: number;
+  warnings: Warning[];
+}
+
+/** How much the rate of a quartz clock wanders, and so how fast a remembered base delay spoils. */
+const CLOCK_WANDER = 1e-6;
+/** A path that was silent for longer may have been rerouted unseen. */
+const MAX_SILENCE_SECONDS = 300;
+/** A remembered base is dropped once its error could be this share of the standing queue. */
+const MAX_ERROR_SHARE = 0.25;
+/** A base delay typed from another tool's output is about this exact. */
+const TYPED_TOLERANCE_SECONDS = 1e-4;
+
+type Candidate = Pick<ChosenBase, 'liftSeconds' | 'baseMarginSeconds'> &
+  Pick<BaseDelay, 'source'> & { seenAtSeconds?: number };
+
+function fromMemory(
+  { probes, traits }: ProbeFlow,
+  memory: BaseDelay,
+  floor: ObservedFloor,
+): Candidate | null {
+  const atSeconds = memory.atSeconds - probes.originSeconds;
+  const { sentSeconds } = floor;
+  if (memory.source === 'smallest-delay' || sentSeconds[0] - atSeconds > MAX_SILENCE_SECONDS) return null;
+  const i = Math.max(countUpTo(sentSeconds, atSeconds + 1e-6) - 1, 0);
+  const liftSeconds =
+    floor.floorAt(i) - memory.delaySeconds - (memory.driftPpm / 1e6) * (sentSeconds[i] - atSeconds);
+  const ageSeconds = Math.max(memory.ageSeconds + sentSeconds[sentSeconds.length - 1] - atSeconds, 0);
+  const baseMarginSeconds =
+    floor.resolutionSeconds + (traits.clocks === 'separate' ? CLOCK_WANDER * ageSeconds : 0);
+  const typicalWaitSeconds =
+    liftSeconds + floor.heights.reduce((sum, height) => sum + height) / floor.heights.length;
+  const isContradicted = liftSeconds < -baseMarginSeconds - TYPED_TOLERANCE_SECONDS;
+  if (isContradicted || baseMarginSeconds > MAX_ERROR_SHARE * typicalWaitSeconds) return null;
+  return {
+    source: 'remembered',
+    liftSeconds: Math.max(liftSeconds, 0),
+    baseMarginSeconds,
+    seenAtSeconds: atSeconds - memory.ageSeconds,
+  };
+}
+
+function fromUser(givenSeconds: number, floor: ObservedFloor, warnings: Warning[]): Candidate | null {
+  const liftSeconds = floor.floorAt(0) - givenSeconds;
+  const toleranceSeconds =
+    (floor.cluster?.widthSeconds ?? 0) + floor.resolutionSeconds + TYPED_TOLERANCE_SECONDS;
+  const candidate = { source: 'given', liftSeconds, baseMarginSeconds: floor.resolutionSeconds } as const;
+  const byMs = `${Math.abs(1e3 * liftSeconds).toFixed(2)} ms`;
+  if (liftSeconds < -toleranceSeconds) {
+    const message = `The base delay given is ${byMs} above the smallest delay, so it was ignored. It must include any offset between the clocks.`;
+    warnings.push({ code: 'base-delay-mismatch', message });
+    return null;
+  }
+  if (!floor.cluster) return { ...candidate, liftSeconds: Math.max(liftSeconds, 0) };
+  if (liftSeconds <= toleranceSeconds) return { ...candidate, liftSeconds: -floor.cluster.centreSeconds };
+  const message = `The queue looks empty at a delay ${byMs} above the base delay given. If it was, every wait is too long by that much; leave out --base-delay.`;
+  warnings.push({ code: 'base-delay-mismatch', message });
+  return candidate;
+}
+
+/** The user's word comes first, then an empty queue in this trace, then one seen earlier. */
+export function chooseBase(flow: ProbeFlow, options: AnalyzeOptions, floor: ObservedFloor): ChosenBase {
+  const { cluster, heights, sentSeconds } = floor;
+  const warnings: Warning[] = [];
+  const lastContact = cluster ? heights.findLastIndex((height) => height <= cluster.widthSeconds) : 0;
+  const observed: Candidate = cluster
+    ? {
+        source: 'empty-queue',
+        liftSeconds: -cluster.centreSeconds,
+        baseMarginSeconds: cluster.widthSeconds / 2,
+        seenAtSeconds: sentSeconds[lastContact],
+      }
+    : { source: 'smallest-delay', liftSeconds: 0, baseMarginSeconds: 0 };
+  const { source, liftSeconds, baseMarginSeconds, seenAtSeconds } =
+    (options.baseDelaySeconds === undefined ? null : fromUser(options.baseDelaySeconds, floor, warnings)) ??
+    (!cluster && options.rememberedBase ? fromMemory(flow, options.rememberedBase, floor) : null) ??
+    observed;
+
+  // A step in the newest probes is not recognised yet, so the base is pinned no later than is certain.
+  const anchor = Math.max(lastContact, heights.length >> 1);
+  const base: BaseDelay = {
+    delaySeconds: floor.floorAt(anchor) - liftSeconds,
+    atSeconds: flow.probes.originSeconds + sentSeconds[anchor],
+    driftPpm: floor.drift * 1e6,
+    ageSeconds: sentSeconds[anchor] - (seenAtSeconds ?? sentSeconds[anchor]),
+    source,
+  };
+  return { liftSeconds, base, baseMarginSeconds, warnings };
+}

@@ -1,0 +1,87 @@
+// Clock steps and route changes that move the whole pattern of delays at once. This finds them
+// even under a standing queue; floor.ts finds the smaller ones, wherever the queue empties.
+import { excessEvidence } from '../../numerics/evidence.js';
+import { quantileOf, sortedSample } from '../../numerics/order.js';
+import type { TimedProbes } from './timed-probes.js';
+
+/** From the timed probe `at` onwards, delays are longer by `seconds`. */
+export interface Step {
+  at: number;
+  seconds: number;
+}
+
+const MIN_SIDE_PROBES = 30;
+const MAX_SIDE_PROBES = 1500;
+const MAX_CANDIDATES = 16;
+/** A step must be this many times the 99th percentile of the changes from probe to probe. */
+const OUTLIER_FACTOR = 2.5;
+
+function candidatesOf({ length, delaySeconds }: TimedProbes, resolutionSeconds: number): Step[] {
+  const stride = Math.ceil(length / 1000);
+  const changes = new Float64Array(Math.floor((length - 1) / stride)).map((_, i) =>
+    Math.abs(delaySeconds[i * stride + 1] - delaySeconds[i * stride]),
+  );
+  const usualSeconds = Math.max(quantileOf(changes.sort(), 0.99 - 2 / changes.length), resolutionSeconds);
+  const candidates: Step[] = [];
+  for (let at = MIN_SIDE_PROBES; at <= length - MIN_SIDE_PROBES; at++) {
+    const seconds = delaySeconds[at] - delaySeconds[at - 1];
+    const lasting = delaySeconds[at + MIN_SIDE_PROBES - 1] - delaySeconds[at - MIN_SIDE_PROBES];
+    if (Math.abs(seconds) > OUTLIER_FACTOR * usualSeconds && lasting / seconds > 0.4)
+      candidates.push({ at, seconds });
+  }
+  return candidates.sort((a, b) => Math.abs(b.seconds) - Math.abs(a.seconds)).slice(0, MAX_CANDIDATES);
+}
+
+function describeSide(
+  { delaySeconds, index }: TimedProbes,
+  start: number,
+  end: number,
+): { levels: number[]; untimed: number; probes: number } {
+  const sorted = sortedSample(delaySeconds.subarray(start, end), 200);
+  const probes = index[end - 1] - index[start] + 1;
+  return {
+    levels: [0.1, 0.5, 0.9].map((share) => quantileOf(sorted, share)),
+    untimed: probes - (end - start),
+    probes,
+  };
+}
+
+/** A burst of load also lifts the delays at once, but it changes their spread or the loss rate as well. */
+function movesEverything(
+  timed: TimedProbes,
+  { at, seconds }: Step,
+  sideProbes: number,
+  resolutionSeconds: number,
+): boolean {
+  const before = describeSide(timed, Math.max(at - sideProbes, 0), at);
+  const after = describeSide(timed, at, Math.min(at + sideProbes, timed.length));
+  const spreads = [before, after].map(({ levels }) => levels[2] - levels[0] + 2 * resolutionSeconds);
+  const shareBefore = before.probes / (before.probes + after.probes);
+  const missing = before.untimed + after.untimed;
+  const lossChange =
+    excessEvidence(before.untimed, missing, shareBefore) +
+    excessEvidence(after.untimed, missing, 1 - shareBefore);
+  const dwarfsAnyQueue = Math.abs(seconds) > 10;
+  const looksAlike = Math.max(...spreads) < 3 * Math.min(...spreads) && lossChange < 8;
+  const shifts = before.levels.map((level, k) => (after.levels[k] - level) / seconds);
+  return (looksAlike || dwarfsAnyQueue) && shifts.every((shift) => Math.abs(shift - 1) < 0.4);
+}
+
+/** Takes the steps out of the delays, so that all are on the first stretch's level, and lists them. */
+export function removeJumps(timed: TimedProbes, resolutionSeconds: number): Step[] {
+  if (timed.length < 2 * MIN_SIDE_PROBES) return [];
+  const candidates = candidatesOf(timed, resolutionSeconds).sort((a, b) => a.at - b.at);
+  const steps: Step[] = [];
+  for (const step of candidates) {
+    // A route that flaps comes back: each step is judged only as far as the next of its size.
+    const next = candidates.find(
+      ({ at, seconds }) => at > step.at && Math.abs(seconds) > 0.6 * Math.abs(step.seconds),
+    );
+    const sideProbes = Math.min(MAX_SIDE_PROBES, (next?.at ?? Infinity) - step.at);
+    if (sideProbes < MIN_SIDE_PROBES || !movesEverything(timed, step, sideProbes, resolutionSeconds))
+      continue;
+    for (let i = step.at; i < timed.length; i++) timed.delaySeconds[i] -= step.seconds;
+    steps.push(step);
+  }
+  return steps;
+}

@@ -1,0 +1,44 @@
+import { quantileOf, sortedSample } from '../../numerics/order.js';
+import { isTimed, type ProbeBatch } from '../../probes/batch.js';
+
+/** The probes that have a delay, in sending order. */
+export interface TimedProbes {
+  length: number;
+  /** Each one's place among all the probes. */
+  index: Uint32Array;
+  sentSeconds: Float64Array;
+  /** Relative to `referenceSeconds`. The later steps correct these in place, until they are waits. */
+  delaySeconds: Float64Array;
+  bytes: Uint32Array;
+  /** The first probe's delay, the offset between the clocks included. */
+  referenceSeconds: number;
+  /** The median size; 0 if the input gives none. */
+  typicalBytes: number;
+}
+
+export function timedProbesOf(probes: ProbeBatch): TimedProbes {
+  const index = new Uint32Array(probes.length);
+  const sentSeconds = new Float64Array(probes.length);
+  const delaySeconds = new Float64Array(probes.length);
+  const bytes = new Uint32Array(probes.length);
+  let length = 0;
+  let firstDelay = 0;
+  for (let i = 0; i < probes.length; i++) {
+    if (!isTimed(probes.receivedSeconds[i])) continue;
+    const delay = probes.receivedSeconds[i] - probes.sentSeconds[i];
+    if (length === 0) firstDelay = delay;
+    index[length] = i;
+    sentSeconds[length] = probes.sentSeconds[i];
+    delaySeconds[length] = delay - firstDelay;
+    bytes[length++] = probes.bytes[i];
+  }
+  return {
+    length,
+    index: index.subarray(0, length),
+    sentSeconds: sentSeconds.subarray(0, length),
+    delaySeconds: delaySeconds.subarray(0, length),
+    bytes: bytes.subarray(0, length),
+    referenceSeconds: firstDelay + probes.receiverOffsetSeconds,
+    typicalBytes: quantileOf(sortedSample(probes.bytes, 101), 0.5) ?? 0,
+  };
+}

@@ -1,0 +1,47 @@
+import { quantileOf, sortedSample } from '../../numerics/order.js';
+import type { Peak } from '../../numerics/peaks.js';
+import type { BusyGaps } from './busy-gaps.js';
+
+export interface BackToBack extends Peak {
+  /** A busy, faster link further on squeezed some pairs into a second peak. */
+  hasRival: boolean;
+}
+
+const PEAKS_TRIED = 6;
+const CLOSEST_PAIRS = 30;
+const MIN_SPREAD_PAIRS = 3;
+
+/**
+ * The peak of pairs with no cross packet between them, whose gap is the probe's service time.
+ *
+ * Those pairs were sent closest together: a packet between two probes needs time to arrive, which about
+ * doubles the mean send gap. Of several such peaks the slowest is the bottleneck's.
+ */
+export function backToBackOf({
+  length,
+  sendGapSeconds,
+  departureGapSeconds,
+  peaks,
+  toleranceSeconds,
+}: BusyGaps): BackToBack | null {
+  const closeSeconds = quantileOf(sortedSample(sendGapSeconds, 2000), Math.max(CLOSEST_PAIRS / length, 0.02));
+  const described = peaks.slice(0, PEAKS_TRIED).map((peak) => {
+    let [members, sendGapSum, closest, spread] = [0, 0, 0, 0];
+    for (let i = 0; i < length; i++) {
+      if (Math.abs(departureGapSeconds[i] - peak.centre) > toleranceSeconds) continue;
+      members++;
+      sendGapSum += sendGapSeconds[i];
+      if (sendGapSeconds[i] <= closeSeconds) closest++;
+      if (sendGapSeconds[i] < 0.75 * peak.centre) spread++;
+    }
+    return { peak, meanSendGap: sendGapSum / members, closest, spread };
+  });
+  const mostClosest = Math.max(...described.map(({ closest }) => closest));
+  const frequent = described.filter(({ closest }) => closest > 0 && closest >= 0.35 * mostClosest);
+  const shortestMean = Math.min(...frequent.map(({ meanSendGap }) => meanSendGap));
+  const candidates = frequent.filter(({ meanSendGap }) => meanSendGap <= 1.35 * shortestMean);
+  const slowest = candidates.at(-1);
+  // Only a link that pushed some pairs apart has shown that it could not serve them faster.
+  if (!slowest || slowest.spread < MIN_SPREAD_PAIRS) return null;
+  return { ...slowest.peak, hasRival: candidates.length > 1 };
+}

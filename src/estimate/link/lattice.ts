@@ -1,0 +1,104 @@
+// Cross packets of one size put the departure gaps on a lattice: an offset, which is the probe's
+// service time, plus whole steps, each a cross packet's.
+import { blockMargin } from '../../numerics/blocks.js';
+import { fitLine } from '../../numerics/line.js';
+import type { BusyGaps } from './busy-gaps.js';
+
+export interface Lattice {
+  stepSeconds: number;
+  /** Where one of its points lies: the one next to the anchor that it was grown from. */
+  offsetSeconds: number;
+  offsetMarginSeconds: number;
+  /** From 0, for gaps that ignore it, to 1, for gaps exactly on it. */
+  sharpness: number;
+}
+
+const PEAKS_TRIED = 5;
+const MIN_SHARPNESS = 0.35;
+const MIN_GAPS = 30;
+
+function sharpnessOf(gaps: Float64Array, offsetSeconds: number, stepSeconds: number): number {
+  const stride = Math.ceil(gaps.length / 500);
+  let [sum, count] = [0, 0];
+  for (let i = 0; i < gaps.length; i += stride) {
+    const steps = (gaps[i] - offsetSeconds) / stepSeconds;
+    // Gaps at the anchor fit every lattice.
+    if (Math.abs(steps) < 0.5) continue;
+    sum += Math.cos(2 * Math.PI * steps);
+    count++;
+  }
+  return count * stride >= MIN_GAPS
+    ? sum / count - 2 * Math.sqrt(Math.max(1 - (sum / count) ** 2, 0) / count)
+    : 0;
+}
+
+/**
+ * Timers fire later after a long packet than after a probe, which bends the anchor's peak. So the step comes
+ * from the other points, and the offset from the mean of all, in which such delays cancel.
+ */
+function refine(
+  gaps: Float64Array,
+  anchorSeconds: number,
+  roughStepSeconds: number,
+  reachSeconds: number,
+): Lattice {
+  const [points, times]: number[][] = [[], []];
+  for (const gap of gaps) {
+    const point = Math.round((gap - anchorSeconds) / roughStepSeconds);
+    if (Math.abs(gap - anchorSeconds - point * roughStepSeconds) > reachSeconds) continue;
+    points.push(point);
+    times.push(gap);
+  }
+  const fit = fitLine(
+    points.filter((point) => point !== 0),
+    times.filter((_, i) => points[i] !== 0),
+  );
+  const stepSeconds = fit.slopeMargin < 0.02 * fit.slope ? fit.slope : roughStepSeconds;
+  const residuals = times.map((time, i) => time - points[i] * stepSeconds);
+  const offsetSeconds = residuals.reduce((sum, residual) => sum + residual, 0) / residuals.length;
+  const meanPoint = points.reduce((sum, point) => sum + point, 0) / points.length;
+  const pointsToOrigin = Math.abs(meanPoint + Math.floor(anchorSeconds / stepSeconds));
+  const offsetMarginSeconds =
+    blockMargin(residuals.length, (i) => residuals[i]) +
+    pointsToOrigin * Math.min(fit.slopeMargin, reachSeconds);
+  return {
+    stepSeconds,
+    offsetSeconds,
+    offsetMarginSeconds,
+    sharpness: sharpnessOf(gaps, offsetSeconds, stepSeconds),
+  };
+}
+
+/** `anchorSeconds` is the back-to-back gap where that is known; the tallest peak stands in otherwise. */
+export function latticeOf(
+  { departureGapSeconds: gaps, peaks, toleranceSeconds }: BusyGaps,
+  anchorSeconds?: number,
+): Lattice | null {
+  const tallest = peaks.toSorted((a, b) => b.count - a.count).slice(0, PEAKS_TRIED);
+  if (tallest.length === 0) return null;
+  const anchor = anchorSeconds ?? tallest[0].centre;
+  const centres = [anchor, ...tallest.map(({ centre }) => centre)].sort((a, b) => a - b);
+  const differences = [
+    ...centres.slice(1).map((centre, k) => centre - centres[k]),
+    ...centres.map((centre) => centre - anchor),
+  ];
+  const candidates = differences
+    .filter((step) => step > 3 * toleranceSeconds)
+    .map((step) => ({ step, sharpness: sharpnessOf(gaps, anchor, step) }));
+  // Half a step fits as well as the step does, so the longest of the good ones is taken.
+  const sharpest = Math.max(...candidates.map(({ sharpness }) => sharpness));
+  const good = candidates.filter(({ sharpness }) => sharpness >= Math.max(0.85 * sharpest, MIN_SHARPNESS));
+  if (good.length === 0) return null;
+  const longest = Math.max(...good.map(({ step }) => step));
+  const { step } = good
+    .filter((each) => each.step > 0.8 * longest)
+    .sort((a, b) => b.sharpness - a.sharpness)[0];
+  const rough = refine(gaps, anchor, step, step / 4);
+  const lattice = refine(
+    gaps,
+    rough.offsetSeconds,
+    rough.stepSeconds,
+    Math.min(4 * toleranceSeconds, step / 3),
+  );
+  return lattice.sharpness >= MIN_SHARPNESS ? lattice : null;
+}

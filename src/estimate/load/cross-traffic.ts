@@ -1,0 +1,126 @@
+import { countUpTo } from '../../numerics/order.js';
+import { isLost, type ProbeBatch } from '../../probes/batch.js';
+import type { Losses } from '../buffer/loss-cause.js';
+import type { Waits } from '../delay/waits.js';
+import { around, atLeast, estimated, product, unknown } from '../figure.js';
+import type { Link } from '../link/link.js';
+import type { Estimate, Figure } from '../report.js';
+import type { Spacing } from '../spacing.js';
+
+type CrossTraffic = Pick<
+  Estimate,
+  'crossCarriedBps' | 'crossOfferedBps' | 'availableBps' | 'meanPacketBytes'
+>;
+
+export interface LoadEvidence {
+  probes: ProbeBatch;
+  waits: Waits;
+  link: Link;
+  spacing: Spacing;
+  losses: Losses;
+  utilization: Figure;
+  bufferSeconds: Figure;
+}
+
+/** A real link delivers a little less than its nominal rate: framing, and the timers of a shaper. */
+const SHORTFALL_SHARE = 0.01;
+
+function ownTraffic({ length, bytes, receivedSeconds, sentSeconds }: ProbeBatch): {
+  offeredBps: number;
+  carriedBps: number;
+  perSecond: number;
+} {
+  let [offered, carried] = [0, 0];
+  for (let i = 0; i < length; i++) {
+    offered += bytes[i];
+    if (!isLost(receivedSeconds[i])) carried += bytes[i];
+  }
+  const spanSeconds = sentSeconds[length - 1] - sentSeconds[0];
+  return {
+    offeredBps: (8 * offered) / spanSeconds,
+    carriedBps: (8 * carried) / spanSeconds,
+    perSecond: length / spanSeconds,
+  };
+}
+
+/** A queue that counts bytes drops a large packet while a probe still fits. */
+function crossDropRate({ waits, link, losses, bufferSeconds }: LoadEvidence): number {
+  const { queueDropRate, queueLimit } = losses;
+  const { crossSizes, capacity } = link;
+  if (queueLimit !== 'bytes' || !crossSizes || !capacity.value || !bufferSeconds.value) return queueDropRate;
+  let rate = queueDropRate;
+  for (const { bytes, share } of crossSizes.sizes) {
+    const fitsBelowSeconds = bufferSeconds.value - (8 * (bytes - waits.typicalBytes)) / capacity.value;
+    const tooFull =
+      bytes > waits.typicalBytes ? 1 - countUpTo(waits.sortedSeconds, fitsBelowSeconds) / waits.length : 0;
+    rate += ((share * bytes) / crossSizes.meanBytes) * tooFull * (1 - queueDropRate);
+  }
+  return rate;
+}
+
+/** Offered over carried. Cross packets come in bursts, and are dropped at another rate than lone probes. */
+function dropFactor(evidence: LoadEvidence): Figure {
+  const odds = (rate: number): number => rate / (1 - Math.min(rate, 0.99));
+  const { queueDropRate, queueLimit, cause } = evidence.losses;
+  const crossOdds = odds(crossDropRate(evidence));
+  const mayHideDrops = cause !== 'none' && cause !== 'random' && queueLimit !== 'packets';
+  const spread = 0.6 * Math.min(crossOdds, 0.15) + 0.15 * crossOdds + (mayHideDrops ? 0.02 : 0);
+  return estimated(
+    1 + crossOdds,
+    1 + Math.max(Math.min(crossOdds - spread, 0.6 * odds(queueDropRate) + crossOdds / 3), 0),
+    1 + crossOdds + spread,
+  );
+}
+
+/** Carried cross traffic is the link's busy time, less the probes' own share of it. */
+export function crossTrafficOf(evidence: LoadEvidence): CrossTraffic {
+  const { utilization, spacing } = evidence;
+  const { capacity, crossSizes } = evidence.link;
+  const allUnknown = (figure: Figure): CrossTraffic => ({
+    crossCarriedBps: figure,
+    crossOfferedBps: figure,
+    availableBps: figure,
+    meanPacketBytes: figure,
+  });
+  if (capacity.value === null)
+    return allUnknown(unknown('Rates need the capacity. Give it with --capacity.'));
+  if (utilization.value === null) return allUnknown(utilization);
+
+  const own = ownTraffic(evidence.probes);
+  const busy = product(utilization, capacity);
+  // Evenly spaced probes never meet each other, except through a queue that lasts.
+  const ownSeenBps = own.carriedBps * (spacing === 'poisson' ? 1 : utilization.value);
+  const ownMarginBps = own.carriedBps - ownSeenBps;
+  const carriedBps = (busy.value ?? 0) - ownSeenBps;
+  if (utilization.reason !== null) {
+    const bound = atLeast(carriedBps - ownMarginBps, utilization.reason);
+    return { ...allUnknown(unknown(utilization.reason)), crossCarriedBps: bound, crossOfferedBps: bound };
+  }
+  const lowBps = (1 - SHORTFALL_SHARE) * (busy.low ?? 0) - own.carriedBps;
+  const highBps = (1 + SHORTFALL_SHARE / 4) * (busy.high ?? 0) - ownSeenBps + ownMarginBps;
+  const crossCarriedBps = estimated(carriedBps, lowBps, highBps);
+  const crossOfferedBps = product(crossCarriedBps, dropFactor(evidence));
+  const spareAt = (capacityBps: number | null, busyShare: number | null): number =>
+    (capacityBps ?? capacity.value ?? 0) * (1 - (busyShare ?? 0)) + ownSeenBps;
+  const availableBps = estimated(
+    Math.min(spareAt(capacity.value, utilization.value), capacity.value),
+    spareAt(capacity.low, utilization.high) - ownMarginBps,
+    Math.min(spareAt(capacity.high, utilization.low) + ownMarginBps, capacity.high ?? capacity.value),
+  );
+
+  if (!crossSizes) {
+    const meanPacketBytes = unknown(
+      'The sizes of the cross packets do not show in the probes. Give their mean with --packet-size.',
+    );
+    return { crossCarriedBps, crossOfferedBps, availableBps, meanPacketBytes };
+  }
+  const offeredBps = crossOfferedBps.value ?? 0;
+  const meanBytes = (offeredBps + own.offeredBps) / (offeredBps / crossSizes.meanBytes + 8 * own.perSecond);
+  const meanPacketBytes = around(
+    meanBytes,
+    meanBytes *
+      (crossSizes.meanMarginBytes / crossSizes.meanBytes +
+        0.02 * Math.abs(1 - meanBytes / crossSizes.meanBytes) * 2),
+  );
+  return { crossCarriedBps, crossOfferedBps, availableBps, meanPacketBytes };
+}

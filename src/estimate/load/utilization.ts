@@ -1,0 +1,79 @@
+// The share of time that the link is busy. Poisson probes see time averages, so it is the share that waited.
+import { blockMargin } from '../../numerics/blocks.js';
+import { excessEvidence } from '../../numerics/evidence.js';
+import { clamp, countUpTo, quantileOf } from '../../numerics/order.js';
+import type { Losses } from '../buffer/loss-cause.js';
+import { noiseOf, type Waits } from '../delay/waits.js';
+import { atLeast, estimated, unknown } from '../figure.js';
+import type { Link } from '../link/link.js';
+import type { Figure } from '../report.js';
+import { BURST_GAP_SHARE, type Spacing } from '../spacing.js';
+
+const FULL_PACKET_BITS = 8 * 1500;
+/** Below this idle share, even taking all of it for hidden work would change little. */
+const NEARLY_SATURATED = 0.1;
+
+/**
+ * On one plain link every busy period starts with a whole packet's work and drains through all shorter waits,
+ * so those are equally common. A token bucket hides the first packets, and other links add short waits.
+ */
+function hasTooManyShortWaits({ sortedSeconds }: Waits, fromSeconds: number, packetSeconds: number): boolean {
+  const [first, middle, last] = [0, 0.5, 1].map((share) =>
+    countUpTo(sortedSeconds, fromSeconds + share * (0.9 * packetSeconds - fromSeconds)),
+  );
+  return excessEvidence(middle - first, last - first, 0.55) > 3;
+}
+
+function withoutEmptyQueue(waits: Waits, link: Link, losses: Losses): Figure {
+  const showsBusyLink = link.latticeStepSeconds !== null || link.crossSizes !== null;
+  const isBaseKnown = waits.base.source !== 'smallest-delay';
+  if (!isBaseKnown && !showsBusyLink && losses.cause !== 'overflow' && losses.cause !== 'early-drop') {
+    return unknown(
+      'The delays neither rest on an empty queue nor show a busy link; they may be host or radio noise. Give --base-delay.',
+    );
+  }
+  // A few probes may have found it empty without making a cluster; at most those within a sliver of the bottom.
+  const sliverSeconds =
+    Math.max(0.01 * quantileOf(waits.sortedSeconds, 0.99), noiseOf(waits)) + waits.baseMarginSeconds;
+  const mostIdle = (countUpTo(waits.sortedSeconds, sliverSeconds) + 3) / waits.length;
+  const likelyIdle = isBaseKnown ? countUpTo(waits.sortedSeconds, 0) / waits.length : 0;
+  return estimated(1 - likelyIdle, 1 - mostIdle, 1);
+}
+
+export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses: Losses): Figure {
+  if (!waits.empty) return withoutEmptyQueue(waits, link, losses);
+  const { length, sentSeconds, waitSeconds, sortedSeconds } = waits;
+  const { topSeconds } = waits.empty;
+  const noiseSeconds = noiseOf(waits);
+
+  // In a burst only the first probe sees the queue as it was.
+  const burstGapSeconds = (BURST_GAP_SHARE * (sentSeconds[length - 1] - sentSeconds[0])) / length;
+  const samples =
+    spacing === 'bursty'
+      ? waitSeconds.filter((_, i) => i === 0 || sentSeconds[i] - sentSeconds[i - 1] > burstGapSeconds)
+      : waitSeconds;
+  let inCluster = 0;
+  for (const wait of samples) if (wait <= topSeconds) inCluster++;
+  // Waits shorter than the noise fall in the cluster too: about as many as lie just above it.
+  const justAbove =
+    (countUpTo(sortedSeconds, topSeconds + noiseSeconds) - countUpTo(sortedSeconds, topSeconds)) / length;
+  const accepted = 1 - losses.queueDropRate;
+  const idle = clamp(inCluster / samples.length - justAbove, 0, 1) * accepted;
+  const margin =
+    blockMargin(samples.length, (i) => Number(samples[i] <= topSeconds)) + justAbove + 3 / samples.length;
+  const busy = 1 - idle;
+
+  const packetSeconds =
+    (link.crossSizes ? 8 * link.crossSizes.meanBytes : FULL_PACKET_BITS) / (link.capacity.value ?? NaN);
+  if (noiseSeconds > packetSeconds / 2) {
+    const reason =
+      'Waits of a packet or two are lost in the timestamp noise, so light load does not show. Use finer timestamps.';
+    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin, 1) : atLeast(busy - margin, reason);
+  }
+  if (link.crossSizes?.sizes.length === 1 && hasTooManyShortWaits(waits, topSeconds, packetSeconds)) {
+    const reason =
+      'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some. Probe under heavier load.';
+    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin - idle, 1) : unknown(reason);
+  }
+  return estimated(busy, busy - margin, Math.min(busy + margin, 1));
+}

@@ -1,0 +1,22 @@
+import type { ProbeFlow } from '../../probes/flow.js';
+import { noiseOf, type Waits } from '../delay/waits.js';
+import type { Moments } from '../report.js';
+import { OnlineMoments } from './online-moments.js';
+
+/** The moments of a whole flow, from waits that are free of clock error. */
+export function momentsOf(
+  { probes, traits }: ProbeFlow,
+  waits: Waits | null,
+  capacityBps: number | null,
+): Moments {
+  const moments = new OnlineMoments({
+    baseDelaySeconds: 0,
+    noiseSeconds: waits ? noiseOf(waits) : undefined,
+    serviceSeconds: waits && capacityBps ? (8 * waits.typicalBytes) / capacityBps : undefined,
+  });
+  for (let i = 0, timed = 0; i < probes.length; i++) {
+    moments.add(waits?.index[timed] === i ? waits.waitSeconds[timed++] : probes.receivedSeconds[i]);
+  }
+  const read = moments.read();
+  return traits.lossOrder === 'known' ? read : { ...read, conditionalLoss: null, conditionalNonLoss: null };
+}
