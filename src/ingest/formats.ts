@@ -1,15 +1,26 @@
 import { pcapFormat, pcapngFormat } from './capture/formats.js';
 import type { TraceFormat } from './format.js';
-import { namFormat, newWirelessFormat, ns2WiredFormat, oldWirelessFormat } from './ns2/ns2-reader.js';
+import { irttFormat } from './logs/irtt.js';
+import { mgenFormat } from './logs/mgen.js';
+import { owpingFormat } from './logs/owping.js';
+import { pingFormat } from './logs/ping.js';
+import { wiresharkCsvFormat } from './logs/wireshark-csv.js';
+import { namFormat, ns2WiredFormat, ns2WirelessFormat } from './ns2/formats.js';
+import { ns3Format } from './ns3/ns3-reader.js';
 import { probeTableFormat } from './table/table-reader.js';
 
-/** Every format that can be read. The first that recognizes the input reads it. */
+/** Every format that can be read. The first that recognizes the input reads it, so the loosest come last. */
 export const FORMATS: readonly TraceFormat[] = [
   pcapFormat,
   pcapngFormat,
   ns2WiredFormat,
   namFormat,
-  newWirelessFormat,
-  oldWirelessFormat,
+  ns2WirelessFormat,
+  ns3Format,
+  irttFormat,
+  mgenFormat,
+  owpingFormat,
+  wiresharkCsvFormat,
   probeTableFormat,
+  pingFormat,
 ];

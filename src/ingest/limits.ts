@@ -13,4 +13,4 @@ export const FREE_GZIP_BYTES = 16 * 1024 * 1024;
 
 /** Logs have no line for a lost probe, so a few forged numbers could ask for any amount of memory. */
 export const FREE_UNLISTED_LOSSES = 1_000_000;
-export const MAX_UNLISTED_LOSSES_PER_LINE = 10;
+export const MAX_UNLISTED_LOSSES_PER_PROBE = 10;

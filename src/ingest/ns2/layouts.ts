@@ -2,7 +2,6 @@ import type { Fields } from './fields.js';
 
 /** Which field of a line holds what. */
 export interface Layout {
-  name: 'ns2' | 'ns2-nam' | 'ns2-wireless' | 'ns2-wireless-new';
   time: number;
   uid: number;
   kind: number;
@@ -24,7 +23,6 @@ const UNDERSCORE = 0x5f;
 
 // + 0.226 4 1 cbr 800 ------- 4 4.2 2.2 0 17
 const WIRED: Layout = {
-  name: 'ns2',
   time: 1,
   fromNode: 2,
   toNode: 3,
@@ -58,7 +56,6 @@ function complete(layout: Layout): Layout | undefined {
 function nam(fields: Fields): Layout {
   const source = fields.after('-x');
   return {
-    name: 'ns2-nam',
     time: fields.after('-t'),
     fromNode: fields.after('-s'),
     toNode: fields.after('-d'),
@@ -75,7 +72,6 @@ function nam(fields: Fields): Layout {
 // s -t 0.5 -Hs 1 … -Nl AGT -Nw --- … -Is 1.0 -Id 0.0 -It cbr -Il 512 -If 0 -Ii 17 …
 function newWireless(fields: Fields): Layout {
   return {
-    name: 'ns2-wireless-new',
     time: fields.after('-t'),
     level: fields.after('-Nl'),
     source: fields.after('-Is'),
@@ -96,7 +92,6 @@ function oldWireless(fields: Fields): Layout {
   while (level < 7 && fields.firstByte(level) <= 0x39) level++;
   const source = fields.after('-------');
   return {
-    name: 'ns2-wireless',
     time: 1,
     level,
     uid: level + 2,

@@ -1,40 +1,33 @@
-import type { ReadOptions, TraceFormat } from '../format.js';
-import { MAX_FLOWS } from '../limits.js';
+import { LOST } from '../../probes/batch.js';
+import type { ReadOptions } from '../format.js';
 import { LineReader } from '../text/line-reader.js';
 import { PENDING } from '../text/open-flow.js';
-import { SimulatedFlow } from '../text/simulated-flow.js';
+import type { TrackedFlow } from '../text/tracked-flow.js';
 import { counted } from '../text/wording.js';
 import { Fields } from './fields.js';
 import { layoutOf, type Layout } from './layouts.js';
 import { PacketTable } from './packet-table.js';
+import { Routes, type Route } from './routes.js';
 
-const [LF, ENQUEUE, DEQUEUE, HOP, SEND, RECEIVE, DROP, WIRELESS_DROP] = Buffer.from('\n+-hsrdD');
-const ROUTING = /^(rtProto|AODV|AOMDV|DSR|OLSR|TORA|IMEP|prune|graft)/;
-/** Events are logged in order, so a step back of more than this is the start of another run. */
-const MAX_STEP_BACK_SECONDS = 1;
+const LF = 0x0a;
+const ENQUEUE = 0x2b; // +
+const DEQUEUE = 0x2d; // -
+const HOP = 0x68; // h
+const SEND = 0x73; // s
+const RECEIVE = 0x72; // r
+const DROP = 0x64; // d
+const OLD_WIRELESS_DROP = 0x44; // D
 
-/** The packets between two agents. The three texts are as the trace spells them. */
-interface Route {
-  source: string;
-  destination: string;
-  kind: string;
-  number: number;
-  /** NaN for a hierarchical address, which does not tell the node's number. */
-  sourceNode: number;
-  destinationNode: number;
-  /** Undefined if these packets are of no interest. */
-  flow: SimulatedFlow | undefined;
-  /** The next route with the same hash. */
-  next: Route | undefined;
-}
+/** If a flow is not seen at its source for this long, the trace leaves that link out, and was not just trimmed. */
+const SOURCE_WAIT_SECONDS = 1;
+const LISTED_KINDS = 5;
 
 /** Reads all four of ns-2's line formats, since a scenario with wired and wireless nodes mixes them. */
-class Ns2Reader extends LineReader {
+export class Ns2Reader extends LineReader {
   nowSeconds = 0;
   private readonly fields = new Fields();
   private readonly packets = new PacketTable();
-  private readonly routes: Route[] = [];
-  private readonly routesByHash = new Map<number, Route>();
+  private readonly routes = new Routes(this.flows, this, this.options.flowId);
   private highestUid = 0;
 
   constructor(
@@ -46,6 +39,7 @@ class Ns2Reader extends LineReader {
   }
 
   protected override readLines(lines: Buffer): void {
+    const { fields } = this;
     for (let at = 0; at < lines.length;) {
       this.lineNumber++;
       if (lines[at] === DEQUEUE) {
@@ -53,8 +47,8 @@ class Ns2Reader extends LineReader {
         while (lines[at++] !== LF);
         this.records++;
       } else {
-        at = this.fields.scan(lines, at);
-        if (this.fields.count > 0 && this.fields.length(0) === 1) this.readEvent(this.fields.firstByte(0));
+        at = fields.scan(lines, at);
+        if (fields.count > 0 && fields.length(0) === 1) this.readEvent(fields.firstByte(0));
       }
     }
   }
@@ -63,131 +57,125 @@ class Ns2Reader extends LineReader {
     this.readLines(Buffer.from(`${line}\n`));
   }
 
-  /** A packet number that has lost a digit is far below those around it. */
   protected isWhole(line: string): boolean {
-    this.fields.scan(Buffer.from(`${line}\n`), 0);
-    const layout = layoutOf(this.fields);
+    const { fields } = this;
+    if (!/^\s*[-+hsrfdD]\b|^\s*[-+]/.test(line)) return true;
+    fields.scan(Buffer.from(`${line}\n`), 0);
+    const layout = layoutOf(fields);
     if (!layout) return false;
-    if (this.fields.count > Math.max(layout.uid, layout.destination) + 1) return true;
-    return layout.name === 'ns2' && 5 * (this.fields.number(layout.uid) + 10) > this.highestUid;
+    if (fields.count > Math.max(layout.uid, layout.destination) + 1) return true;
+    // A packet number that has lost a digit is far below those around it.
+    return layout.uid > layout.destination && 5 * (fields.number(layout.uid) + 1) > this.highestUid;
   }
 
   protected contents(): string {
-    const kinds = [...new Set(this.routes.map(({ kind }) => kind))].slice(0, 5).join(', ');
+    const kinds = [...new Set(this.routes.all.map(({ kind }) => kind.slice(0, 20)))]
+      .slice(0, LISTED_KINDS)
+      .join(', ');
     return `${counted(this.records, 'packet event')} of ns-2${kinds && ` (${kinds})`}, and no flow from one agent to another`;
   }
 
   protected override finish(): void {
-    for (const { flow } of this.routes) flow?.dropOverdue();
+    for (const { flow, destinationNode, isSeenAtSource, isSeenAtDestination } of this.routes.all) {
+      flow?.dropOverdue();
+      if (destinationNode >= 0 && !(isSeenAtSource && isSeenAtDestination)) {
+        const message =
+          'The trace does not show this flow at both its ends; the result is for the links that it does show.';
+        flow?.probes.warnings.push({ code: 'partial-path', message });
+      }
+    }
   }
 
   private readEvent(event: number): void {
     const isSending = event === ENQUEUE || event === HOP || event === SEND;
-    if (!isSending && event !== RECEIVE && event !== DROP && event !== WIRELESS_DROP) return;
+    const isDrop = event === DROP || event === OLD_WIRELESS_DROP;
+    if (!isSending && !isDrop && event !== RECEIVE) return;
     const { fields } = this;
     const layout = layoutOf(fields);
-    if (!layout) return this.skipLine();
-    const uid = fields.number(layout.uid);
-    if (!PacketTable.isUid(uid)) return this.skipLine();
+    const uid = layout ? fields.number(layout.uid) : NaN;
+    if (!layout || !PacketTable.isUid(uid)) {
+      // A wireless trace also logs frames with no IP header, such as ARP's.
+      if (this.format === 'ns2' || this.format === 'ns2-nam') this.skipLine();
+      return;
+    }
     this.records++;
-    if (this.packets.has(uid)) this.follow(event, layout, uid);
-    else if (isSending) this.start(layout, uid);
+    if (!this.packets.has(uid)) return isSending ? this.start(layout, uid) : undefined;
+
+    const route = this.routes.all[this.packets.flowNumber(uid)];
+    // Wireless routing packets all bear the number 0.
+    if (!route.flow || (uid === 0 && !fields.is(layout.kind, route.kind)) || !this.readTime(layout)) return;
+    const index = this.packets.index(uid);
+    if (layout.level >= 0)
+      this.followWireless(
+        route,
+        route.flow,
+        index,
+        isDrop,
+        event === RECEIVE && fields.is(layout.level, 'AGT'),
+      );
+    else
+      this.followWired(
+        route,
+        route.flow,
+        index,
+        isDrop,
+        event === RECEIVE ? fields.number(layout.toNode) : undefined,
+      );
   }
 
   private start(layout: Layout, uid: number): void {
     const { fields } = this;
     if (layout.level >= 0 && !fields.is(layout.level, 'AGT')) return;
-    const route = this.routeOf(layout);
+    const route = this.routes.of(fields, layout);
     if (uid > this.highestUid) this.highestUid = uid;
     if (!route.flow) return this.packets.set(uid, route.number, 0);
-    if (layout.fromNode >= 0 && route.sourceNode >= 0 && fields.number(layout.fromNode) !== route.sourceNode)
-      return;
     const bytes = fields.number(layout.bytes);
     if (!(bytes >= 0)) return this.skipLine();
-    if (this.readTime(layout)) this.packets.set(uid, route.number, route.flow.send(bytes));
+    if (!this.readTime(layout)) return;
+
+    if (!(route.sourceNode >= 0) || fields.number(layout.fromNode) === route.sourceNode)
+      route.isSeenAtSource = true;
+    else if (route.isSeenAtSource || this.nowSeconds < route.firstSeenSeconds + SOURCE_WAIT_SECONDS) return;
+    this.packets.set(uid, route.number, route.flow.send(bytes));
   }
 
-  private follow(event: number, layout: Layout, uid: number): void {
-    const { fields } = this;
-    const { flow, kind, destinationNode } = this.routes[this.packets.flowNumber(uid)];
-    // Wireless routing packets all bear the number 0.
-    if (!flow || (uid === 0 && !fields.is(layout.kind, kind)) || !this.readTime(layout)) return;
-    const index = this.packets.index(uid);
-    if (event === DROP || event === WIRELESS_DROP) {
-      flow.probes.drop(index);
-    } else if (layout.level >= 0) {
-      if (event === RECEIVE && fields.is(layout.level, 'AGT')) flow.arrive(index);
-    } else if (destinationNode >= 0) {
-      if (event === RECEIVE && fields.number(layout.toNode) === destinationNode) flow.arrive(index);
-    } else if (event === RECEIVE) {
+  /** Until a packet is seen at the destination, which may not be traced, each has arrived unless it moves on. */
+  private followWired(
+    route: Route,
+    flow: TrackedFlow,
+    index: number,
+    isDrop: boolean,
+    atNode: number | undefined,
+  ): void {
+    if (atNode === route.destinationNode) {
+      if (!route.isSeenAtDestination) flow.forgetArrivals();
+      route.isSeenAtDestination = true;
       flow.arrive(index);
+    } else if (route.isSeenAtDestination) {
+      if (isDrop) flow.probes.drop(index);
     } else {
-      flow.probes.overwrite(index, PENDING);
+      flow.probes.overwrite(index, isDrop ? LOST : PENDING);
+      if (atNode !== undefined) flow.arrive(index);
     }
+  }
+
+  private followWireless(
+    route: Route,
+    flow: TrackedFlow,
+    index: number,
+    isDrop: boolean,
+    isDelivery: boolean,
+  ): void {
+    // A packet from a wired node has so far arrived only at the base station.
+    if (!route.isWireless) flow.probes.overwrite(index, PENDING);
+    if (isDrop) flow.probes.drop(index);
+    else if (isDelivery) flow.arrive(index);
   }
 
   private readTime(layout: Layout): boolean {
     const seconds = this.fields.number(layout.time);
-    if (!Number.isFinite(seconds)) {
-      this.skipLine();
-      return false;
-    }
-    if (seconds < this.nowSeconds - MAX_STEP_BACK_SECONDS) {
-      this.fail(`time goes back from ${this.nowSeconds} to ${seconds}; give each run a file of its own`);
-    }
-    this.nowSeconds = seconds;
-    return true;
-  }
-
-  private routeOf(layout: Layout): Route {
-    const { fields } = this;
-    const hash = fields.hash(layout.destination, fields.hash(layout.source, 0));
-    const first = this.routesByHash.get(hash);
-    for (let route = first; route; route = route.next) {
-      if (fields.is(layout.source, route.source) && fields.is(layout.destination, route.destination))
-        return route;
-    }
-    if (this.routes.length === MAX_FLOWS) this.fail(`more flows than the limit of ${MAX_FLOWS}`);
-    const [source, destination, kind] = [layout.source, layout.destination, layout.kind].map((f) =>
-      fields.text(f),
-    );
-    const [from, to] = [source, destination].map((text) => text.replace(/^[[{]/, '').replace(':', '.'));
-    const id = `${from}-${to}`;
-    const isWanted = this.flows.wants(id) && !ROUTING.test(kind) && !to.startsWith('-');
-    const route: Route = {
-      source,
-      destination,
-      kind,
-      number: this.routes.length,
-      sourceNode: nodeOf(from),
-      destinationNode: nodeOf(to),
-      flow: isWanted ? new SimulatedFlow(this.flows, id, kind, this) : undefined,
-      next: first,
-    };
-    this.routes.push(route);
-    this.routesByHash.set(hash, route);
-    return route;
+    if (Number.isFinite(seconds)) this.nowSeconds = this.inOrder(this.nowSeconds, seconds);
+    else this.skipLine();
+    return Number.isFinite(seconds);
   }
 }
-
-const nodeOf = (address: string): number => Number(/^(\d+)\.\d+$/.exec(address)?.[1]);
-
-function ns2Format(name: Layout['name'], sign: RegExp): TraceFormat {
-  return {
-    name,
-    encoding: 'text',
-    recognizes: (head) => sign.test(head.toString('latin1')),
-    open: (fileName, options) => new Ns2Reader(name, fileName, options),
-  };
-}
-
-export const ns2WiredFormat = ns2Format(
-  'ns2',
-  /^[ \t]*[-+rdh][ \t]+[\d.e-]+([ \t]+\d+){2}[ \t]+\S+[ \t]+\d+[ \t]+[-A-Z]{4}/m,
-);
-export const namFormat = ns2Format('ns2-nam', /^[ \t]*([VnlW] -t \* -|[-+rdh] -t [\d.e-]+ -s )/m);
-export const oldWirelessFormat = ns2Format(
-  'ns2-wireless',
-  /^[ \t]*([srfD] +[\d.]+ +(_\d+_|\d+( \([^)\n]*\))?) +(AGT|RTR|MAC|IFQ) |M [\d.]+ \d+ \(|Sconfig )/m,
-);
-export const newWirelessFormat = ns2Format('ns2-wireless-new', /^[ \t]*[srfd] -t [\d.]+ -Hs /m);

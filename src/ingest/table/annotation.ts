@@ -3,7 +3,7 @@ import { TABLE_FORMAT_VERSION } from '../../probes/table-text.js';
 import { quoted } from '../text/wording.js';
 
 /** A spreadsheet may have quoted the line, and padded it with empty cells. */
-export const ANNOTATION = /^"?#\s*queuescope-probes\b([^",;\t\n]*)/m;
+export const ANNOTATION = /#\s*queuescope-probes\b([^",;\t\n]*)/;
 
 type Choice = Exclude<keyof ProbeTraits, 'resolutionSeconds'>;
 const CHOICES: { [Name in Choice]: ProbeTraits[Name][] } = {

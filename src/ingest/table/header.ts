@@ -1,6 +1,7 @@
+import { timeUnitExponent } from '../text/units.js';
 import { DELIMITERS, splitCells, type Delimiter } from './cells.js';
 
-export type Role = 'seq' | 'sent' | 'received' | 'delay' | 'bytes' | 'lost' | 'flow' | 'time';
+type Role = 'seq' | 'sent' | 'received' | 'delay' | 'bytes' | 'lost' | 'status' | 'flow' | 'time';
 
 export interface Column {
   index: number;
@@ -13,20 +14,13 @@ export interface Header {
   delimiter: Delimiter;
   width: number;
   columns: Partial<Record<Role, Column>>;
+  /** Whether the delay column's title says so. */
   isRoundTrip: boolean;
   /** Two titles that claim the same role equally well. */
   rivals: [Column, Column] | undefined;
 }
 
 const MAX_HEADER_CHARACTERS = 4096;
-
-const UNITS: [words: RegExp, exponent: number][] = [
-  [/^(s|secs?|seconds?)$/, 0],
-  [/^(ms|msecs?|millis|milliseconds?)$/, -3],
-  // A µ that went through the wrong code page comes back as æ, or with an â before it.
-  [/^(â?[uµμæ](s|secs?)|micros|microseconds?)$/, -6],
-  [/^(ns|nsecs?|nanos|nanoseconds?)$/, -9],
-];
 
 /** Words that say nothing about which column it is. */
 const FILLER = /^(at|in|of|on|the|since|utc|gmt|iso|unix|epoch|probe|packet|pkt|frame|icmp|udp|rtp)$/;
@@ -49,7 +43,7 @@ const NAMES: [Role, RegExp][] = [
   ['delay', ROUND_TRIP],
   ['bytes', /^(wire)?(bytes|size|length|len|octets)(b|bytes|octets)?$/],
   ['lost', /^(is|was)?(lost|loss|dropped|drop|timeout|timedout)$/],
-  ['lost', /^(status|result|state)$/],
+  ['status', /^(status|result|state)$/],
   ['flow', /^(flow|stream)(id|name)?$/],
   ['time', new RegExp(`^${TIME}$`)],
 ];
@@ -61,7 +55,10 @@ export function parseHeader(line: string): Header | undefined {
     const text = line.replace(/^#+\s*(?=\p{L})/u, '');
     // Between blanks, a unit in brackets belongs to the title before it.
     const titles = splitCells(delimiter === ' ' ? text.replace(/ (?=[([])/g, '') : text, delimiter);
-    const header = titles && titles.length > 1 ? headerOf(titles, delimiter) : undefined;
+    const header =
+      titles && titles.length > 1 && !titles.some((title) => /^[-\d.]+$/.test(title))
+        ? headerOf(titles, delimiter)
+        : undefined;
     if (header) return header;
   }
   return undefined;
@@ -88,7 +85,7 @@ function headerOf(titles: string[], delimiter: Delimiter): Header | undefined {
     if (pattern === ROUND_TRIP) header.isRoundTrip = true;
   }
   columns.sent ??= columns.time;
-  const hasSending = columns.sent ?? (columns.delay && columns.seq);
+  const hasSending = columns.sent ?? (columns.delay && (columns.seq ?? columns.received));
   // Any sentence can be cut at its blanks, and a title above the table may well hold "sent" and "received".
   const isSentence = delimiter === ' ' && recognized < 0.7 * titles.length;
   return hasSending && (columns.received ?? columns.delay) && !isSentence ? header : undefined;
@@ -98,9 +95,9 @@ function readTitle(title: string): { name: string; unitExponent: number | undefi
   const spaced = title.replace(/(\p{Ll}{2})(\p{Lu})/gu, '$1 $2').toLowerCase();
   let unitExponent: number | undefined;
   const words = (spaced.match(/[\p{L}\d]+/gu) ?? []).filter((word) => {
-    const unit = UNITS.find(([pattern]) => pattern.test(word));
-    if (unit) unitExponent = unit[1];
-    return !unit && !FILLER.test(word);
+    const exponent = timeUnitExponent(word);
+    unitExponent = exponent ?? unitExponent;
+    return exponent === undefined && !FILLER.test(word);
   });
   const isOnlyUnit = words.length === 0 && !/^(#|probe|packet|pkt|frame)/i.test(title);
   return { name: isOnlyUnit ? '?' : words.join(''), unitExponent };

@@ -1,58 +1,173 @@
-import { LOST, UNTIMED } from '../../probes/batch.js';
-import { UNTIMED_CELL } from '../../probes/table-text.js';
-import type { TraceFormat } from '../format.js';
+import { PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../../probes/flow.js';
+import type { Trace, TraceFormat } from '../format.js';
 import { LineReader } from '../text/line-reader.js';
-import { FlowClock, parseDecimalTime, type SplitTime } from '../text/time-text.js';
-import { quoted } from '../text/wording.js';
+import { ROUND_TRIP_TRAITS } from '../text/open-flow.js';
+import { DayCounter } from '../text/time-text.js';
+import { counted, quoted } from '../text/wording.js';
 import { ANNOTATION, parseAnnotation } from './annotation.js';
 import { splitCells } from './cells.js';
 import { parseHeader, type Header } from './header.js';
+import { LastCellJudge } from './last-cell.js';
+import { NumberStyle } from './numbers.js';
+import { doubtsAbout, mergeRepeatedRows } from './row-checks.js';
+import { RowParser } from './row-parser.js';
+import { TableFlow } from './table-flow.js';
+import type { TableContext } from './time-column.js';
+
+const MAX_TITLE_ROWS = 200;
+/** A quoted cell may hold line breaks, but a stray quote must not swallow the table. */
+const MAX_LINES_IN_ROW = 50;
+const DEFAULT_INTERVAL_SECONDS = 1;
+/** Comments, Markdown's fences and rules, and rows of empty cells. */
+const NO_ROW = /^(\s*(#( |#|$)|\/\/|```)|[-\s,;|":=+]*$)/;
 
 class TableReader extends LineReader {
   protected readonly format = 'probe-table';
-  private header: Header | undefined;
-  private readonly flow = this.flows.open({ id: 'probes', kind: 'table' });
-  private readonly clock = new FlowClock(this.flow.base);
+  private readonly context: TableContext = {
+    numbers: new NumberStyle((cause) => this.fail(cause)),
+    days: new DayCounter(),
+    fail: (cause) => this.fail(cause),
+    assume: (sentence) => this.warn('unit-assumed', sentence),
+  };
+  private readonly lastCells = new LastCellJudge();
+  private readonly tableFlows = new Map<string, TableFlow>();
+  private parser: RowParser | undefined;
+  private headerLine = '';
+  private rowsUnderHeader = 0;
+  private placeholders = 0;
+  private unfinishedRow: string[] = [];
+  /** From an annotation line; it holds for the table whose header comes next. */
+  private nextTraits: ProbeTraits | undefined;
+  private traits = PLAIN_TRAITS;
+  private traitsKey = '';
+  private isAnnotated = false;
 
-  protected readLine(line: string): void {
-    const annotation = ANNOTATION.exec(line);
-    if (annotation)
-      Object.assign(
-        this.flow.traits,
-        parseAnnotation(annotation[1], (cause) => this.fail(cause)),
-      );
-    else if (!this.header || !/^\d/.test(line)) this.header = parseHeader(line) ?? this.header;
-    else this.readRow(splitCells(line, this.header.delimiter) ?? [], this.header);
+  override drain(): ProbeFlow[] {
+    return super.drain().map(mergeRepeatedRows);
   }
 
+  override end(isCutOff?: boolean): Trace {
+    const trace = super.end(isCutOff);
+    const flows = trace.flows.map(mergeRepeatedRows);
+    for (const flow of flows) flow.warnings.push(...doubtsAbout(flow.probes, this.fileName));
+    return { ...trace, flows };
+  }
+
+  protected readLine(line: string): void {
+    const annotation = line.includes('#') ? ANNOTATION.exec(line) : null;
+    if (annotation) {
+      this.leaveOutTornRow(line.slice(0, annotation.index));
+      this.nextTraits = parseAnnotation(annotation[1], (cause) => this.fail(cause));
+    } else if (!this.parser) {
+      this.readHeader(line);
+    } else if (line.endsWith(this.headerLine)) {
+      this.leaveOutTornRow(line.slice(0, -this.headerLine.length));
+      this.startTable(this.parser.header);
+    } else if (this.unfinishedRow.length > 0 || !NO_ROW.test(line)) {
+      this.readRow(line, this.parser);
+    }
+  }
+
+  /** Our own tables always end in a line feed. */
   protected isWhole(line: string): boolean {
-    return !this.header || /,\d+$/.test(line);
+    if (!this.parser) return !ANNOTATION.test(line);
+    if (NO_ROW.test(line) && !line.includes('queuescope')) return true;
+    const { delimiter, width, columns } = this.parser.header;
+    const cells = splitCells([...this.unfinishedRow, line].join(' '), delimiter);
+    if (this.isAnnotated || !cells || cells.length < width) return false;
+    const last = Object.values(columns).find(({ index }) => index === cells.length - 1);
+    if (!last || (/["\s]$/.test(line) && delimiter !== '\t')) return true;
+    return this.lastCells.isWhole(cells[last.index], last === (columns.received ?? columns.delay));
   }
 
   protected contents(): string {
-    return 'a header and no rows';
+    return this.parser ? "a probe table's header and no rows" : "a probe table's annotation and no header";
   }
 
-  private readRow(cells: string[], { columns }: Header): void {
-    const [seq, sent, received, bytes] = [columns.seq, columns.sent, columns.received, columns.bytes].map(
-      (column) => cells[column?.index ?? -1] ?? '',
-    );
-    const sentSeconds = this.clock.sent(this.time(sent));
-    const arrival =
-      received === UNTIMED_CELL ? UNTIMED : received ? this.clock.received(this.time(received)) : LOST;
-    this.flow.add(Number(seq), sentSeconds, arrival, Number(bytes));
-    this.records++;
+  protected override finish(): void {
+    if (this.unfinishedRow.length > 0) this.fail('a quote is never closed');
+    const placeholders = this.placeholders + (this.parser?.placeholders ?? 0);
+    if (placeholders > 0) {
+      this.warn('loss-assumed', `a time of 0 or -1 is read as a loss, in ${counted(placeholders, 'row')}.`);
+    }
+    const { doubt } = this.context.numbers;
+    if (doubt) this.warn('unit-assumed', `the comma in ${quoted(doubt)} is read as a decimal comma.`);
   }
 
-  private time(cell: string): SplitTime {
-    return parseDecimalTime(cell) ?? this.fail(`${quoted(cell)} is not a time`);
+  /** A table that was cut off and then had another appended has both on one line. */
+  private leaveOutTornRow(start: string): void {
+    if (/\d/.test(start)) this.skipLine();
+  }
+
+  private readHeader(line: string): boolean {
+    const header = parseHeader(line);
+    if (header?.rivals) {
+      const [first, second] = header.rivals.map(({ title }) => quoted(title));
+      this.fail(`columns ${first} and ${second} name the same thing; remove or rename one`);
+    }
+    if (header) {
+      this.headerLine = line;
+      this.placeholders += this.parser?.placeholders ?? 0;
+      this.parser = new RowParser(header, this.context);
+      this.startTable(header);
+    } else if (!this.parser && this.lineNumber > MAX_TITLE_ROWS && line.trim()) {
+      this.fail('still no header, such as seq,sent,received,bytes');
+    }
+    return header !== undefined;
+  }
+
+  private startTable({ isRoundTrip, columns }: Header): void {
+    const roundTrip = isRoundTrip && !(columns.sent && columns.received) ? ROUND_TRIP_TRAITS : {};
+    this.isAnnotated = this.nextTraits !== undefined;
+    this.traits = this.nextTraits ?? { ...PLAIN_TRAITS, ...roundTrip };
+    this.traitsKey = `${this.traits.delay} ${Boolean(columns.sent ?? columns.received)} `;
+    this.nextTraits = undefined;
+    this.rowsUnderHeader = 0;
+  }
+
+  private readRow(line: string, parser: RowParser): void {
+    const text = this.unfinishedRow.length > 0 ? [...this.unfinishedRow, line].join(' ') : line;
+    const cells = splitCells(text, parser.header.delimiter);
+    if (!cells) {
+      if (this.unfinishedRow.push(line) > MAX_LINES_IN_ROW) this.fail('a quote opened above is never closed');
+      return;
+    }
+    this.unfinishedRow = [];
+    const row = parser.parse(cells);
+    if (!row) {
+      const isUnitsRow = this.rowsUnderHeader === 0 && parser.readUnits(cells);
+      if (!isUnitsRow && !this.readHeader(line) && !line.startsWith('#')) this.skipLine();
+    } else if (this.flowNamed(row.flowName, parser.header).add(row)) {
+      this.lastCells.see(cells[parser.header.width - 1] ?? '');
+      this.rowsUnderHeader++;
+      this.records++;
+    } else {
+      this.skipLine();
+    }
+  }
+
+  /** Joined tables make one flow, unless their delays are of different kinds. */
+  private flowNamed(name: string, { columns }: Header): TableFlow {
+    let flow = this.tableFlows.get(this.traitsKey + name);
+    if (!flow) {
+      const hasTimes = columns.sent ?? columns.received;
+      flow = new TableFlow(
+        this.flows.open({ id: name || 'probes', kind: 'table', traits: this.traits }),
+        hasTimes ? undefined : (this.options.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS),
+      );
+      this.tableFlows.set(this.traitsKey + name, flow);
+    }
+    if (this.rowsUnderHeader === 0) flow.allowFor(this.traits);
+    return flow;
   }
 }
 
 export const probeTableFormat: TraceFormat = {
   name: 'probe-table',
   encoding: 'text',
-  recognizes: (head) =>
-    ANNOTATION.test(head.toString()) || head.toString().split('\n', 100).some(parseHeader),
+  recognizes(head) {
+    const text = head.toString();
+    return ANNOTATION.test(text) || text.split('\n', MAX_TITLE_ROWS).slice(0, -1).some(parseHeader);
+  },
   open: (fileName, options) => new TableReader(fileName, options),
 };

@@ -1,20 +1,28 @@
 import type { ProbeFlow } from '../../probes/flow.js';
-import { MAX_FLOWS, MAX_PROBES } from '../limits.js';
+import { FREE_UNLISTED_LOSSES, MAX_FLOWS, MAX_PROBES, MAX_UNLISTED_LOSSES_PER_PROBE } from '../limits.js';
 import { OpenFlow, type FlowDetails } from './open-flow.js';
 
 /** The flows of one input, within the limits. */
 export class FlowSet {
   private readonly flows: OpenFlow[] = [];
+  private readonly timesUsed = new Map<string, number>();
   private heldProbes = 0;
+  private unlistedLosses = 0;
 
   constructor(
-    private readonly fail: (cause: string) => never,
+    readonly fail: (cause: string) => never,
     private readonly wantedId?: string,
   ) {}
 
+  /** An id that is taken gets a number: `irtt`, `irtt-2`. */
   open(details: FlowDetails): OpenFlow {
     if (this.flows.length === MAX_FLOWS) this.fail(`more flows than the limit of ${MAX_FLOWS}`);
-    const flow = new OpenFlow(details, this.countProbe);
+    const uses = (this.timesUsed.get(details.id) ?? 0) + 1;
+    this.timesUsed.set(details.id, uses);
+    const flow = new OpenFlow(
+      { ...details, id: uses > 1 ? `${details.id}-${uses}` : details.id },
+      this.countProbe,
+    );
     this.flows.push(flow);
     return flow;
   }
@@ -24,8 +32,17 @@ export class FlowSet {
     return this.wantedId === undefined || id === this.wantedId;
   }
 
+  /** To be called before adding lost probes that only a gap in the numbers stands for. */
+  admitUnlistedLosses(count: number): void {
+    const listed = this.heldProbes - this.unlistedLosses;
+    this.unlistedLosses += count;
+    if (this.unlistedLosses > FREE_UNLISTED_LOSSES + MAX_UNLISTED_LOSSES_PER_PROBE * listed) {
+      this.fail(`the sequence numbers skip ${this.unlistedLosses} probes, too many to be losses`);
+    }
+  }
+
   drain(): ProbeFlow[] {
-    this.heldProbes = 0;
+    this.heldProbes = this.unlistedLosses = 0;
     return this.flows.map((flow) => flow.drain()).filter(this.isWorthReturning);
   }
 
@@ -34,7 +51,7 @@ export class FlowSet {
   }
 
   private readonly isWorthReturning = (flow: ProbeFlow | undefined): flow is ProbeFlow =>
-    flow !== undefined && flow.probes.length + flow.inFlight + flow.duplicates > 0;
+    flow !== undefined && this.wants(flow.id) && flow.probes.length + flow.inFlight + flow.duplicates > 0;
 
   private readonly countProbe = (): void => {
     if (++this.heldProbes > MAX_PROBES) this.fail(`more probes than the limit of ${MAX_PROBES}`);

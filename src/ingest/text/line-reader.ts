@@ -6,6 +6,8 @@ import { MAX_LINE_BYTES } from '../limits.js';
 import { FlowSet } from './flow-set.js';
 
 const LF = 0x0a;
+const MAX_WARNINGS = 20;
+const MAX_STEP_BACK_SECONDS = 1;
 /** A longer string would be allocated outside the young generation, and be slow to collect. */
 const DECODED_BYTES = 64 * 1024;
 
@@ -13,7 +15,7 @@ const DECODED_BYTES = 64 * 1024;
 export abstract class LineReader implements TraceReader {
   protected abstract readonly format: string;
   protected readonly flows: FlowSet;
-  protected readonly warnings: Warning[] = [];
+  private readonly warnings: Warning[] = [];
   protected lineNumber = 0;
   /** Lines that stand for a packet, or for an event of one. */
   protected records = 0;
@@ -75,7 +77,16 @@ export abstract class LineReader implements TraceReader {
   }
 
   protected warn(code: string, sentence: string): void {
-    this.warnings.push({ code, message: `${this.fileName}: ${sentence}` });
+    if (this.warnings.length < MAX_WARNINGS)
+      this.warnings.push({ code, message: `${this.fileName}: ${sentence}` });
+  }
+
+  /** For a simulator's events, which are logged in order. Returns `seconds`. */
+  protected inOrder(lastSeconds: number, seconds: number): number {
+    if (seconds < lastSeconds - MAX_STEP_BACK_SECONDS) {
+      this.fail(`time goes back from ${lastSeconds} to ${seconds}; give each run a file of its own`);
+    }
+    return seconds;
   }
 
   protected skipLine(): void {

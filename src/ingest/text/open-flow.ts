@@ -15,6 +15,12 @@ import { PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../../probes/flo
 /** In place of a receive time: no news yet. */
 export const PENDING = -Infinity;
 
+export const ROUND_TRIP_TRAITS: Partial<ProbeTraits> = {
+  delay: 'round-trip',
+  lossDirection: 'mixed',
+  clocks: 'shared',
+};
+
 export interface FlowDetails {
   id: string;
   kind: string;
@@ -23,7 +29,7 @@ export interface FlowDetails {
 
 /** A flow that is being read: probes are added in sending order, and their fates follow in any order. */
 export class OpenFlow {
-  id: string;
+  readonly id: string;
   readonly kind: string;
   readonly traits: ProbeTraits;
   readonly base: TimeBase = { ...ZERO_TIME_BASE };

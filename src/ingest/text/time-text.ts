@@ -2,7 +2,11 @@ import type { TimeBase } from '../../probes/batch.js';
 
 /** Below this a double resolves 0.02 ns, so times are kept as they stand. */
 const NEAR_ZERO_SECONDS = 100_000;
+const DAY_SECONDS = 86_400;
 const DECIMAL = /^([-+]?)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,3}))?$/i;
+const TIME_OF_DAY = /^(\d\d?):([0-5]\d):([0-5]\d|60)(?:[.,](\d+))?$/;
+const DATE_TIME =
+  /^(\d{4})[-/](\d\d)[-/](\d\d)[T_ ]+([\d:.,]+) ?(?:Z|UTC|GMT)? ?(?:([-+])(\d\d):?(\d\d)?)?$/i;
 
 /** A time in two parts, because one double holds an epoch time only to 0.24 µs. */
 export interface SplitTime {
@@ -11,14 +15,15 @@ export interface SplitTime {
   seconds: number;
 }
 
+export const secondsOf = (time: SplitTime): number => time.wholeSeconds + time.seconds;
+
 /** Reads a decimal number of units of 10^`unitExponent` seconds. */
 export function parseDecimalTime(text: string, unitExponent = 0): SplitTime | undefined {
   const match = DECIMAL.exec(text);
-  if (!match) return undefined;
-  const [, sign, whole, fraction = '', exponent = '0'] = match;
-  if (!whole && !fraction) return undefined;
+  if (!match || !(match[2] || match[3])) return undefined;
+  const [, sign, whole, fraction = '', exponent = ''] = match;
   const shift = Number(exponent) + unitExponent;
-  const rounded = Number(shift === 0 ? text.replace(/e.*/i, '') : `${sign}0${whole}.${fraction}e${shift}`);
+  const rounded = Number(unitExponent === 0 ? text : `${sign}0${whole}.${fraction}e${shift}`);
   if (Math.abs(rounded) < NEAR_ZERO_SECONDS) return { wholeSeconds: 0, seconds: rounded };
   if (Math.abs(rounded) > Number.MAX_SAFE_INTEGER) return undefined;
 
@@ -28,6 +33,41 @@ export function parseDecimalTime(text: string, unitExponent = 0): SplitTime | un
     wholeSeconds: Number(sign + digits.slice(0, point)),
     seconds: Number(`${sign}0.${digits.slice(point)}`),
   };
+}
+
+/** Reads an ISO 8601 date and time. One with no zone is taken as UTC, so the machine's zone never matters. */
+export function parseDateTime(text: string): SplitTime | undefined {
+  const match = DATE_TIME.exec(text);
+  const time = match && parseTimeOfDay(match[4]);
+  if (!time) return undefined;
+  const [, year, month, day, , sign, zoneHours = '0', zoneMinutes = '0'] = match;
+  const midnight = new Date(Date.UTC(Number(year), Number(month) - 1, Number(day)));
+  if (midnight.getUTCMonth() !== Number(month) - 1) return undefined;
+  const zoneSeconds = (sign === '-' ? -60 : 60) * (60 * Number(zoneHours) + Number(zoneMinutes));
+  return { ...time, wholeSeconds: midnight.getTime() / 1000 + time.wholeSeconds - zoneSeconds };
+}
+
+function parseTimeOfDay(text: string): SplitTime | undefined {
+  const match = TIME_OF_DAY.exec(text);
+  if (!match || Number(match[1]) > 24) return undefined;
+  const [, hours, minutes, seconds, fraction = '0'] = match;
+  return {
+    wholeSeconds: 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds),
+    seconds: Number(`0.${fraction}`),
+  };
+}
+
+/** Reads times of day that have no date, and puts each on the day that brings it nearest to the one before. */
+export class DayCounter {
+  private lastSeconds: number | undefined;
+
+  parse(text: string): SplitTime | undefined {
+    const time = parseTimeOfDay(text);
+    if (!time) return undefined;
+    const days = Math.round(((this.lastSeconds ?? time.wholeSeconds) - time.wholeSeconds) / DAY_SECONDS);
+    this.lastSeconds = time.wholeSeconds += days * DAY_SECONDS;
+    return time;
+  }
 }
 
 /** Puts a flow's times on its time base, which the first send time and the first receive time fix. */

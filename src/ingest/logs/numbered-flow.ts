@@ -1,0 +1,152 @@
+import { isLost, LOST } from '../../probes/batch.js';
+import type { FlowSet } from '../text/flow-set.js';
+import { PENDING, type FlowDetails, type OpenFlow } from '../text/open-flow.js';
+import { FlowClock } from '../text/time-text.js';
+
+/** In input that stays open, a gap is a loss once a probe sent so much later has arrived. */
+const REORDERING_SECONDS = 3;
+
+/**
+ * A flow in a log that lists probes by number, out of order or not at all. A gap is a loss, sent at a time
+ * between its neighbours'. If the log has no send times, they are made up from the numbers.
+ */
+export class NumberedFlow {
+  readonly probes: OpenFlow;
+  readonly clock: FlowClock;
+  /** The size of the probes added from now on. */
+  bytes = 0;
+  private run: { firstSeq: number; firstIndex: number } | undefined;
+  private nextSeqOut: number | undefined;
+  private lastSentSeconds: number | undefined;
+  private hasSendTimes: boolean | undefined;
+
+  constructor(
+    private readonly flows: FlowSet,
+    details: FlowDetails,
+    /** The time between probes, until the send times tell better. */
+    public intervalSeconds: number,
+  ) {
+    this.probes = flows.open(details);
+    this.clock = new FlowClock(this.probes.base);
+    this.probes.settledCount = () => this.settledCount();
+  }
+
+  get runLength(): number {
+    return this.run ? this.probes.count - this.run.firstIndex : 0;
+  }
+
+  get firstSeq(): number | undefined {
+    return this.run?.firstSeq;
+  }
+
+  /** The highest number so far in this run. */
+  get lastSeq(): number | undefined {
+    return this.run && this.run.firstSeq + this.runLength - 1;
+  }
+
+  /** Numbering starts afresh: at `firstSeq`, or else at the next number listed. */
+  startRun(firstSeq?: number): void {
+    this.run = firstSeq === undefined ? undefined : { firstSeq, firstIndex: this.probes.count };
+  }
+
+  /** When this probe was sent, if it has arrived and is still held. */
+  sentTimeOfArrived(seq: number): number | undefined {
+    const index = this.indexOf(seq);
+    const isHeld = index >= this.probes.firstHeld && index < this.probes.count;
+    return isHeld && !isLost(this.probes.receivedAt(index)) ? this.probes.sentAt(index) : undefined;
+  }
+
+  /** Whether this number was used before, by a probe sent earlier than any that could still be on its way. */
+  isReused(seq: number, sentSeconds: number): boolean {
+    return seq <= (this.lastSeq ?? -1) && sentSeconds > (this.lastSentSeconds ?? Infinity) + 1e-6;
+  }
+
+  /** `delaySeconds` may be `LOST`. The first probe listed decides whether the flow has send times. */
+  list(seq: number, sentSeconds: number | undefined, delaySeconds: number): void {
+    this.hasSendTimes ??= sentSeconds !== undefined;
+    if (!this.hasSendTimes) this.probes.traits.sendTimes = 'nominal';
+    const givenSeconds = this.hasSendTimes ? sentSeconds : undefined;
+    if (!this.run || (this.runLength === 0 && seq < this.run.firstSeq)) this.startRun(seq);
+
+    const index = this.indexOf(seq);
+    if (index >= this.probes.count) {
+      this.extendTo(index, givenSeconds, delaySeconds);
+    } else if (index >= this.probes.firstHeld) {
+      this.listLate(index, givenSeconds, delaySeconds);
+    }
+  }
+
+  /** The run went on to this number with no more arrivals. The last `inFlight` may have been on their way. */
+  endRunAt(seq: number, inFlight = 0): void {
+    const missing = this.indexOf(seq) + 1 - this.probes.count;
+    if (!(missing > 0)) return;
+    this.flows.admitUnlistedLosses(missing);
+    for (let left = missing; left > 0; left--)
+      this.append(this.nextSentSeconds(1), left > inFlight ? LOST : PENDING);
+    if (!this.hasSendTimes) this.probes.traits.sendTimes = 'nominal';
+    this.hasSendTimes ??= false;
+  }
+
+  /** Made-up send times are spread over the run's true length, if none has been handed out yet. */
+  stretchRun(spanSeconds: number): void {
+    const { run, runLength, probes } = this;
+    if (this.hasSendTimes || !run || runLength < 2 || run.firstIndex < probes.firstHeld) return;
+    const { sentSeconds, receivedSeconds, length } = probes.view();
+    const first = length - runLength;
+    this.intervalSeconds = spanSeconds / (runLength - 1);
+    for (let i = first + 1; i < length; i++) {
+      this.lastSentSeconds = sentSeconds[first] + (i - first) * this.intervalSeconds;
+      receivedSeconds[i] += this.lastSentSeconds - sentSeconds[i];
+      sentSeconds[i] = this.lastSentSeconds;
+    }
+  }
+
+  private indexOf(seq: number): number {
+    return this.run && seq >= this.run.firstSeq ? this.run.firstIndex + seq - this.run.firstSeq : -1;
+  }
+
+  private nextSentSeconds(steps: number): number {
+    return (this.lastSentSeconds ?? -this.intervalSeconds) + steps * this.intervalSeconds;
+  }
+
+  private extendTo(index: number, givenSeconds: number | undefined, delaySeconds: number): void {
+    const steps = index + 1 - this.probes.count;
+    this.flows.admitUnlistedLosses(steps - 1);
+    const sentSeconds = givenSeconds ?? this.nextSentSeconds(steps);
+    const sinceLastSeconds = Math.max(0, sentSeconds - (this.lastSentSeconds ?? -Infinity));
+    const stepSeconds =
+      this.runLength > 0
+        ? sinceLastSeconds / steps
+        : Math.min(this.intervalSeconds, sinceLastSeconds / steps);
+    if (givenSeconds !== undefined && this.runLength > 0) this.intervalSeconds = stepSeconds;
+    for (let back = steps - 1; back > 0; back--) this.append(sentSeconds - back * stepSeconds, LOST);
+    this.append(sentSeconds, delaySeconds);
+  }
+
+  private listLate(index: number, givenSeconds: number | undefined, delaySeconds: number): void {
+    const { probes } = this;
+    if (givenSeconds !== undefined && isLost(probes.receivedAt(index))) {
+      probes.view().sentSeconds[index - probes.firstHeld] = givenSeconds;
+    }
+    if (!isLost(delaySeconds)) probes.arrive(index, probes.sentAt(index) + delaySeconds);
+  }
+
+  /** Later runs go on counting where the first left off, so that numbers stay distinct. */
+  private append(sentSeconds: number, delaySeconds: number): void {
+    this.nextSeqOut ??= this.run?.firstSeq ?? 0;
+    this.probes.add(this.nextSeqOut++, sentSeconds, sentSeconds + delaySeconds, this.bytes);
+    this.lastSentSeconds = sentSeconds;
+  }
+
+  private settledCount(): number {
+    const { probes } = this;
+    const recentSeconds = (this.lastSentSeconds ?? 0) - REORDERING_SECONDS;
+    let index = probes.firstHeld;
+    while (
+      index < probes.count &&
+      !(isLost(probes.receivedAt(index)) && probes.sentAt(index) > recentSeconds)
+    )
+      index++;
+    return index;
+  }
+}
