@@ -1,3 +1,4 @@
+import { UsageError } from '../../common/errors.js';
 import { PRESET_NAMES } from '../../simulate/presets.js';
 import {
   defineCommand,
@@ -12,10 +13,11 @@ import {
 const text = (describe: string) => ({ type: 'string', requiresArg: true, describe }) as const;
 
 /** yargs makes a list of a flag that is given twice. */
-function givenOnce(...names: string[]): (flags: Record<string, unknown>) => true | string {
+function givenOnce(...names: string[]): (flags: Record<string, unknown>) => true {
   return (flags) => {
     const repeated = names.find((name) => Array.isArray(flags[name]));
-    return repeated === undefined || `--${repeated} may be given only once`;
+    if (repeated) throw new UsageError(`--${repeated} may be given only once`);
+    return true;
   };
 }
 
