@@ -52,7 +52,7 @@ function* withProgress<Piece>(pieces: Iterable<Piece>, { probes, scenario }: Sim
   progress.clear();
 }
 
-async function writeText(simulation: Simulation, pieces: Iterable<string>, path?: string): Promise<string[]> {
+async function writeText(simulation: Simulation, pieces: Iterable<string | Buffer>, path?: string): Promise<string[]> {
   const output = await openOutput(path);
   const isOnScreen = path === undefined && process.stdout.isTTY;
   for (const piece of isOnScreen ? pieces : withProgress(pieces, simulation)) await output.write(piece);

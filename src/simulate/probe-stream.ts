@@ -2,11 +2,12 @@ import type { Random } from '../numerics/random.js';
 import { allocateBatch, isLost, LOST, type ProbeBatch } from '../probes/batch.js';
 import { DelayLine } from './engine/delay-line.js';
 import { Timer, type EventQueue } from './engine/event-queue.js';
+import { Exponentials } from './engine/exponentials.js';
 import { NumberQueue } from './engine/number-queue.js';
-import type { FlowLabel, Link } from './link.js';
+import type { Link } from './link.js';
+import { PROBE_FLOW } from './passage.js';
 import { DEFAULT_PROBE_START_SECONDS, type ProbeSpec } from './scenario.js';
 
-export const PROBE_FLOW: FlowLabel = { id: 1, kind: 'probe' };
 const UNDER_WAY = -1;
 
 /** Sends the probes along the links, and keeps each until its fate is known and it has been taken. */
@@ -23,14 +24,16 @@ export class ProbeStream {
   private readonly arrivalSeconds = new NumberQueue();
   /** Wire i leads from link i to link i + 1. */
   private readonly wires: DelayLine[];
+  private readonly gaps: Exponentials | undefined;
   private readonly timer = new Timer(() => this.sendProbe());
 
   constructor(
     private readonly spec: ProbeSpec,
     private readonly links: Link[],
     private readonly events: EventQueue,
-    private readonly random: Random,
+    random: Random,
   ) {
+    this.gaps = spec.timing === 'periodic' ? undefined : new Exponentials(random);
     this.wires = links.slice(1).map((_, hop) => new DelayLine(events, (seq) => this.forward(seq, hop + 1)));
     events.set(this.timer, (spec.startSeconds ?? DEFAULT_PROBE_START_SECONDS) + this.gapSeconds());
   }
@@ -60,8 +63,7 @@ export class ProbeStream {
   }
 
   private gapSeconds(): number {
-    const meanSeconds = 1 / this.spec.perSecond;
-    return this.spec.timing === 'periodic' ? meanSeconds : this.random.exponential(meanSeconds);
+    return (this.gaps ? this.gaps.next() : 1) / this.spec.perSecond;
   }
 
   private sendProbe(): void {

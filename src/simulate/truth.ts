@@ -1,6 +1,7 @@
 import { product, sum } from 'simple-statistics';
-import { packetLimitOf, type LinkObserver, type Passage } from './link.js';
-import { PROBE_FLOW, type ProbeStream } from './probe-stream.js';
+import { packetLimitOf, type LinkObserver } from './link.js';
+import { PROBE_FLOW, type Passage } from './passage.js';
+import type { ProbeStream } from './probe-stream.js';
 import { bottleneckIndex, type Scenario } from './scenario.js';
 
 /** What was so at the bottleneck, between the sending of the first probe and of the last. */
@@ -72,7 +73,6 @@ export class TruthMeter implements LinkObserver {
     const { links, probes, clock } = scenario;
     const index = bottleneckIndex(scenario);
     const narrow = links[index];
-    const packetLimit = packetLimitOf(narrow);
     const pathSeconds = sum(links.map((link) => link.delaySeconds + (8 * probes.bytes) / link.capacityBps));
     const spanSeconds = this.stream.lastSentSeconds - this.stream.firstSentSeconds;
     const perSecond = (total: number): number => (spanSeconds > 0 ? total / spanSeconds : 0);
@@ -84,7 +84,7 @@ export class TruthMeter implements LinkObserver {
       seed,
       queue: narrow.red ? 'red' : 'drop-tail',
       capacityBps: narrow.capacityBps,
-      bufferPackets: packetLimit === Infinity ? null : packetLimit,
+      bufferPackets: packetLimitOf(narrow),
       bufferLimitBytes: narrow.bufferBytes ?? null,
       probing: probes.timing ?? 'poisson',
       randomLoss: rounded(1 - product(links.map((link) => 1 - (link.randomLoss ?? 0))), 12),

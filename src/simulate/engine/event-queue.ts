@@ -15,6 +15,7 @@ export class EventQueue {
   nowSeconds = 0;
   private readonly heap: Timer[] = [];
   private isHalted = false;
+  private endSeconds = Infinity;
 
   /** Sets the timer, or moves it if it is set already. The time must not be in the past. */
   set(timer: Timer, atSeconds: number): void {
@@ -42,10 +43,21 @@ export class EventQueue {
     this.isHalted = true;
   }
 
+  /**
+   * While a timer fires: nothing else happens before this time, unless that timer's own work sets it up.
+   * A busy source can do all that it has to until then in one go.
+   */
+  quietUntilSeconds(): number {
+    const { heap } = this;
+    const second = heap.length > 1 ? heap[1].atSeconds : Infinity;
+    return Math.min(this.endSeconds, second, heap.length > 2 ? heap[2].atSeconds : Infinity);
+  }
+
   /** Fires every timer that is due by then. With `Infinity`, it runs until none is left or it is halted. */
   runUntil(endSeconds: number): void {
     const { heap } = this;
     this.isHalted = false;
+    this.endSeconds = endSeconds;
     while (heap.length > 0 && heap[0].atSeconds <= endSeconds) {
       const timer = heap[0];
       this.nowSeconds = timer.atSeconds;

@@ -1,4 +1,5 @@
 import { Timer } from '../engine/event-queue.js';
+import { Exponentials } from '../engine/exponentials.js';
 import { DEFAULT_PARETO_SHAPE, type OnOffSpec, type SteadySpec } from '../scenario.js';
 import { SizeMix } from './packet-sizes.js';
 import { paretoOfMean, type Source, type SourceContext } from './source.js';
@@ -8,8 +9,8 @@ export class SteadySource implements Source {
   private seq = 0;
   private readonly sizes: SizeMix;
   private readonly meanGapSeconds: number;
-  private readonly isPoisson: boolean;
-  private readonly timer = new Timer(() => this.sendPacket());
+  private readonly gaps: Exponentials | undefined;
+  private readonly timer = new Timer(() => this.sendPackets());
 
   constructor(
     spec: SteadySpec,
@@ -17,12 +18,12 @@ export class SteadySource implements Source {
   ) {
     this.sizes = new SizeMix(spec.bytes);
     this.meanGapSeconds = (8 * this.sizes.meanBytes) / spec.rateBps;
-    this.isPoisson = spec.kind === 'poisson';
+    this.gaps = spec.kind === 'poisson' ? new Exponentials(context.random) : undefined;
   }
 
   start(): void {
     const { events, random } = this.context;
-    const phase = this.isPoisson ? random.exponential(1) : random.uniform();
+    const phase = this.gaps?.next() ?? random.uniform();
     events.set(this.timer, events.nowSeconds + phase * this.meanGapSeconds);
   }
 
@@ -30,11 +31,16 @@ export class SteadySource implements Source {
     this.context.events.cancel(this.timer);
   }
 
-  private sendPacket(): void {
+  private sendPackets(): void {
     const { events, link, flow, random } = this.context;
-    link.offer(flow, this.seq++, this.sizes.draw(random));
-    const gapSeconds = this.isPoisson ? random.exponential(this.meanGapSeconds) : this.meanGapSeconds;
-    events.set(this.timer, events.nowSeconds + gapSeconds);
+    const quietUntilSeconds = events.quietUntilSeconds();
+    let atSeconds = events.nowSeconds;
+    do {
+      events.nowSeconds = atSeconds;
+      link.offer(flow, this.seq++, this.sizes.draw(random));
+      atSeconds += this.gaps ? this.gaps.next() * this.meanGapSeconds : this.meanGapSeconds;
+    } while (atSeconds < quietUntilSeconds);
+    events.set(this.timer, atSeconds);
   }
 }
 

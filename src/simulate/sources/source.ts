@@ -1,6 +1,7 @@
 import type { Random } from '../../numerics/random.js';
 import type { EventQueue } from '../engine/event-queue.js';
-import type { FlowLabel, Link } from '../link.js';
+import type { Link } from '../link.js';
+import type { FlowLabel } from '../passage.js';
 
 /** Cross traffic that can be switched on and off, any number of times. */
 export interface Source {

@@ -1,8 +1,7 @@
 import { UsageError } from '../../common/errors.js';
 import { timeText } from '../../probes/table-text.js';
 import { EventQueue } from '../engine/event-queue.js';
-import type { FlowLabel, Passage } from '../link.js';
-import { PROBE_FLOW } from '../probe-stream.js';
+import { PROBE_FLOW, type FlowLabel, type Passage } from '../passage.js';
 import type { Scenario } from '../scenario.js';
 import type { Simulation } from '../simulation.js';
 
@@ -29,23 +28,23 @@ class Ns2Log {
 
   constructor(private readonly scenario: Scenario) {}
 
-  add(hop: number, passage: Passage, nowSeconds: number): void {
-    const { flow, seq, bytes, fate, waitSeconds, arrivalSeconds } = passage;
+  add(hop: number, passage: Passage): void {
+    const { flow, seq, bytes, fate, offeredSeconds, waitSeconds, arrivalSeconds } = passage;
     const fields = `${hop} ${hop + 1} ${this.typeOf(flow)} ${bytes} ------- ${flow.id} ${this.route(hop, flow)} ${seq} ${this.uidOf(hop, passage)}`;
     const logAt = (seconds: number, event: string): void =>
       this.later.at(seconds, () => (this.text += `${event} ${timeText(0, seconds)} ${fields}\n`));
 
-    this.later.runUntil(nowSeconds);
-    logAt(nowSeconds, '+');
-    this.later.runUntil(nowSeconds);
+    this.later.runUntil(offeredSeconds);
+    logAt(offeredSeconds, '+');
+    this.later.runUntil(offeredSeconds);
     if (fate === 'dropped') {
-      logAt(nowSeconds, 'd');
+      logAt(offeredSeconds, 'd');
     } else {
-      logAt(nowSeconds + waitSeconds, '-');
+      logAt(offeredSeconds + waitSeconds, '-');
       logAt(arrivalSeconds, fate === 'lost' ? 'd' : 'r');
     }
     if (flow === PROBE_FLOW)
-      this.endSeconds = Math.max(this.endSeconds, fate === 'dropped' ? nowSeconds : arrivalSeconds);
+      this.endSeconds = Math.max(this.endSeconds, fate === 'dropped' ? offeredSeconds : arrivalSeconds);
   }
 
   /** The lines up to that time which have not been taken yet. */
@@ -80,7 +79,7 @@ function* logPieces(simulation: Simulation): Generator<string> {
   const { scenario, events, links, probes } = simulation;
   const log = new Ns2Log(scenario);
   links.forEach((link, hop) =>
-    link.observers.push({ observe: (passage) => log.add(hop, passage, events.nowSeconds) }),
+    link.observers.push({ observe: (passage) => log.add(hop, passage) }),
   );
   const stepSeconds = PIECE_BITS / Math.max(...scenario.links.map(({ capacityBps }) => capacityBps));
   while (!probes.isFinished) {
