@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import yargs from 'yargs';
 import { causeOf, UsageError } from '../common/errors.js';
 import { packageFile } from '../runtime/built-file.js';
+import { analyzeCommand } from './commands/analyze-command.js';
 import { daemonCommands } from './commands/daemon-commands.js';
 import { labCommands } from './commands/lab-commands.js';
 import { liveCommands } from './commands/live-commands.js';
@@ -11,6 +12,7 @@ import { traceCommands } from './commands/trace-commands.js';
 import { tell } from './output.js';
 
 const COMMANDS = [
+  analyzeCommand,
   ...traceCommands,
   ...liveCommands,
   ...daemonCommands,

@@ -34,6 +34,8 @@ export interface ProbeFlow {
   id: string;
   /** What carried the probes, for people: `rtp`, `stamp`, `cbr`. */
   kind: string;
+  /** Its source and destination, for people, where the id does not say. */
+  route?: string;
   probes: ProbeBatch;
   /** Extra copies that arrived; they are not in `probes`. */
   duplicates: number;
@@ -48,6 +50,7 @@ export interface ProbeFlow {
 export interface FlowSummary {
   id: string;
   kind: string;
+  route?: string;
   sent: number;
   received: number;
   lost: number;
@@ -67,12 +70,13 @@ export function flowOf(probes: ProbeBatch, details: Partial<Omit<ProbeFlow, 'pro
   return { ...plain, ...details, probes };
 }
 
-export function summarizeFlow({ id, kind, probes, duplicates, inFlight }: ProbeFlow): FlowSummary {
+export function summarizeFlow({ id, kind, route, probes, duplicates, inFlight }: ProbeFlow): FlowSummary {
   let lost = 0;
   for (let i = 0; i < probes.length; i++) if (isLost(probes.receivedSeconds[i])) lost++;
   return {
     id,
     kind,
+    ...(route && { route }),
     sent: probes.length + inFlight,
     received: probes.length - lost,
     lost,

@@ -36,8 +36,9 @@ function schemesText(report: Report): string {
 
 /** The report for a terminal. Its warnings are left to the caller, which sends them to stderr. */
 export function analysisText(report: Report): string {
+  const { id, route } = report.flow;
   const sections = [
-    printable(`Flow ${report.flow.id}: ${probesSentence(report)}`),
+    printable(`Flow ${id}${route ? ` (${route})` : ''}: ${probesSentence(report)}`),
     estimateText(report),
     `Moments\n${textTable(momentRows(report.moments), 'llr', INDENT)}`,
     schemesText(report),
