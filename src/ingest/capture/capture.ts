@@ -17,8 +17,6 @@ export interface PacketSink {
 /** One capture of either format: it hands on the UDP and echo packets, and counts the rest. */
 export class Capture implements FrameSink {
   packets = 0;
-  /** The whole second that packet times count from. */
-  originSeconds = 0;
   earliestSeconds = Infinity;
   latestSeconds = -Infinity;
   private container: Container | undefined;
@@ -33,8 +31,11 @@ export class Capture implements FrameSink {
   constructor(
     readonly fileName: string,
     private readonly sink: PacketSink,
-  ) {
-    this.packet.seconds = 0;
+  ) {}
+
+  /** The whole second that all other times count from. */
+  get originSeconds(): number {
+    return this.packet.originSeconds;
   }
 
   get format(): string {
@@ -85,9 +86,9 @@ export class Capture implements FrameSink {
   }
 
   /** "10 TCP packets, 1 non-IP packet". */
-  describeContents(): string {
+  describeContents(udpRemark?: string): string {
     const phrases: [Content, string][] = [
-      [Content.udp, 'UDP packet$'],
+      [Content.udp, udpRemark ? `UDP packet$ (${udpRemark})` : 'UDP packet$'],
       [Content.echo, 'ICMP echo packet$'],
       [Content.tcp, 'TCP packet$'],
       [Content.otherIcmp, 'ICMP packet$ other than echo'],
@@ -116,8 +117,8 @@ export class Capture implements FrameSink {
     const { packet } = this;
     packet.isTimed = !Number.isNaN(wholeSeconds);
     if (!packet.isTimed) return void this.untimedPackets++;
-    if (this.earliestSeconds === Infinity) this.originSeconds = wholeSeconds;
-    const seconds = wholeSeconds - this.originSeconds + fractionSeconds;
+    if (this.earliestSeconds === Infinity) packet.originSeconds = wholeSeconds;
+    const seconds = wholeSeconds - packet.originSeconds + fractionSeconds;
     packet.seconds = seconds;
     if (seconds < this.earliestSeconds) this.earliestSeconds = seconds;
     if (seconds > this.latestSeconds) this.latestSeconds = seconds;

@@ -1,18 +1,25 @@
-import type { TraceFormat, TraceReader } from '../format.js';
+import type { ReadOptions, TraceFormat, TraceReader } from '../format.js';
 import { Capture } from './capture.js';
 import { isPcap } from './container/pcap.js';
 import { isPcapng } from './container/pcapng.js';
+import { ProbeFinder } from './single/probe-finder.js';
 
-/** Counts packets; the readers of probes in a single capture attach here. */
-function open(fileName: string): TraceReader {
-  const capture = new Capture(fileName, { packet: () => undefined });
+function open(fileName: string, options: ReadOptions): TraceReader {
+  const finder = new ProbeFinder(fileName, options);
+  const capture = new Capture(fileName, finder);
   return {
     write: (chunk) => capture.write(chunk),
-    drain: () => [],
+    drain: () => finder.take({ seconds: capture.nowSeconds, isFinal: false }, capture.resolutionSeconds),
     end() {
       const warnings = capture.end();
-      const { format, packets } = capture;
-      return { format, packets, flows: [], contents: capture.describeContents(), warnings };
+      const flows = finder.take({ seconds: capture.latestSeconds, isFinal: true }, capture.resolutionSeconds);
+      return {
+        format: capture.format,
+        packets: capture.packets,
+        flows,
+        contents: capture.describeContents(flows.length === 0 && !options.flowId ? finder.advice : undefined),
+        warnings,
+      };
     },
   };
 }

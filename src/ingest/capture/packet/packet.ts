@@ -3,11 +3,13 @@ export const TCP = 6;
 export const UDP = 17;
 export const ICMP_V6 = 58;
 
-/** A UDP datagram or an ICMP echo. One object is reused for all; `copy` makes one that lasts. */
+/** A UDP datagram or an ICMP echo. One object is reused for all of a capture's packets. */
 export class Packet {
   view: DataView = new DataView(new ArrayBuffer(0));
-  /** From the capture's origin. A packet without a timestamp has that of the one before. */
-  seconds = NaN;
+  /** The whole second of the capture's first timestamp. */
+  originSeconds = 0;
+  /** From the origin. A packet without a timestamp has that of the one before. */
+  seconds = 0;
   isTimed = true;
   wireBytes = 0;
   /** Where the source address starts; the destination follows it. */
@@ -45,13 +47,11 @@ export class Packet {
     return this.view.getInt32(this.payloadAt + offset);
   }
 
-  /** Keeps the start of the payload, and not the addresses. */
-  copy(mostBytes: number): Packet {
-    const copy = Object.assign(new Packet(), this);
-    const start = this.view.byteOffset + this.payloadAt;
-    copy.capturedBytes = Math.min(this.capturedBytes, mostBytes);
-    copy.view = new DataView(this.view.buffer.slice(start, start + copy.capturedBytes));
-    copy.payloadAt = 0;
-    return copy;
+  payload(): Buffer {
+    return Buffer.from(this.view.buffer, this.view.byteOffset + this.payloadAt, this.capturedBytes);
   }
 }
+
+/** Systems start the hop limit at one of these, so a packet that still has one has passed no router. */
+export const isUnrouted = (hopLimit: number): boolean =>
+  hopLimit === 64 || hopLimit === 128 || hopLimit === 255;

@@ -1,0 +1,109 @@
+import { UDP, type Packet } from './packet.js';
+
+function addressText(words: number[]): string {
+  if (words.length === 1) return [24, 16, 8, 0].map((shift) => (words[0] >>> shift) & 0xff).join('.');
+  const groups = words.flatMap((word) => [word >>> 16, word & 0xffff]).map((group) => group.toString(16));
+  // The URL parser knows the rules for shortening an IPv6 address.
+  return new URL(`http://[${groups.join(':')}]`).hostname.slice(1, -1);
+}
+
+/** One direction between two addresses and, for UDP, two ports. */
+export class Route {
+  readonly isUdp: boolean;
+  readonly sourcePort: number;
+  readonly destinationPort: number;
+  /** The source address, then the destination. */
+  private readonly words: number[];
+  private addresses: [string, string] | undefined;
+
+  constructor(packet: Packet) {
+    this.isUdp = packet.protocol === UDP;
+    this.sourcePort = packet.sourcePort;
+    this.destinationPort = packet.destinationPort;
+    this.words = new Array<number>(packet.addressBytes / 2);
+    for (let i = 0; i < this.words.length; i++)
+      this.words[i] = packet.view.getInt32(packet.addressesAt + 4 * i);
+  }
+
+  get sourceAddress(): string {
+    return this.addressTexts()[0];
+  }
+
+  get destinationAddress(): string {
+    return this.addressTexts()[1];
+  }
+
+  get source(): string {
+    return this.endpoint(this.sourceAddress, this.sourcePort);
+  }
+
+  get destination(): string {
+    return this.endpoint(this.destinationAddress, this.destinationPort);
+  }
+
+  toString(): string {
+    return `${this.source} > ${this.destination}`;
+  }
+
+  carries(packet: Packet, isReversed: boolean): boolean {
+    const { words } = this;
+    if ((isReversed ? packet.destinationPort : packet.sourcePort) !== this.sourcePort) return false;
+    if ((isReversed ? packet.sourcePort : packet.destinationPort) !== this.destinationPort) return false;
+    if (packet.addressBytes !== 2 * words.length || (packet.protocol === UDP) !== this.isUdp) return false;
+    const swap = isReversed ? words.length >> 1 : 0;
+    for (let i = 0; i < words.length; i++) {
+      if (packet.view.getInt32(packet.addressesAt + 4 * i) !== words[i ^ swap]) return false;
+    }
+    return true;
+  }
+
+  private addressTexts(): [string, string] {
+    const half = this.words.length / 2;
+    return (this.addresses ??= [addressText(this.words.slice(0, half)), addressText(this.words.slice(half))]);
+  }
+
+  private endpoint(address: string, port: number): string {
+    if (!this.isUdp) return address;
+    return this.words.length === 2 ? `${address}:${port}` : `[${address}]:${port}`;
+  }
+}
+
+const mix = (word: number): number => Math.imul(word ^ (word >>> 15), 0x9e3779b1);
+
+/** The same for both directions. */
+function bucketOf({ view, addressesAt, addressBytes, sourcePort, destinationPort }: Packet): number {
+  let source = mix(sourcePort);
+  let destination = mix(destinationPort);
+  for (let at = addressesAt; at < addressesAt + addressBytes; at += 4) {
+    source = mix(source ^ view.getInt32(at));
+    destination = mix(destination ^ view.getInt32(at + addressBytes));
+  }
+  return mix((source + destination) | 0) >>> 16;
+}
+
+/** Finds what belongs to a packet's route, without making a string or any other key for each packet. */
+export class RouteTable<Entry extends { route: Route }> {
+  private readonly buckets = new Map<number, Entry[]>();
+
+  find(packet: Packet, isReversed = false): Entry | undefined {
+    const bucket = this.buckets.get(bucketOf(packet));
+    if (bucket) for (const entry of bucket) if (entry.route.carries(packet, isReversed)) return entry;
+    return undefined;
+  }
+
+  add(packet: Packet, entry: Entry): Entry {
+    const index = bucketOf(packet);
+    const bucket = this.buckets.get(index);
+    if (bucket) bucket.push(entry);
+    else this.buckets.set(index, [entry]);
+    return entry;
+  }
+
+  retain(isKept: (entry: Entry) => boolean): void {
+    for (const [index, bucket] of this.buckets) {
+      const kept = bucket.filter(isKept);
+      if (kept.length === 0) this.buckets.delete(index);
+      else if (kept.length < bucket.length) this.buckets.set(index, kept);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+import { stepsBetween } from '../counters.js';
+import type { Packet } from '../packet/packet.js';
+
+export type SequencedKind = 'rtp' | 'stamp' | 'iperf3' | 'iperf2' | 'mgen' | 'ns3';
+
+/** A packet read as one protocol's probe. Other traffic can look like one; only a run of them is proof. */
+export class Sighting {
+  readonly seconds: number;
+  readonly isTimed: boolean;
+  readonly wireBytes: number;
+  readonly payloadBytes: number;
+  readonly hopLimit: number;
+  /** RTP only. */
+  ssrc = 0;
+  payloadType = 0;
+  /** RTP's two-byte header extensions, each as its id × 65536 + its value. */
+  extensions: number[] | undefined = undefined;
+
+  constructor(
+    readonly kind: SequencedKind,
+    packet: Packet,
+    readonly seq: number,
+    /** The sender's clock: whole seconds, or RTP ticks. */
+    readonly senderWhole: number,
+    readonly senderFraction: number,
+  ) {
+    this.seconds = packet.seconds;
+    this.isTimed = packet.isTimed;
+    this.wireBytes = packet.wireBytes;
+    this.payloadBytes = packet.payloadBytes;
+    this.hopLimit = packet.hopLimit;
+  }
+
+  get seqBits(): number {
+    return this.kind === 'rtp' ? 16 : 32;
+  }
+
+  isOfStream(other: { kind: string; ssrc: number }): boolean {
+    return this.ssrc === other.ssrc && this.kind === other.kind;
+  }
+}
+
+const RUN_LENGTH = 3;
+const MOST_SEQ_STEP = 100;
+const MOST_CLOCK_DISAGREEMENT_SECONDS = 5;
+const FASTEST_MEDIA_CLOCK_HZ = 200_000;
+
+function follows(earlier: Sighting, later: Sighting): boolean {
+  if (!later.isOfStream(earlier)) return false;
+  const seqStep = stepsBetween(earlier.seq, later.seq, later.seqBits);
+  if (seqStep < 1 || seqStep > MOST_SEQ_STEP) return false;
+  const elapsedSeconds = Math.abs(later.seconds - earlier.seconds);
+  if (later.kind === 'rtp') {
+    const ticks = Math.abs(stepsBetween(earlier.senderWhole, later.senderWhole, 32));
+    const mostTicks = (elapsedSeconds + MOST_CLOCK_DISAGREEMENT_SECONDS) * FASTEST_MEDIA_CLOCK_HZ;
+    return later.payloadType === earlier.payloadType && ticks <= mostTicks;
+  }
+  const senderSeconds =
+    later.senderWhole - earlier.senderWhole + later.senderFraction - earlier.senderFraction;
+  return senderSeconds > 0 && Math.abs(senderSeconds - elapsedSeconds) < MOST_CLOCK_DISAGREEMENT_SECONDS;
+}
+
+/** Whether `latest` ends a run of packets whose sequence numbers and clocks advance together. */
+export function endsRun(earlier: readonly Sighting[], latest: Sighting): boolean {
+  let length = 1;
+  let first = latest;
+  for (let i = earlier.length - 1; i >= 0 && length < RUN_LENGTH; i--) {
+    if (!follows(earlier[i], first)) continue;
+    first = earlier[i];
+    length++;
+  }
+  return length === RUN_LENGTH;
+}

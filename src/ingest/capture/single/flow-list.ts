@@ -1,0 +1,90 @@
+import { inSendingOrder } from '../../../probes/batch.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { FlowIds } from '../flow-ids.js';
+import type { Allowance } from '../limits.js';
+import type { Route } from '../packet/route.js';
+import type { Moment, ProbeStream } from './stream.js';
+
+/** While the capture is still being written, a flow that is silent for this long has ended. */
+const IDLE_SECONDS = 600;
+
+export interface Flow<Stream extends ProbeStream = ProbeStream> {
+  readonly id: string;
+  readonly kind: string;
+  readonly ssrc: number;
+  readonly route: Route;
+  /** None for a flow that the user did not ask for. */
+  readonly stream: Stream | undefined;
+  lastSeconds: number;
+  hasEnded: boolean;
+}
+
+/** The flows of a single capture, in the order in which they were found. */
+export class FlowList {
+  private flows: Flow[] = [];
+  private readonly ids = new FlowIds();
+
+  constructor(
+    private readonly wantedId: string | undefined,
+    private readonly allowance: Allowance,
+  ) {}
+
+  add<Stream extends ProbeStream>(
+    kind: string,
+    route: Route,
+    ssrc: number,
+    open: () => Stream,
+  ): Flow<Stream> {
+    this.allowance.checkFlows(this.flows.length + 1);
+    const id = this.ids.claim(FlowIds.stem(kind, route, ssrc));
+    const stream = (this.wantedId ?? id) === id ? open() : undefined;
+    const flow = { id, kind, ssrc, route, stream, lastSeconds: NaN, hasEnded: false };
+    this.flows.push(flow);
+    return flow;
+  }
+
+  /** What is settled in each flow. The flows that have ended are marked so, and forgotten. */
+  take(moment: Moment, resolutionSeconds: number): ProbeFlow[] {
+    const taken: ProbeFlow[] = [];
+    for (const flow of this.flows) {
+      const { id, kind, route, ssrc, stream } = flow;
+      flow.hasEnded = moment.isFinal || Math.abs(moment.seconds - flow.lastSeconds) > IDLE_SECONDS;
+      if (flow.hasEnded) this.ids.release(FlowIds.stem(kind, route, ssrc));
+      const part = stream?.take({ seconds: moment.seconds, isFinal: flow.hasEnded });
+      if (!part || part.probes.length + part.duplicates + part.inFlight === 0) continue;
+      const traits = {
+        ...part.traits,
+        resolutionSeconds: Math.max(part.traits.resolutionSeconds, resolutionSeconds),
+      };
+      const named = { id, kind, route: route.toString() };
+      taken.push({ ...part, ...named, traits, probes: inSendingOrder(part.probes) });
+    }
+    this.flows = this.flows.filter((flow) => !flow.hasEnded);
+    return taken;
+  }
+
+  get length(): number {
+    return this.flows.length;
+  }
+}
+
+/** Flows by some key that several may share. */
+export class FlowIndex<Key, Stream extends ProbeStream = ProbeStream> {
+  private readonly flows = new Map<Key, Flow<Stream>[]>();
+
+  get(key: Key): readonly Flow<Stream>[] {
+    return this.flows.get(key) ?? [];
+  }
+
+  add(key: Key, flow: Flow<Stream>): void {
+    if (!this.flows.get(key)?.push(flow)) this.flows.set(key, [flow]);
+  }
+
+  forgetEnded(): void {
+    for (const [key, flows] of this.flows) {
+      const open = flows.filter((flow) => !flow.hasEnded);
+      if (open.length > 0) this.flows.set(key, open);
+      else this.flows.delete(key);
+    }
+  }
+}

@@ -1,0 +1,146 @@
+import type { ProbeFlow } from '../../../probes/flow.js';
+import type { ReadOptions } from '../../format.js';
+import type { ReflectorPacket } from '../../stamp-codec.js';
+import type { PacketSink } from '../capture.js';
+import { Allowance } from '../limits.js';
+import { UDP, type Packet } from '../packet/packet.js';
+import { isRtcp, isRtpOrRtcp, sightRtp } from '../protocols/rtp.js';
+import { endsRun, type Sighting } from '../protocols/sighting.js';
+import { mayBeStamp, readReflection, sightStamp } from '../protocols/stamp.js';
+import { sightIperf2, sightIperf3, sightMgen, sightNs3 } from '../protocols/test-tools.js';
+import { RtcpRouter } from '../rtp/rtcp-router.js';
+import { RtpStream } from '../rtp/rtp-stream.js';
+import { Conversations, type Conversation } from './conversations.js';
+import { EchoStream } from './echo-stream.js';
+import { FlowIndex, FlowList, type Flow } from './flow-list.js';
+import { StampStream } from './stamp-stream.js';
+import type { Moment } from './stream.js';
+import { TimedStream } from './timed-stream.js';
+
+type SequencedFlow = Flow<RtpStream | TimedStream>;
+
+/** Finds the probes among a single capture's packets, by their contents and whatever their ports. */
+export class ProbeFinder implements PacketSink {
+  private readonly allowance: Allowance;
+  private readonly flows: FlowList;
+  private readonly conversations = new Conversations();
+  private readonly rtcp = new RtcpRouter();
+  /** By source port, because a reflector may answer from another address or port than it was sent to. */
+  private readonly stampFlows = new FlowIndex<number>();
+
+  constructor(
+    fileName: string,
+    private readonly options: ReadOptions,
+  ) {
+    this.allowance = new Allowance(fileName);
+    this.flows = new FlowList(options.flowId, this.allowance);
+  }
+
+  packet(packet: Packet): void {
+    if (packet.protocol !== UDP) return this.addEcho(packet);
+    if (isRtpOrRtcp(packet)) {
+      if (isRtcp(packet)) this.rtcp.add(packet);
+      else if (this.offer(packet, sightRtp(packet))) return;
+    }
+    // One packet can look like several protocols, so each is tried until a known flow takes it.
+    if (this.offer(packet, sightIperf3(packet)) || this.offer(packet, sightIperf2(packet))) return;
+    if (this.offer(packet, sightMgen(packet)) || this.offer(packet, sightNs3(packet))) return;
+    if (mayBeStamp(packet)) this.addStamp(packet);
+  }
+
+  take(moment: Moment, resolutionSeconds: number): ProbeFlow[] {
+    const flowsBefore = this.flows.length;
+    const taken = this.flows.take(moment, resolutionSeconds);
+    if (!moment.isFinal && this.flows.length < flowsBefore) {
+      this.conversations.sweep();
+      this.rtcp.forgetEnded();
+      this.stampFlows.forgetEnded();
+    }
+    return taken;
+  }
+
+  /** What would make probes of the UDP packets in a capture that has none. */
+  get advice(): string {
+    return this.rtcp.reportPackets > 0
+      ? `${this.rtcp.reportPackets} are RTCP reports, which need the RTP packets in the same capture`
+      : 'none of a known probe format, but any UDP flow can be read from a capture at each end';
+  }
+
+  /** Returns whether the packet belongs to a flow. */
+  private offer(packet: Packet, sighting: Sighting | undefined): boolean {
+    return sighting !== undefined && this.addSighting(packet, sighting);
+  }
+
+  private addSighting(packet: Packet, sighting: Sighting): boolean {
+    const conversation = this.conversations.of(packet);
+    for (const flow of conversation.flows as SequencedFlow[]) {
+      if (!sighting.isOfStream(flow)) continue;
+      flow.lastSeconds = sighting.seconds;
+      flow.stream?.add(sighting);
+      return true;
+    }
+    const isProven = endsRun(conversation.held, sighting);
+    if (isProven) this.open(conversation, sighting, packet.originSeconds, [sighting]);
+    else this.conversations.hold(conversation, sighting);
+    return isProven;
+  }
+
+  /** Starts the flow that `sample` belongs to, from the packets held so far and then `latest`. */
+  private open(
+    conversation: Conversation,
+    sample: Sighting,
+    originSeconds: number,
+    latest: Sighting[] = [],
+  ): Flow {
+    const { allowance, options } = this;
+    const { route, held } = conversation;
+    const opening = [...held.filter((sighting) => sighting.isOfStream(sample)), ...latest];
+    conversation.held = held.filter((sighting) => !sighting.isOfStream(sample));
+    const flow = this.flows.add(sample.kind, route, sample.ssrc, () => {
+      if (sample.kind === 'rtp')
+        return new RtpStream(opening, originSeconds, allowance, options.rtpClockRateHz);
+      return new (sample.kind === 'stamp' ? StampStream : TimedStream)(opening[0], originSeconds, allowance);
+    });
+    for (const sighting of opening) flow.stream?.add(sighting);
+    flow.lastSeconds = sample.seconds;
+    conversation.flows.push(flow);
+    if (flow.stream instanceof RtpStream) this.rtcp.register(flow as Flow<RtpStream>);
+    if (flow.kind === 'stamp') this.stampFlows.add(route.sourcePort, flow);
+    return flow;
+  }
+
+  private addStamp(packet: Packet): void {
+    const reply = readReflection(packet);
+    if (!reply) return void this.offer(packet, sightStamp(packet));
+    const isAnswered = ({ stream }: Flow): boolean =>
+      stream instanceof StampStream && stream.addReply(reply, packet);
+    if (this.stampFlows.get(packet.destinationPort).some(isAnswered)) return;
+    // A reply that quotes a probe proves the flow at once.
+    const asked = this.conversations.oppositeOf(packet);
+    const probe = asked?.held.find((sighting) => isQuotedBy(reply, sighting));
+    if (asked && probe) isAnswered(this.open(asked, probe, packet.originSeconds));
+  }
+
+  private addEcho(packet: Packet): void {
+    const conversation = packet.isEchoReply
+      ? this.conversations.oppositeOf(packet)
+      : this.conversations.of(packet);
+    if (!conversation) return;
+    const { flows, route } = conversation;
+    if (flows.length === 0 && !packet.isEchoReply) {
+      flows.push(
+        this.flows.add('ping', route, 0, () => new EchoStream(packet.originSeconds, this.allowance)),
+      );
+    }
+    const flow = flows.at(0) as Flow<EchoStream> | undefined;
+    if (flow) flow.lastSeconds = packet.seconds;
+    if (packet.isEchoReply) flow?.stream?.addReply(packet);
+    else flow?.stream?.addRequest(packet);
+  }
+}
+
+function isQuotedBy({ senderSeq, senderSent }: ReflectorPacket, probe: Sighting): boolean {
+  const isSameTime =
+    probe.senderWhole === senderSent?.wholeSeconds && probe.senderFraction === senderSent.fractionSeconds;
+  return probe.kind === 'stamp' && probe.seq === senderSeq && isSameTime;
+}
