@@ -15,7 +15,7 @@ interface SimulateFlags extends ScenarioFlags {
   preset?: PresetName;
   scenario?: string;
   seed: number;
-  format: 'table' | 'ns2' | 'pcap';
+  format: keyof typeof WRITERS;
   output?: string;
   truth?: string;
   printScenario?: boolean;
@@ -52,7 +52,11 @@ function* withProgress<Piece>(pieces: Iterable<Piece>, { probes, scenario }: Sim
   progress.clear();
 }
 
-async function writeText(simulation: Simulation, pieces: Iterable<string | Buffer>, path?: string): Promise<string[]> {
+async function writeText(
+  simulation: Simulation,
+  pieces: Iterable<string | Buffer>,
+  path?: string,
+): Promise<string[]> {
   const output = await openOutput(path);
   const isOnScreen = path === undefined && process.stdout.isTTY;
   for (const piece of isOnScreen ? pieces : withProgress(pieces, simulation)) await output.write(piece);
@@ -79,6 +83,22 @@ async function writeCaptures(simulation: Simulation, path?: string): Promise<str
   return paths;
 }
 
+const truthText = (simulation: Simulation): string => `${JSON.stringify(simulation.truth(), null, 2)}\n`;
+
+function writeTruthAlone(simulation: Simulation, path?: string): Promise<string[]> {
+  const pieces = withProgress(simulation.batches(), simulation);
+  while (!pieces.next().done);
+  return writeText(simulation, [truthText(simulation)], path);
+}
+
+/** Each runs the simulation, and returns the files that it wrote. */
+const WRITERS = {
+  table: (simulation: Simulation, path?: string) => writeText(simulation, tablePieces(simulation), path),
+  ns2: (simulation: Simulation, path?: string) => writeText(simulation, ns2Pieces(simulation), path),
+  pcap: writeCaptures,
+  truth: writeTruthAlone,
+};
+
 export async function runSimulation(flags: SimulateFlags): Promise<void> {
   const base =
     flags.scenario === undefined
@@ -89,13 +109,11 @@ export async function runSimulation(flags: SimulateFlags): Promise<void> {
 
   const simulation = new Simulation(scenario, flags.seed);
   const path = flags.output === '-' ? undefined : flags.output;
-  const written =
-    flags.format === 'pcap'
-      ? await writeCaptures(simulation, path)
-      : await writeText(simulation, (flags.format === 'ns2' ? ns2Pieces : tablePieces)(simulation), path);
+  const written = await WRITERS[flags.format](simulation, path);
 
-  const truthPath = flags.truth ?? path?.replace(TRACE_ENDING, '.truth.json');
+  const besideTrace = flags.format === 'truth' ? undefined : path?.replace(TRACE_ENDING, '.truth.json');
+  const truthPath = flags.truth ?? besideTrace;
   if (truthPath === undefined) return;
-  await saveFile(truthPath, `${JSON.stringify(simulation.truth(), null, 2)}\n`);
+  await saveFile(truthPath, truthText(simulation));
   tell(`wrote ${[...written, truthPath].join(', ')}`);
 }

@@ -57,7 +57,8 @@ export class Link {
     const backlogSeconds = this.busyUntilSeconds - nowSeconds;
     // max(backlog, 0), without a branch that the processor would often guess wrong.
     const waitSeconds = (backlogSeconds + Math.abs(backlogSeconds)) / 2;
-    const departureSeconds = nowSeconds + waitSeconds + bytes * this.secondsPerByte * (serviceFactors ? serviceFactors.next() : 1);
+    const departureSeconds =
+      nowSeconds + waitSeconds + bytes * this.secondsPerByte * (serviceFactors ? serviceFactors.next() : 1);
     passage.flow = flow;
     passage.seq = seq;
     passage.bytes = bytes;

@@ -2,8 +2,7 @@ import { sum } from 'simple-statistics';
 import { z } from 'zod';
 import { causeOf, UsageError } from '../common/errors.js';
 import { parseNumber, parseRateBps, parseSeconds, parseSizeBytes } from '../common/quantities.js';
-import { IMIX } from './presets.js';
-import { DEFAULT_PROBE_START_SECONDS, linkIndexOf, MOST_LINKS, type Scenario } from './scenario.js';
+import { DEFAULT_PROBE_START_SECONDS, IMIX, linkIndexOf, MOST_LINKS, type Scenario } from './scenario.js';
 import { SizeMix } from './sources/packet-sizes.js';
 
 const MOST_PACKETS = 1e12;

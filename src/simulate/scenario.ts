@@ -103,6 +103,13 @@ export interface TransfersSpec extends TcpSpec {
 
 export type CrossSpec = SteadySpec | OnOffSpec | LongTcpSpec | TransfersSpec;
 
+/** The "simple IMIX" of router tests. */
+export const IMIX: PacketSizes = [
+  { bytes: 64, weight: 7 },
+  { bytes: 576, weight: 4 },
+  { bytes: 1500, weight: 1 },
+];
+
 export const MOST_LINKS = 64;
 export const DEFAULT_PROBE_START_SECONDS = 5;
 export const DEFAULT_PARETO_SHAPE = 1.5;

@@ -1,7 +1,10 @@
 import { UsageError } from '../../common/errors.js';
 import { PRESET_NAMES } from '../../simulate/presets.js';
+import { SUITE_NAMES } from '../../validate/suites.js';
 import {
   defineCommand,
+  htmlOption,
+  jsonOption,
   numberOption,
   rateOption,
   seedOption,
@@ -62,7 +65,7 @@ const simulateCommand = defineCommand({
         preset: { ...text('The scenario to start from (default: paper-a)'), choices: PRESET_NAMES },
         scenario: { ...text('A JSON file to start from instead'), conflicts: 'preset' },
         seed: seedOption,
-        format: { ...text('What to write'), choices: ['table', 'ns2', 'pcap'], default: 'table' },
+        format: { ...text('What to write'), choices: ['table', 'ns2', 'pcap', 'truth'], default: 'table' },
         output: { ...text('Write here, with the truth beside it; .gz is packed'), alias: 'o' },
         truth: text('Write the truth to this file'),
         'print-scenario': { type: 'boolean', describe: 'Print the scenario as JSON, and do not run it' },
@@ -79,4 +82,35 @@ const simulateCommand = defineCommand({
   handler: async (flags) => (await import('../run-simulation.js')).runSimulation(flags),
 });
 
-export const simulationCommands: Command[] = [simulateCommand];
+const validateCommand = defineCommand({
+  command: 'validate',
+  describe: 'Score every estimator against simulated truth',
+  builder: (parser) =>
+    parser
+      .options({
+        suite: {
+          ...text("The paper's study, or today's links (default: both)"),
+          choices: SUITE_NAMES,
+          array: true,
+        },
+        preset: {
+          ...text('A preset of simulate to score instead. May repeat'),
+          choices: PRESET_NAMES,
+          array: true,
+        },
+        scenario: { ...text('A scenario file to score instead. May repeat'), array: true },
+        replications: { ...numberOption('replications', 'Runs of each scenario', 'count'), default: 10 },
+        probes: numberOption('probes', "Probes in each run (default: the scenario's own)", 'count'),
+        seed: seedOption,
+        workers: numberOption('workers', 'Threads (default: one for each core)', 'count'),
+        convergence: { type: 'boolean', describe: 'Add tables of error by number of probes to the text' },
+        json: jsonOption,
+        html: htmlOption,
+      } as const)
+      .check(givenOnce('html'))
+      .example('$0 validate --suite paper --html paper.html', "The paper's study, with plots")
+      .example('$0 validate --preset bursty --replications 100', 'One scenario, closely'),
+  handler: async (flags) => (await import('../run-validation.js')).runValidation(flags),
+});
+
+export const simulationCommands: Command[] = [simulateCommand, validateCommand];

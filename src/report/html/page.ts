@@ -6,7 +6,7 @@ export interface Page {
 }
 
 export type Block =
-  | { kind: 'heading'; text: string }
+  | { kind: 'heading' | 'subheading'; text: string }
   | { kind: 'paragraph'; text: string }
   | { kind: 'cards'; cards: Card[] }
   | { kind: 'warnings'; messages: string[] }

@@ -44,6 +44,8 @@ function blockHtml(block: Block): string {
   switch (block.kind) {
     case 'heading':
       return element('h2', block.text);
+    case 'subheading':
+      return element('h3', block.text);
     case 'paragraph':
       return element('p', block.text);
     case 'cards':

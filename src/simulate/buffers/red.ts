@@ -25,7 +25,8 @@ export class Red implements LinkBuffer {
 
   admit(passage: Passage): boolean {
     const { departureSeconds } = this;
-    while (departureSeconds.length > 0 && departureSeconds.get(0) <= passage.offeredSeconds) departureSeconds.shift();
+    while (departureSeconds.length > 0 && departureSeconds.get(0) <= passage.offeredSeconds)
+      departureSeconds.shift();
     const waitingPackets = Math.max(departureSeconds.length - 1, 0);
     if (this.dropsEarly(waitingPackets, passage.offeredSeconds - this.lastDepartureSeconds)) return false;
     if (!this.hardLimit.admit(passage)) return false;

@@ -26,13 +26,14 @@ export class Exponentials {
 
   private refill(): void {
     const { block, random } = this;
-    for (let filled = 0; filled < BLOCK_LENGTH; ) {
+    for (let filled = 0; filled < BLOCK_LENGTH;) {
       const bits = random.uint32();
       const strip = bits & (STRIPS - 1);
       const x = ((bits >>> 8) + 0.5) * 2 ** -24 * WIDTHS[strip];
       if (x < WIDTHS[strip + 1]) block[filled++] = x;
       else if (strip === 0) block[filled++] = TAIL_START + random.exponential(1);
-      else if (HEIGHTS[strip] + random.uniform() * (HEIGHTS[strip + 1] - HEIGHTS[strip]) < Math.exp(-x)) block[filled++] = x;
+      else if (HEIGHTS[strip] + random.uniform() * (HEIGHTS[strip + 1] - HEIGHTS[strip]) < Math.exp(-x))
+        block[filled++] = x;
     }
     this.left = BLOCK_LENGTH;
   }

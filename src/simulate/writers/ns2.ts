@@ -78,9 +78,7 @@ class Ns2Log {
 function* logPieces(simulation: Simulation): Generator<string> {
   const { scenario, events, links, probes } = simulation;
   const log = new Ns2Log(scenario);
-  links.forEach((link, hop) =>
-    link.observers.push({ observe: (passage) => log.add(hop, passage) }),
-  );
+  links.forEach((link, hop) => link.observers.push({ observe: (passage) => log.add(hop, passage) }));
   const stepSeconds = PIECE_BITS / Math.max(...scenario.links.map(({ capacityBps }) => capacityBps));
   while (!probes.isFinished) {
     simulation.advanceTo(events.nowSeconds + stepSeconds);

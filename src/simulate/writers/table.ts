@@ -5,7 +5,9 @@ import type { Simulation } from '../simulation.js';
 const LONGEST_ROW_BYTES = 64;
 const [COMMA, POINT, NEWLINE] = Buffer.from(',.\n');
 /** "000" to "999", each in the low three bytes of a little-endian word. */
-const TRIPLES = Uint32Array.from({ length: 1000 }, (_, value) => Buffer.from(`${value + 1000}\0`).readUInt32LE(1));
+const TRIPLES = Uint32Array.from({ length: 1000 }, (_, value) =>
+  Buffer.from(`${value + 1000}\0`).readUInt32LE(1),
+);
 
 /** The text of `tableRows`, written as bytes: building strings would take longer than the simulation. */
 class RowWriter {

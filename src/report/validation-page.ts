@@ -1,0 +1,118 @@
+import type {
+  Comparison,
+  EstimatorId,
+  EstimatorScore,
+  GroupResult,
+  ValidationReport,
+} from '../validate/report.js';
+import type { Block, Card, Chart, Page, Series } from './html/page.js';
+import {
+  accuracyTable,
+  bestSchemesTable,
+  comparisonTable,
+  errorText,
+  estimatorLabel,
+  FIGURE_LABELS,
+  groupTitle,
+  HOW_TO_READ,
+  overview,
+  scenariosTable,
+  shareText,
+  type TitledTable,
+} from './validation-tables.js';
+
+/** A log axis cannot show an error of 0. */
+const LEAST_PLOTTED_PERCENT = 0.1;
+const BASELINES: EstimatorId[] = ['loss-pairs', 'delay-range'];
+
+const isRecommended = ({ estimator }: EstimatorScore): boolean => estimator.startsWith('recommended');
+const isScheme = (score: EstimatorScore): boolean =>
+  !isRecommended(score) && !BASELINES.includes(score.estimator);
+
+function seriesOf({ estimator, convergence }: EstimatorScore, withBand: boolean): Series {
+  const percents = (part: 'value' | 'low' | 'high'): (number | null)[] =>
+    convergence.map(({ rmse }) =>
+      rmse[part] === null ? null : Math.max(100 * rmse[part], LEAST_PLOTTED_PERCENT),
+    );
+  return {
+    label: estimatorLabel(estimator),
+    x: convergence.map(({ probes }) => probes),
+    y: percents('value'),
+    band: withBand ? { low: percents('low'), high: percents('high') } : undefined,
+  };
+}
+
+function convergenceCharts({ bestScheme, scores }: Comparison): Chart[] {
+  const axes = { x: { label: 'Probes', log: true }, y: { label: 'RMSE (%)', log: true } };
+  const leaders = scores.filter((score) => !isScheme(score) || score.estimator === bestScheme);
+  return [
+    {
+      ...axes,
+      title: 'The recommended estimate and its rivals',
+      caption: `Shaded: 95 % bootstrap intervals. Errors below ${LEAST_PLOTTED_PERCENT} % are drawn there.`,
+      series: leaders.map((score) => seriesOf(score, true)),
+    },
+    {
+      ...axes,
+      title: 'The eleven schemes',
+      caption: 'Click a name to hide its line. A scheme that never answered has none.',
+      // There are more schemes than colours.
+      series: scores
+        .filter(isScheme)
+        .map((score, place) => ({
+          ...seriesOf(score, false),
+          label: score.estimator,
+          style: place < 8 ? 'line' : 'dashed',
+        })),
+    },
+  ];
+}
+
+function tableBlocks({ title, note, ...table }: TitledTable): Block[] {
+  const noteBlocks: Block[] = note ? [{ kind: 'paragraph', text: note }] : [];
+  return [{ kind: 'subheading', text: title }, ...noteBlocks, { kind: 'table', ...table }];
+}
+
+function cardsOf({ accuracy, misleadingRunShare }: GroupResult): Card[] {
+  const cards = accuracy
+    .filter(
+      ({ figure, mode, runs }) =>
+        runs > 0 && (figure === 'capacityBps' || (mode === 'told' && figure.startsWith('buffer'))),
+    )
+    .map(({ figure, mode, tolerance, withinToleranceShare }) => ({
+      label: `${FIGURE_LABELS[figure]}, ${mode}`,
+      value: shareText(withinToleranceShare),
+      detail: `of runs within ${shareText(tolerance)}`,
+    }));
+  return [
+    ...cards,
+    { label: 'Misleading', value: errorText(misleadingRunShare), detail: 'of runs, in any figure' },
+  ];
+}
+
+function groupBlocks(group: GroupResult): Block[] {
+  const comparisonBlocks = (comparison: Comparison): Block[] => [
+    ...tableBlocks(comparisonTable(comparison)),
+    { kind: 'charts', charts: convergenceCharts(comparison) },
+  ];
+  return [
+    { kind: 'heading', text: groupTitle(group) },
+    { kind: 'cards', cards: cardsOf(group) },
+    ...tableBlocks(accuracyTable(group)),
+    ...group.comparisons.filter(({ runs }) => runs > 0).flatMap(comparisonBlocks),
+  ];
+}
+
+export function validationPage(report: ValidationReport): Page {
+  return {
+    title: 'Estimators against simulated truth',
+    subtitle: `queuescope validate: ${overview(report)}`,
+    blocks: [
+      ...HOW_TO_READ.map((text): Block => ({ kind: 'paragraph', text })),
+      ...report.groups.flatMap(groupBlocks),
+      { kind: 'heading', text: 'By scenario' },
+      ...tableBlocks(bestSchemesTable(report.scenarios)),
+      ...tableBlocks(scenariosTable(report.scenarios)),
+    ],
+  };
+}

@@ -1,0 +1,202 @@
+// The tables of a validation, which the text and the page share.
+import type {
+  Comparison,
+  EstimatorId,
+  FigureAccuracy,
+  FigureName,
+  GroupResult,
+  Mode,
+  ScenarioResult,
+  SchemeRank,
+  Statistic,
+  ValidationReport,
+} from '../validate/report.js';
+import type { Table } from './html/page.js';
+import { formatCount, formatNumber } from './units.js';
+
+export interface TitledTable extends Table {
+  title: string;
+  note?: string;
+}
+
+export const FIGURE_LABELS: Record<FigureName, string> = {
+  bufferPackets: 'Buffer in packets',
+  bufferSeconds: 'Buffer in seconds',
+  crossCarriedBps: 'Carried cross traffic',
+  crossOfferedBps: 'Offered cross traffic',
+  capacityBps: 'Capacity',
+};
+const ESTIMATOR_LABELS: Partial<Record<EstimatorId, string>> = {
+  'recommended-told': 'Recommended, told',
+  'recommended-blind': 'Recommended, blind',
+  'loss-pairs': 'Loss pairs',
+  'delay-range': 'Delay range',
+};
+const GROUP_TITLES = new Map([
+  ['paper-a', "The paper's case A (Poisson)"],
+  ['paper-b', "The paper's case B (one TCP flow)"],
+  ['paper-c', "The paper's case C (two TCP flows and CBR)"],
+  ['field', "Today's links"],
+]);
+
+export const HOW_TO_READ = [
+  'Errors are relative to the truth. The buffer is scored in the runs where a drop-tail queue dropped 10 probes or more.',
+  '"Blind" has the probes alone. "Told" has the capacity too, and the base delay if the queue hardly ever emptied. ' +
+    'The schemes and the baselines also get the true mean packet size.',
+  'Bias, variance, RMSE and efficiency are of the answers given, with 95 % bootstrap intervals in brackets. ' +
+    "Efficiency is the best scheme's mean squared error over the estimator's own.",
+  'A figure misleads if it is over 25 % off and its interval misses, if it is a lower bound over 15 % above the truth, ' +
+    'or if it is a buffer that the probes could not have seen.',
+];
+
+const NONE = '-';
+const PLACES_SHOWN = 3;
+/** Schemes whose errors differ by less than this share are shown as tied. */
+const TIE = 0.02;
+
+export const estimatorLabel = (id: EstimatorId): string => ESTIMATOR_LABELS[id] ?? `Scheme ${id}`;
+export const groupTitle = ({ name }: GroupResult): string => GROUP_TITLES.get(name) ?? name;
+export const shareText = (share: number | null): string =>
+  share === null ? NONE : `${Math.round(100 * share)} %`;
+
+function shortNumber(value: number): string {
+  const size = Math.abs(value);
+  if (size >= 1e5) return value.toExponential(0).replace('+', '');
+  return size >= 99.95 ? formatCount(value) : value.toFixed(size >= 0.995 ? 1 : 2).replace('-0.00', '0.00');
+}
+
+export const errorText = (error: number | null): string =>
+  error === null ? NONE : `${shortNumber(100 * error)} %`;
+
+function statisticText({ value, low, high }: Statistic, scale: number): string {
+  const part = (number: number | null): string => (number === null ? '∞' : shortNumber(scale * number));
+  if (value === null) return NONE;
+  return low === null ? part(value) : `${part(value)} (${part(low)} to ${part(high)})`;
+}
+
+export function overview({ scenarios, replications, seed }: ValidationReport): string {
+  const counted = (count: number, noun: string): string =>
+    `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+  return `${counted(scenarios.length, 'scenario')}, ${counted(replications, 'run')} of each, seed ${seed}`;
+}
+
+export function accuracyTable({ accuracy, misleadingRunShare }: GroupResult): TitledTable {
+  const header = [
+    'Figure',
+    'Mode',
+    'Runs',
+    'Answered',
+    'Tolerance',
+    'Within it',
+    'Median error',
+    'Coverage',
+    'Width',
+    'Misleading',
+  ];
+  const rowOf = (one: FigureAccuracy): string[] => [
+    FIGURE_LABELS[one.figure],
+    one.mode,
+    formatCount(one.runs),
+    ...[one.answeredShare, one.tolerance, one.withinToleranceShare].map((share) =>
+      shareText(one.runs > 0 ? share : null),
+    ),
+    errorText(one.medianError),
+    shareText(one.coverageShare),
+    errorText(one.medianIntervalWidth),
+    errorText(one.misleadingShare),
+  ];
+  return {
+    title: 'The recommended estimate',
+    note:
+      'Coverage is the share of the 95 % intervals that hold the truth, and width is their median. ' +
+      `Runs with any misleading figure: ${errorText(misleadingRunShare)}.`,
+    rows: [header, ...accuracy.map(rowOf)],
+    alignments: 'llrrrrrrrr',
+  };
+}
+
+export function comparisonTable({ quantity, runs, bestScheme, scores }: Comparison): TitledTable {
+  const header = ['Estimator', 'Answered', 'Within 10 %', 'Bias, %', 'Variance, %²', 'RMSE, %', 'Efficiency'];
+  const rows = scores.map((score) => [
+    estimatorLabel(score.estimator),
+    shareText(score.answeredShare),
+    shareText(score.withinTenPercentShare),
+    statisticText(score.bias, 100),
+    statisticText(score.variance, 100 ** 2),
+    statisticText(score.rmse, 100),
+    bestScheme && score.estimator !== bestScheme && score.rmse.value === 0
+      ? 'exact'
+      : statisticText(score.relativeEfficiency, 1),
+  ]);
+  const title = `${FIGURE_LABELS[quantity]} (runs: ${formatCount(runs)}; best scheme: ${bestScheme ?? 'none'})`;
+  return { title, rows: [header, ...rows], alignments: 'lrrrrrr' };
+}
+
+export function convergenceTable({ quantity, scores }: Comparison): TitledTable {
+  const header = ['Probes', ...scores[0].convergence.map(({ probes }) => formatCount(probes))];
+  const rows = scores.map(({ estimator, convergence }) => [
+    estimatorLabel(estimator),
+    ...convergence.map(({ rmse }) => statisticText(rmse, 100)),
+  ]);
+  return {
+    title: `${FIGURE_LABELS[quantity]}: RMSE in %, by number of probes`,
+    rows: [header, ...rows],
+    alignments: 'lrrrrr',
+  };
+}
+
+/** "XI (0.5 %), III=IV=X (4.1 %), I (6.0 %)" */
+function rankingText(ranks: SchemeRank[]): string {
+  const places: SchemeRank[][] = [];
+  for (const rank of ranks) {
+    const last = places.at(-1);
+    if (last && rank.rmse <= last[0].rmse * (1 + TIE)) last.push(rank);
+    else places.push([rank]);
+  }
+  const placeText = (place: SchemeRank[]): string =>
+    `${place.map(({ scheme }) => scheme).join('=')} (${formatNumber(100 * place[0].rmse, 2)} %)`;
+  return places.slice(0, PLACES_SHOWN).map(placeText).join(', ') || NONE;
+}
+
+export function bestSchemesTable(scenarios: ScenarioResult[]): TitledTable {
+  const rows = scenarios.map(({ name, bestSchemes }) => [
+    name,
+    rankingText(bestSchemes.bufferPackets),
+    rankingText(bestSchemes.crossOfferedBps),
+  ]);
+  return {
+    title: "The best schemes in each scenario, as in the paper's Table 6.1",
+    note: 'By RMSE, of the schemes that answered in half the runs or more.',
+    rows: [['Scenario', 'For the buffer', 'For the cross traffic'], ...rows],
+  };
+}
+
+export function scenariosTable(scenarios: ScenarioResult[]): TitledTable {
+  const columns: [title: string, FigureName, Mode][] = [
+    ['Packets', 'bufferPackets', 'told'],
+    ['Seconds', 'bufferSeconds', 'told'],
+    ['Seconds, blind', 'bufferSeconds', 'blind'],
+    ['Carried', 'crossCarriedBps', 'told'],
+    ['Offered', 'crossOfferedBps', 'told'],
+    ['Capacity, blind', 'capacityBps', 'blind'],
+  ];
+  const rowOf = ({ name, runs, overflowedRuns, accuracy, misleading }: ScenarioResult): string[] => [
+    name,
+    `${overflowedRuns}/${runs}`,
+    ...columns.map(([, figure, mode]) => {
+      const found = accuracy.find((one) => one.figure === figure && one.mode === mode);
+      if (!found?.runs) return NONE;
+      return found.medianError === null ? 'no answer' : errorText(found.medianError);
+    }),
+    `${new Set(misleading.map(({ seed }) => seed)).size}/${runs}`,
+  ];
+  return {
+    title: 'The recommended estimate in each scenario',
+    note: 'Median errors, told unless marked. --json lists each misleading figure with the seed of its run.',
+    rows: [
+      ['Scenario', 'Overflowed', ...columns.map(([title]) => title), 'Misleading'],
+      ...scenarios.map(rowOf),
+    ],
+    alignments: 'lrrrrrrrr',
+  };
+}

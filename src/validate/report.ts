@@ -1,0 +1,104 @@
+import type { Figure, SchemeId } from '../estimate/report.js';
+import type { Scenario } from '../simulate/scenario.js';
+
+/** `told`: given the capacity, and the base delay if the queue hardly ever emptied. `blind`: given nothing. */
+export type Mode = 'told' | 'blind';
+export type EstimatorId = `recommended-${Mode}` | 'loss-pairs' | 'delay-range' | SchemeId;
+/** What the estimators are compared on. */
+export type Quantity = 'bufferPackets' | 'bufferSeconds' | 'crossOfferedBps';
+/** The figures of the recommended estimate that have a truth. */
+export type FigureName = Quantity | 'crossCarriedBps' | 'capacityBps';
+
+/** A value and its 95 % bootstrap interval over the runs. An infinite or undefined number is null. */
+export interface Statistic {
+  value: number | null;
+  low: number | null;
+  high: number | null;
+}
+
+/** Errors are relative: estimate / truth − 1. Shares run from 0 to 1. */
+export interface EstimatorScore {
+  estimator: EstimatorId;
+  answeredShare: number;
+  /** Of all runs, so giving no answer is a miss. */
+  withinTenPercentShare: number;
+  /** These four are over the runs with an answer. */
+  bias: Statistic;
+  variance: Statistic;
+  rmse: Statistic;
+  /** The best scheme's mean squared error over this estimator's. */
+  relativeEfficiency: Statistic;
+  convergence: { probes: number; answeredShare: number; rmse: Statistic }[];
+}
+
+export interface Comparison {
+  quantity: Quantity;
+  /** For the buffer, only the runs in which it overflowed count. */
+  runs: number;
+  /** The lowest RMSE among the schemes that answered in half the runs or more. */
+  bestScheme: SchemeId | null;
+  scores: EstimatorScore[];
+}
+
+/** Scenarios whose runs are pooled. */
+export interface GroupResult {
+  name: string;
+  scenarios: string[];
+  comparisons: Comparison[];
+  accuracy: FigureAccuracy[];
+  /** Of all the group's runs, in either mode. */
+  misleadingRunShare: number;
+}
+
+/** How one figure of the recommended estimate fared. */
+export interface FigureAccuracy {
+  figure: FigureName;
+  mode: Mode;
+  runs: number;
+  answeredShare: number;
+  tolerance: number;
+  withinToleranceShare: number;
+  /** Of the size of the error, with no answer counted as the worst; null if that is the median. */
+  medianError: number | null;
+  /** The share of the answers whose interval holds the truth. */
+  coverageShare: number | null;
+  /** Relative to the truth. */
+  medianIntervalWidth: number | null;
+  /** Of all runs, with overflow or without. */
+  misleadingShare: number;
+}
+
+export interface MisleadingFigure extends Figure {
+  /** `simulate` gives the same probes from this seed. */
+  seed: number;
+  mode: Mode;
+  figure: FigureName;
+  /** Null where there was no buffer to find. */
+  truth: number | null;
+}
+
+export interface SchemeRank {
+  scheme: SchemeId;
+  rmse: number;
+}
+
+export interface ScenarioResult {
+  name: string;
+  group: string;
+  scenario: Scenario;
+  runs: number;
+  overflowedRuns: number;
+  /** Best first, of the schemes that answered in half the runs or more. */
+  bestSchemes: Record<'bufferPackets' | 'crossOfferedBps', SchemeRank[]>;
+  accuracy: FigureAccuracy[];
+  misleading: MisleadingFigure[];
+}
+
+/** What `validate --json` prints. */
+export interface ValidationReport {
+  schemaVersion: 1;
+  seed: number;
+  replications: number;
+  groups: GroupResult[];
+  scenarios: ScenarioResult[];
+}
