@@ -70,15 +70,16 @@ export class Route {
 
 const mix = (word: number): number => Math.imul(word ^ (word >>> 15), 0x9e3779b1);
 
-/** The same for both directions. */
-function bucketOf({ view, addressesAt, addressBytes, sourcePort, destinationPort }: Packet): number {
+/** A 30-bit hash of the packet's route, or of the opposite one. */
+export function routeHash(packet: Packet, isReversed: boolean): number {
+  const { view, addressesAt, addressBytes, sourcePort, destinationPort } = packet;
   let source = mix(sourcePort);
   let destination = mix(destinationPort);
   for (let at = addressesAt; at < addressesAt + addressBytes; at += 4) {
     source = mix(source ^ view.getInt32(at));
     destination = mix(destination ^ view.getInt32(at + addressBytes));
   }
-  return mix((source + destination) | 0) >>> 16;
+  return (isReversed ? mix(destination) ^ source : mix(source) ^ destination) >>> 2;
 }
 
 /** Finds what belongs to a packet's route, without making a string or any other key for each packet. */
@@ -86,13 +87,13 @@ export class RouteTable<Entry extends { route: Route }> {
   private readonly buckets = new Map<number, Entry[]>();
 
   find(packet: Packet, isReversed = false): Entry | undefined {
-    const bucket = this.buckets.get(bucketOf(packet));
+    const bucket = this.buckets.get(routeHash(packet, isReversed));
     if (bucket) for (const entry of bucket) if (entry.route.carries(packet, isReversed)) return entry;
     return undefined;
   }
 
   add(packet: Packet, entry: Entry): Entry {
-    const index = bucketOf(packet);
+    const index = routeHash(packet, false);
     const bucket = this.buckets.get(index);
     if (bucket) bucket.push(entry);
     else this.buckets.set(index, [entry]);

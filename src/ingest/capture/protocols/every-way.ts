@@ -1,5 +1,5 @@
 import type { Packet } from '../packet/packet.js';
-import { isRtcp, isRtpOrRtcp, sightRtp } from './rtp.js';
+import { mayBeRtp, sightRtp } from './rtp.js';
 import type { Sighting } from './sighting.js';
 import { mayBeStamp, sightStamp } from './stamp.js';
 import { sightIperf2, sightIperf3, sightMgen, sightNs3 } from './test-tools.js';
@@ -7,7 +7,7 @@ import { sightIperf2, sightIperf3, sightMgen, sightNs3 } from './test-tools.js';
 /** A UDP packet as each protocol that it could be, the one with the strictest layout first. */
 export function sightEveryWay(packet: Packet): Sighting[] {
   return [
-    isRtpOrRtcp(packet) && !isRtcp(packet) ? sightRtp(packet) : undefined,
+    mayBeRtp(packet) ? sightRtp(packet) : undefined,
     sightIperf3(packet),
     sightIperf2(packet),
     sightMgen(packet),

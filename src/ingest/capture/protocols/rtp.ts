@@ -2,6 +2,8 @@ import type { Packet } from '../packet/packet.js';
 import { Sighting } from './sighting.js';
 
 const HEADER_BYTES = 12;
+const COMPACT_EXTENSION = 0xbede;
+
 /** DNS, NetBIOS, mDNS and LLMNR start with a random number, and then flags that can pass for a sequence. */
 const isNameService = (port: number): boolean =>
   port === 53 || port === 137 || port === 5353 || port === 5355;
@@ -13,23 +15,33 @@ export const isRtpOrRtcp = (packet: Packet): boolean =>
 /** RFC 5761: RTCP's packet types fall where RTP has payload types 64 to 95. */
 export const isRtcp = (packet: Packet): boolean => (packet.uint8(1) & 0x60) === 0x40;
 
-export function sightRtp(packet: Packet): Sighting | undefined {
-  if (packet.capturedBytes < HEADER_BYTES) return undefined;
-  if (isNameService(packet.sourcePort) || isNameService(packet.destinationPort)) return undefined;
-  const headerBytes = HEADER_BYTES + 4 * (packet.uint8(0) & 0x0f);
-  if (headerBytes > packet.payloadBytes) return undefined;
+const extensionAt = (packet: Packet): number => HEADER_BYTES + 4 * (packet.uint8(0) & 0x0f);
+
+export function mayBeRtp(packet: Packet): boolean {
+  if (packet.capturedBytes < HEADER_BYTES || !isRtpOrRtcp(packet) || isRtcp(packet)) return false;
+  if (isNameService(packet.sourcePort) || isNameService(packet.destinationPort)) return false;
+  return extensionAt(packet) <= packet.payloadBytes;
+}
+
+/** Whether there is a header extension in one of RFC 8285's two forms. */
+export function hasKnownExtension(packet: Packet): boolean {
+  if (!(packet.uint8(0) & 0x10) || extensionAt(packet) + 4 > packet.capturedBytes) return false;
+  const form = packet.uint16(extensionAt(packet));
+  return form === COMPACT_EXTENSION || form >> 4 === 0x100;
+}
+
+/** For a packet that `mayBeRtp`. */
+export function sightRtp(packet: Packet): Sighting {
   const sighting = new Sighting('rtp', packet, packet.uint16(2), packet.uint32(4), 0);
   sighting.ssrc = packet.int32(8);
   sighting.payloadType = packet.uint8(1) & 0x7f;
-  if (packet.uint8(0) & 0x10) sighting.extensions = twoByteExtensions(packet, headerBytes);
+  if (hasKnownExtension(packet)) sighting.extensions = twoByteExtensions(packet, extensionAt(packet));
   return sighting;
 }
 
-/** RFC 8285. A transport-wide sequence number is one of these; its second version adds two bytes more. */
-function twoByteExtensions(packet: Packet, start: number): number[] | undefined {
-  if (start + 4 > packet.capturedBytes) return undefined;
-  const isCompact = packet.uint16(start) === 0xbede;
-  if (!isCompact && packet.uint16(start) >> 4 !== 0x100) return undefined;
+/** A transport-wide sequence number is one of these; its second version adds two bytes more. */
+function twoByteExtensions(packet: Packet, start: number): number[] {
+  const isCompact = packet.uint16(start) === COMPACT_EXTENSION;
   const end = Math.min(packet.capturedBytes, start + 4 + 4 * packet.uint16(start + 2));
   const found: number[] = [];
   for (let at = start + 4; at + 2 < end;) {

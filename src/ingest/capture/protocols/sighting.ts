@@ -18,7 +18,7 @@ export class Sighting {
 
   constructor(
     readonly kind: SequencedKind,
-    packet: Packet,
+    packet: Pick<Packet, 'seconds' | 'isTimed' | 'wireBytes' | 'payloadBytes' | 'hopLimit'>,
     readonly seq: number,
     /** The sender's clock: whole seconds, or RTP ticks. */
     readonly senderWhole: number,
@@ -41,12 +41,13 @@ export class Sighting {
 }
 
 const RUN_LENGTH = 3;
+/** Leaves room for copies, and for other payload types, between the packets of a run. */
+const MOST_TRIED = 12;
 const MOST_SEQ_STEP = 100;
 const MOST_CLOCK_DISAGREEMENT_SECONDS = 5;
 const FASTEST_MEDIA_CLOCK_HZ = 200_000;
 
 function follows(earlier: Sighting, later: Sighting): boolean {
-  if (!later.isOfStream(earlier)) return false;
   const seqStep = stepsBetween(earlier.seq, later.seq, later.seqBits);
   if (seqStep < 1 || seqStep > MOST_SEQ_STEP) return false;
   const elapsedSeconds = Math.abs(later.seconds - earlier.seconds);
@@ -64,7 +65,9 @@ function follows(earlier: Sighting, later: Sighting): boolean {
 export function endsRun(earlier: readonly Sighting[], latest: Sighting): boolean {
   let length = 1;
   let first = latest;
-  for (let i = earlier.length - 1; i >= 0 && length < RUN_LENGTH; i--) {
+  for (let i = earlier.length - 1, tried = 0; i >= 0 && length < RUN_LENGTH && tried < MOST_TRIED; i--) {
+    if (!latest.isOfStream(earlier[i])) continue;
+    tried++;
     if (!follows(earlier[i], first)) continue;
     first = earlier[i];
     length++;

@@ -11,8 +11,8 @@ import type { Packet } from '../packet/packet.js';
 import { Sighting } from './sighting.js';
 
 const NTP_SECONDS_AT_1970 = 2_208_988_800;
-/** About a year. */
-const NEAR_SECONDS = 2 ** 25;
+/** Twelve days. */
+const NEAR_SECONDS = 2 ** 20;
 const MOST_REFLECTOR_SECONDS = 10;
 
 function layoutOf(packet: Packet): StampLayout {
@@ -35,8 +35,8 @@ export function mayBeStamp(packet: Packet): boolean {
   if ((seconds | packet.int32(time + 4)) === 0) return false;
   if (packet.destinationPort === STAMP_PORT || packet.sourcePort === STAMP_PORT) return true;
   if (packet.capturedBytes >= 40 && packet.uint16(38) === 0) return true;
-  const sinceNtp = seconds - NTP_SECONDS_AT_1970;
-  const now = packet.originSeconds + packet.seconds;
+  const sinceNtp = (seconds - NTP_SECONDS_AT_1970) | 0;
+  const now = (packet.originSeconds + packet.seconds) | 0;
   return isNear(sinceNtp, now) || isNear(seconds, now) || isNear(sinceNtp, 0) || isNear(seconds, 0);
 }
 

@@ -4,10 +4,11 @@ import type { ReflectorPacket } from '../../stamp-codec.js';
 import type { PacketSink } from '../capture.js';
 import { Allowance } from '../limits.js';
 import { UDP, type Packet } from '../packet/packet.js';
-import { isRtcp, isRtpOrRtcp, sightRtp } from '../protocols/rtp.js';
+import { isRtcp, isRtpOrRtcp, mayBeRtp } from '../protocols/rtp.js';
 import { endsRun, type Sighting } from '../protocols/sighting.js';
 import { mayBeStamp, readReflection, sightStamp } from '../protocols/stamp.js';
 import { sightIperf2, sightIperf3, sightMgen, sightNs3 } from '../protocols/test-tools.js';
+import { FirstPackets } from '../rtp/first-packets.js';
 import { RtcpRouter } from '../rtp/rtcp-router.js';
 import { RtpStream } from '../rtp/rtp-stream.js';
 import { Conversations, type Conversation } from './conversations.js';
@@ -24,6 +25,7 @@ export class ProbeFinder implements PacketSink {
   private readonly allowance: Allowance;
   private readonly flows: FlowList;
   private readonly conversations = new Conversations();
+  private readonly firstPackets = new FirstPackets((packet, first) => this.addSighting(packet, first));
   private readonly rtcp = new RtcpRouter();
   /** By source port, because a reflector may answer from another address or port than it was sent to. */
   private readonly stampFlows = new FlowIndex<number>();
@@ -40,7 +42,7 @@ export class ProbeFinder implements PacketSink {
     if (packet.protocol !== UDP) return this.addEcho(packet);
     if (isRtpOrRtcp(packet)) {
       if (isRtcp(packet)) this.rtcp.add(packet);
-      else if (this.offer(packet, sightRtp(packet))) return;
+      else if (mayBeRtp(packet) && this.offer(packet, this.firstPackets.admit(packet))) return;
     }
     // One packet can look like several protocols, so each is tried until a known flow takes it.
     if (this.offer(packet, sightIperf3(packet)) || this.offer(packet, sightIperf2(packet))) return;
