@@ -1,22 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf, InputError } from '../../common/errors.js';
 import { concatBatches, sliceBatch } from '../../probes/batch.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import { TABLE_HEADER, tableAnnotation, tableRows } from '../../probes/table-text.js';
-import { MAX_PROBES_PER_TABLE, Refusal, type Transport } from './transport.js';
+import { tableAnnotation } from '../../probes/table-text.js';
+import type { Probes } from '../paths/checkpoint.js';
+import { MAX_PROBES_PER_TABLE, Refusal, tableOf, type Transport } from './transport.js';
 
 const DEFAULT_BUFFERED_PROBES = 1_000_000;
 const DEFAULT_PATIENCE_SECONDS = 10;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const FIRST_RETRY_MS = 100;
 const SLOWEST_RETRY_MS = 2000;
-
-type Probes = Pick<ProbeFlow, 'probes' | 'traits'>;
 
 export interface SinkBehaviour {
   /** Past this many undelivered probes, the oldest are dropped. */
   maxBufferedProbes?: number;
   /** How long `flush` and `close` wait without any delivery. */
   patienceSeconds?: number;
+  /** A refusal ends all sending, and is left for `flush` to throw. Otherwise later probes are still tried. */
+  stopsAtRefusal?: boolean;
   /** Told in one line when delivery fails, when it resumes, and when probes start to be dropped. */
   onNotice?: (message: string) => void;
 }
@@ -60,7 +61,8 @@ export class ProbeSink {
 
   /** Waits until everything is delivered. Throws `InputError` on a refusal, or when patience runs out. */
   async flush(): Promise<void> {
-    const patienceMs = 1000 * (this.behaviour.patienceSeconds ?? DEFAULT_PATIENCE_SECONDS);
+    const { patienceSeconds = DEFAULT_PATIENCE_SECONDS } = this.behaviour;
+    const patienceMs = Math.min(1000 * patienceSeconds, LONGEST_TIMER_MS);
     for (let deliveredBefore = -1; this.sending && this.delivered > deliveredBefore;) {
       deliveredBefore = this.delivered;
       const timer = new AbortController();
@@ -90,7 +92,7 @@ export class ProbeSink {
   private async sendAll(): Promise<void> {
     do {
       const { probes, traits } = this.takeTable();
-      const isDelivered = await this.deliver(tableAnnotation(traits) + TABLE_HEADER + tableRows(probes));
+      const isDelivered = await this.deliver(tableOf({ probes, traits }));
       if (isDelivered) this.delivered += probes.length;
       else this.drop(probes.length, causeOf(this.failure ?? 'no answer'));
     } while (this.waiting.length > 0);
@@ -144,8 +146,10 @@ export class ProbeSink {
   }
 
   private noteFailure(error: Error): void {
+    if (error instanceof Refusal && this.behaviour.stopsAtRefusal) this.closing.abort();
     const isNews = !this.failure || this.failure instanceof Refusal !== error instanceof Refusal;
-    if (isNews) this.notify(causeOf(error) + (error instanceof Refusal ? '' : '; trying again'));
+    if (isNews && !this.closing.signal.aborted)
+      this.notify(causeOf(error) + (error instanceof Refusal ? '' : '; trying again'));
     this.failure = error;
   }
 

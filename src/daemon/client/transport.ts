@@ -1,4 +1,6 @@
 import { InputError } from '../../common/errors.js';
+import { TABLE_HEADER, tableAnnotation, tableRows } from '../../probes/table-text.js';
+import type { Probes } from '../paths/checkpoint.js';
 
 /** The far end said no, and would say so again. Any other failure is worth another try. */
 export class Refusal extends InputError {}
@@ -13,3 +15,6 @@ export interface Transport {
 
 /** Few enough that a table fits the 1 MB that a NATS server takes by default. */
 export const MAX_PROBES_PER_TABLE = 10_000;
+
+export const tableOf = ({ probes, traits }: Probes): string =>
+  tableAnnotation(traits) + TABLE_HEADER + tableRows(probes);
