@@ -7,6 +7,7 @@ import {
   jetstreamManager,
   type JetStreamClient,
   type StreamConfig,
+  type StreamInfo,
 } from '@nats-io/jetstream';
 import {
   AuthorizationError,
@@ -73,6 +74,7 @@ export function connectionOptions(url: string, access: NatsAccess): NodeConnecti
     name: 'queuescope',
     timeout: REQUEST_TIMEOUT_MS,
     maxReconnectAttempts: -1,
+    ignoreAuthErrorAbort: true,
     reconnectTimeWait: RECONNECT_PAUSE_MS,
     pingInterval: PING_EVERY_MS,
   };
@@ -81,6 +83,7 @@ export function connectionOptions(url: string, access: NatsAccess): NodeConnecti
 /** A connection to NATS JetStream, which reconnects by itself. */
 export class Broker {
   readonly streams: JetStreamClient;
+  private session = new AbortController();
 
   private constructor(readonly connection: NatsConnection) {
     this.streams = jetstream(connection, { timeout: REQUEST_TIMEOUT_MS });
@@ -95,16 +98,35 @@ export class Broker {
     }
   }
 
+  get isConnected(): boolean {
+    return !this.session.signal.aborted;
+  }
+
+  /** Follows the connection's state, for `isConnected` and `whileConnected`, until it is closed. */
+  async watch(onChange: (isConnected: boolean) => void): Promise<void> {
+    for await (const { type } of this.connection.status()) {
+      if (type !== (this.isConnected ? 'disconnect' : 'reconnect')) continue;
+      if (this.isConnected) this.session.abort();
+      else this.session = new AbortController();
+      onChange(this.isConnected);
+    }
+  }
+
+  /** Runs `work` with a signal that aborts when the connection drops or `signal` does. */
+  async whileConnected(signal: AbortSignal, work: (outage: AbortSignal) => Promise<void>): Promise<void> {
+    if (this.isConnected) await work(AbortSignal.any([signal, this.session.signal]));
+  }
+
   /** A stream that exists is left as it is, so that operators can choose its replicas and limits. */
-  async ensureStream(kind: SubjectKind): Promise<void> {
+  async ensureStream(kind: SubjectKind): Promise<StreamInfo> {
     const { streams } = await jetstreamManager(this.connection, { checkAPI: false });
     const name = streamOf(kind);
     try {
-      await streams.info(name);
+      return await streams.info(name);
     } catch (error) {
       if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound))
         throw error;
-      await streams.add({ name, subjects: filtersOf(kind, WHOLE_FLEET), ...STREAM_LIMITS[kind] });
+      return streams.add({ name, subjects: filtersOf(kind, WHOLE_FLEET), ...STREAM_LIMITS[kind] });
     }
   }
 

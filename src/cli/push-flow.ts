@@ -1,0 +1,28 @@
+import { sliceBatch } from '../probes/batch.js';
+import { formatCount } from '../report/units.js';
+import { ProgressLine, tell } from './output.js';
+import { openSinkOf, type AccessFlags } from './sink-options.js';
+import { loadFlow, type TraceFlags } from './trace-input.js';
+
+/** Well within the sink's buffer, so that nothing is dropped. */
+const PROBES_PER_FLUSH = 100_000;
+
+type PushFlags = TraceFlags & AccessFlags & { to: string; path: string; patience: number };
+
+export async function pushFlow(flags: PushFlags): Promise<void> {
+  const sink = await openSinkOf(flags, { patienceSeconds: flags.patience, stopsAtRefusal: true });
+  const progress = new ProgressLine();
+  try {
+    const { probes, traits, warnings } = await loadFlow(flags);
+    for (const { message } of warnings) tell(message);
+    for (let at = 0; at < probes.length; at += PROBES_PER_FLUSH) {
+      progress.show(`Sent ${formatCount(at)} of ${formatCount(probes.length)} probes`);
+      sink.send({ probes: sliceBatch(probes, at, at + PROBES_PER_FLUSH), traits });
+      await sink.flush();
+    }
+    tell(`${formatCount(probes.length)} probes delivered to the path "${flags.path}"`);
+  } finally {
+    progress.clear();
+    await sink.abandon();
+  }
+}

@@ -1,0 +1,39 @@
+import { PLAIN_TRAITS } from '../../probes/flow.js';
+import { browsing, downloads, fieldPath, PRESETS } from '../../simulate/presets.js';
+import type { Scenario } from '../../simulate/scenario.js';
+import { Simulation } from '../../simulate/simulation.js';
+import { nowSeconds } from '../feed/messages.js';
+import type { Input } from './inlet.js';
+
+const SCENARIOS: Record<string, Scenario> = {
+  // The downloads come and go on a cycle longer than the default window, so the estimates move.
+  home: fieldPath({ capacityBps: 10e6, bufferPackets: 150 }, [
+    browsing(6),
+    { ...downloads(12, 0.03), startSeconds: 25, stopSeconds: 70, repeatSeconds: 120 },
+  ]),
+  office: PRESETS.office,
+  'RED router': PRESETS['red-router'],
+  'shaped link': PRESETS['shaped-link'],
+};
+/** So much is simulated at once at the start, so that the first estimate has probes to go on. */
+const HEAD_START_SECONDS = 30;
+const STEP_SECONDS = 0.25;
+
+function simulatedPath(name: string, scenario: Scenario, seed: number): Input {
+  return async (inlet) => {
+    const simulation = new Simulation({ ...scenario, probes: { ...scenario.probes, count: Infinity } }, seed);
+    // Real dates, so that a second run's probes do not pass for the first's.
+    const originSeconds = Math.floor(nowSeconds()) - HEAD_START_SECONDS;
+    const startMs = performance.now();
+    for (let seconds = STEP_SECONDS; !inlet.signal.aborted; seconds += STEP_SECONDS) {
+      const aheadMs = 1000 * (seconds - HEAD_START_SECONDS) - (performance.now() - startMs);
+      if (aheadMs > 0) await inlet.pause(aheadMs);
+      const probes = { ...simulation.advanceTo(seconds), originSeconds };
+      await inlet.put(`demo ${name}`, { probes, traits: PLAIN_TRAITS });
+    }
+  };
+}
+
+/** Simulated paths that run in real time. */
+export const demoInputs = (): Input[] =>
+  Object.entries(SCENARIOS).map(([name, scenario], index) => simulatedPath(name, scenario, index + 1));

@@ -1,0 +1,125 @@
+import { constants, openSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { Socket } from 'node:net';
+import { addAbortSignal, type Readable } from 'node:stream';
+import { causeOf } from '../../common/errors.js';
+import { mostProbeLike } from '../../ingest/choose-flow.js';
+import { followTrace, growingFile } from '../../ingest/follow-trace.js';
+import type { ReadOptions } from '../../ingest/format.js';
+import type { ProbeFlow } from '../../probes/flow.js';
+import { LIMITS } from '../limits.js';
+import { faultOfPathName } from '../path-name.js';
+import type { Inlet, Input } from './inlet.js';
+
+const POLL_MS = 500;
+
+export interface OpenInput {
+  /** A file that may grow, a named pipe, or `-`. */
+  file: string;
+  path: string;
+  reading: ReadOptions;
+}
+
+/** Makes each flow of one input a path. The first gets the input's name, and the others add their id to it. */
+class FlowRouter {
+  private readonly paths = new Map<string, string>();
+  private readonly toldCodes = new Set<string>();
+
+  constructor(
+    private readonly inlet: Inlet,
+    private readonly input: OpenInput,
+  ) {}
+
+  async read(bytes: AsyncIterable<Uint8Array>): Promise<void> {
+    const { file, reading } = this.input;
+    const name = file === '-' ? 'standard input' : file;
+    const settled = followTrace(bytes, { ...reading, name });
+    let next = await settled.next();
+    for (; !next.done; next = await settled.next()) await this.route(next.value);
+    for (const { message } of next.value.warnings) this.inlet.onNotice(message);
+    if (this.paths.size === 0)
+      this.inlet.onNotice(`${name}: no probes found; it holds ${next.value.contents}`);
+  }
+
+  private async route(flows: ProbeFlow[]): Promise<void> {
+    const { path, reading } = this.input;
+    const wanted = flows.filter(({ id, probes }) => probes.length > 0 && id === (reading.flowId ?? id));
+    const first = this.paths.size === 0 && mostProbeLike(wanted);
+    if (first) this.paths.set(first.id, path);
+    for (const flow of wanted) {
+      const name = this.paths.get(flow.id) ?? this.nameFlow(`${path} ${flow.id}`, flow.id);
+      if (name === undefined) continue;
+      for (const { code, message } of flow.warnings) this.tellOnce(code, `${name}: ${message}`);
+      await this.inlet.put(name, flow);
+    }
+  }
+
+  private nameFlow(name: string, id: string): string | undefined {
+    const isFull = this.paths.size >= LIMITS.flowsPerInput;
+    const fault = isFull ? `an input makes at most ${LIMITS.flowsPerInput} paths` : faultOfPathName(name);
+    if (fault) this.tellOnce('flow-left-out', `${this.input.path}: flows are left out: ${fault}`);
+    else this.paths.set(id, name);
+    return this.paths.get(id);
+  }
+
+  private tellOnce(code: string, message: string): void {
+    if (!this.toldCodes.has(code)) this.inlet.onNotice(message);
+    this.toldCodes.add(code);
+  }
+}
+
+/** A read that waits on a pipe through the file system could never be called off. */
+const pipeAt = (file: string): Readable =>
+  new Socket({ fd: openSync(file, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+
+/** Ends quietly when the daemon stops, so that the reader still settles the probes that it holds. */
+async function* untilStopped(stream: Readable, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  try {
+    yield* addAbortSignal(signal, stream) as AsyncIterable<Uint8Array>;
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  }
+}
+
+/** Resolves when another file has the name, when the file has shrunk, or when the daemon stops. */
+async function replacementOf(
+  file: string,
+  inlet: Inlet,
+  known: { ino: number; size: number },
+): Promise<void> {
+  while (await inlet.pause(POLL_MS)) {
+    const now = (await stat(file).catch(() => undefined)) ?? known;
+    if (now.ino !== known.ino || now.size < known.size) return;
+    known = now;
+  }
+}
+
+/** As `tail -F` does, it waits for the file, and starts again when the file is rotated or emptied. */
+async function followFile(router: FlowRouter, inlet: Inlet, file: string): Promise<void> {
+  for (let isAwaited = false; !inlet.signal.aborted;) {
+    const stats = await stat(file).catch((error: unknown) => {
+      if (!isAwaited) inlet.onNotice(`${file}: ${causeOf(error)}; waiting for it`);
+      isAwaited = true;
+    });
+    if (stats?.isFIFO()) return router.read(untilStopped(pipeAt(file), inlet.signal));
+    if (!stats) await inlet.pause(POLL_MS);
+    else {
+      const replaced = new AbortController();
+      const replacement = replacementOf(file, inlet, stats).then(() => replaced.abort());
+      await router.read(growingFile(file, replaced.signal)).catch((error: unknown) => {
+        if (!inlet.signal.aborted) inlet.onNotice(`${causeOf(error)}; it is read again once it is replaced`);
+      });
+      await replacement;
+    }
+  }
+}
+
+export function openInput(input: OpenInput): Input {
+  return async (inlet) => {
+    const router = new FlowRouter(inlet, input);
+    if (input.file !== '-') return followFile(router, inlet, input.file);
+    await router.read(untilStopped(process.stdin, inlet.signal));
+    if (!inlet.signal.aborted)
+      inlet.onNotice('standard input has ended; the last estimates are still served');
+  };
+}

@@ -1,0 +1,56 @@
+import type { IncomingMessage } from 'node:http';
+import { InputError } from '../../common/errors.js';
+import { openAnyFormat } from '../../ingest/sniffer.js';
+import { probeTableFormat } from '../../ingest/table/table-reader.js';
+import { allocateBatch } from '../../probes/batch.js';
+import { flowOf, type ProbeFlow } from '../../probes/flow.js';
+import { LIMITS, Rejection } from '../limits.js';
+
+const TOO_LARGE = `a post holds at most ${LIMITS.postBytes / 2 ** 20} MiB; "queuescope push" sends a long trace in parts`;
+
+/** Reads posted probe tables, within the limits on each and on all of them at once. */
+export class PostReader {
+  private bytesInHand = 0;
+
+  /** The table counts against the limit until `use` is done with it. */
+  async withTable<Result>(
+    request: IncomingMessage,
+    use: (flow: ProbeFlow) => Promise<Result>,
+  ): Promise<Result> {
+    if (Number(request.headers['content-length']) > LIMITS.postBytes) throw new Rejection(413, TOO_LARGE);
+    if ((request.headers['content-encoding'] ?? 'identity') !== 'identity') {
+      throw new Rejection(415, 'a post cannot be compressed');
+    }
+    let bytes = 0;
+    const admit = (chunk: Buffer): void => {
+      bytes += chunk.length;
+      this.bytesInHand += chunk.length;
+      if (bytes > LIMITS.postBytes) throw new Rejection(413, TOO_LARGE);
+      if (this.bytesInHand > LIMITS.postBytesAtOnce) throw new Rejection(503, 'too many posts at once');
+    };
+    try {
+      return await use(await readTable(request, admit));
+    } finally {
+      this.bytesInHand -= bytes;
+    }
+  }
+}
+
+/** Parses each chunk as it comes, so that a long post does not hold the event loop. */
+async function readTable(request: IncomingMessage, admit: (chunk: Buffer) => void): Promise<ProbeFlow> {
+  const reader = openAnyFormat([probeTableFormat], 'the post', {});
+  try {
+    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      admit(chunk);
+      reader.write(chunk);
+    }
+    const { flows, warnings } = reader.end();
+    const cutOff = warnings.find(({ code }) => code === 'cut-off');
+    if (cutOff) throw new InputError('the post: its last row is cut off');
+    if (flows.length > 1) throw new InputError(`the post: holds ${flows.length} flows, not one`);
+    return flows[0] ?? flowOf(allocateBatch(0));
+  } catch (error) {
+    if (error instanceof InputError) throw new Rejection(400, error.message);
+    throw request.errored ? new Rejection(400, 'the post was broken off') : error;
+  }
+}
