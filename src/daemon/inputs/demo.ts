@@ -1,16 +1,18 @@
 import { PLAIN_TRAITS } from '../../probes/flow.js';
-import { browsing, downloads, fieldPath, PRESETS } from '../../simulate/presets.js';
+import { PRESETS } from '../../simulate/presets.js';
 import type { Scenario } from '../../simulate/scenario.js';
 import { Simulation } from '../../simulate/simulation.js';
 import { nowSeconds } from '../feed/messages.js';
 import type { Input } from './inlet.js';
 
+const HOME: Scenario = PRESETS['home-uplink'];
+/** Longer than the default window, so that the estimates move. */
+const DOWNLOAD_CYCLE = { startSeconds: 25, stopSeconds: 70, repeatSeconds: 120 };
 const SCENARIOS: Record<string, Scenario> = {
-  // The downloads come and go on a cycle longer than the default window, so the estimates move.
-  home: fieldPath({ capacityBps: 10e6, bufferPackets: 150 }, [
-    browsing(6),
-    { ...downloads(12, 0.03), startSeconds: 25, stopSeconds: 70, repeatSeconds: 120 },
-  ]),
+  home: {
+    ...HOME,
+    cross: HOME.cross.map((source) => (source.repeatSeconds ? { ...source, ...DOWNLOAD_CYCLE } : source)),
+  },
   office: PRESETS.office,
   'RED router': PRESETS['red-router'],
   'shaped link': PRESETS['shaped-link'],
