@@ -5,7 +5,8 @@ import { nowSeconds, STALL_SECONDS } from '../clock.js';
 const HEARTBEAT_MS = 10;
 // Node's timers count whole milliseconds, so a punctual one can be this late.
 const HEARTBEAT_SLACK_MS = 2;
-const DORMANT_AFTER_SECONDS = 5;
+const DORMANT_AFTER_SECONDS = 60;
+const [SPACE, ZERO] = Buffer.from(' 0');
 
 /** How long this thread has waited for a core. Only Linux tells; elsewhere it stays 0. */
 class RunQueueClock {
@@ -22,8 +23,14 @@ class RunQueueClock {
 
   seconds(): number {
     if (this.file === undefined) return 0;
-    const length = readSync(this.file, this.text, 0, this.text.length, 0);
-    return Number(this.text.toString('latin1', 0, length).split(' ')[1]) / 1e9;
+    const { text } = this;
+    readSync(this.file, text, 0, text.length, 0);
+    // The second of three numbers. This runs for every packet, so it makes no string.
+    let at = 0;
+    while (text[at++] > SPACE);
+    let nanoseconds = 0;
+    for (; text[at] > SPACE; at++) nanoseconds = 10 * nanoseconds + text[at] - ZERO;
+    return nanoseconds / 1e9;
   }
 
   close(): void {
@@ -54,6 +61,8 @@ export class StallWatch {
     this.check(atSeconds);
     this.packetAtSeconds = atSeconds;
     if (!this.heartbeat) {
+      // Nothing has watched for a pause, so this packet's wait is unknown.
+      this.doubtSeconds = Infinity;
       this.beatAtSeconds = atSeconds;
       this.heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS).unref();
     }
@@ -97,6 +106,6 @@ export class StallWatch {
   }
 
   private overdueSeconds(atSeconds: number): number {
-    return this.heartbeat ? atSeconds - this.beatAtSeconds - (HEARTBEAT_MS + HEARTBEAT_SLACK_MS) / 1000 : 0;
+    return atSeconds - this.beatAtSeconds - (HEARTBEAT_MS + HEARTBEAT_SLACK_MS) / 1000;
   }
 }

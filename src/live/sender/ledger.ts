@@ -82,6 +82,7 @@ export class Ledger {
   };
   /** A number that a query can repeat. Never 0, at which some reflectors start a new count. */
   answeredSeq: number | null = null;
+  isOwnReflector = false;
   private readonly counter = new ReplyCounter();
   private readonly entries: Entry[] = [];
   private readonly byStamp = new Map<number, Entry>();
@@ -121,6 +122,7 @@ export class Ledger {
     const { counter } = this;
     const position = counter.positionOf(reply.counter, reply.senderSeq, reply.receivedSeconds);
     if (entry.positions.length < MOST_COPIES) entry.positions.push(position);
+    this.isOwnReflector = reply.isOwn;
     if (reply.isOwn) counter.kind = 'stateful';
     else if (entry.departure.isQuery && counter.kind === 'unknown') counter.kind = 'stateless';
     if (entry.reply && !entry.departure.isQuery) this.fates.duplicates++;

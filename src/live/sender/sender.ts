@@ -25,6 +25,8 @@ const REPORT_EVERY_SECONDS = 0.25;
 const LONGEST_SLEEP_SECONDS = 0.1;
 const ABSENT_GAP_SECONDS = 1;
 const MOST_KIND_QUERIES = 8;
+// One turn of the event loop reads at most 32 packets, which must leave room for duplicates.
+const READING = { everySeconds: 0.04, gapSeconds: 0.002, mostProbes: 15 };
 const CLOSING = { pollMs: 10, queryEverySeconds: 0.2, reorderingMs: 100, afterStopSeconds: 1 };
 
 /** One run of probes. It blocks its thread between probes, so it needs a thread of its own. */
@@ -37,7 +39,9 @@ export class Sender {
   private readonly startSeconds = nowSeconds();
   private reportAtSeconds = this.startSeconds + REPORT_EVERY_SECONDS;
   private lastSentSeconds = this.startSeconds;
+  private readAtSeconds = this.startSeconds;
   private sent = 0;
+  private sentWhenRead = 0;
   private kindQueries = 0;
   private reportedDuplicates = 0;
 
@@ -53,8 +57,9 @@ export class Sender {
   }
 
   async run(): Promise<void> {
-    // The event loop reads the replies between steps.
-    while (this.step()) await turnEventLoop();
+    while (this.step()) {
+      if (this.isTimeToRead()) await this.readReplies();
+    }
     await this.awaitLastReplies();
     if (this.channel.heardAtSeconds === null && !this.settings.waitForReflector) {
       throw this.contact.noReplyError();
@@ -76,8 +81,23 @@ export class Sender {
       this.sleeper.sleepUntil(dueSeconds);
       this.sendProbe(dueSeconds);
     }
-    if (atSeconds >= this.reportAtSeconds) this.review(atSeconds);
     return true;
+  }
+
+  /** When a reply is read does not matter, so they are read several at a time, in a gap between probes. */
+  private isTimeToRead(): boolean {
+    const atSeconds = nowSeconds();
+    if (this.sent - this.sentWhenRead >= READING.mostProbes) return true;
+    const hasGap = this.schedule.dueSeconds - atSeconds > READING.gapSeconds;
+    return hasGap && atSeconds - this.readAtSeconds > READING.everySeconds;
+  }
+
+  private async readReplies(): Promise<void> {
+    const atSeconds = nowSeconds();
+    await turnEventLoop();
+    this.sentWhenRead = this.sent;
+    this.readAtSeconds = atSeconds;
+    if (atSeconds >= this.reportAtSeconds) this.review(atSeconds);
   }
 
   private sendProbe(dueSeconds: number): void {
@@ -159,6 +179,7 @@ export class Sender {
     return {
       target: endpointText(settings.target),
       reflector: ledger.reflectorKind,
+      reflectorMarksStalls: ledger.isOwnReflector,
       reflectorRestarts: ledger.restarts,
       spacing: settings.spacing,
       sent,

@@ -8,6 +8,8 @@ import type { ReflectorKind } from './reply-counter.js';
 export interface ProbingStatistics extends Fates {
   target: string;
   reflector: ReflectorKind;
+  /** Only `queuescope reflect` does. */
+  reflectorMarksStalls: boolean;
   reflectorRestarts: number;
   spacing: 'poisson' | 'periodic';
   /** Once the run is over: `timed` + `spoiled` + `lost` + `repliesLost` + `leftOut` + those in flight. */
@@ -24,6 +26,7 @@ export interface ProbingStatistics extends Fates {
   pacingError: PacingError | null;
 }
 
+const FEW_LOSSES = 10;
 const NOTABLE_SPOILED_SHARE = 0.1;
 const NOTABLE_RATE_SHORTFALL = 0.1;
 
@@ -31,7 +34,7 @@ export function traitsOf({ reflector, lost, lostAmongLostReplies }: ProbingStati
   return {
     ...PLAIN_TRAITS,
     lossDirection: reflector === 'stateful' ? 'forward' : 'mixed',
-    lossOrder: lostAmongLostReplies > lost / 2 ? 'unknown' : 'known',
+    lossOrder: lostAmongLostReplies > Math.max(lost / 2, FEW_LOSSES) ? 'unknown' : 'known',
   };
 }
 
@@ -46,6 +49,12 @@ export function probingWarnings(statistics: ProbingStatistics): Warning[] {
   const { reflectorRestarts, leftOut, spoiled, timed, lost, lostAmongLostReplies } = statistics;
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push({ code, message });
+  if (!statistics.reflectorMarksStalls) {
+    warn(
+      'reflector-stalls-unseen',
+      'This reflector does not say when it was slow to read a probe, so on a busy host that counts as queueing.',
+    );
+  }
   if (reflectorRestarts > 0) {
     const times = reflectorRestarts === 1 ? 'once' : `${reflectorRestarts} times`;
     warn('reflector-restarted', `The reflector restarted ${times}, or a NAT gave the probes a new port.`);

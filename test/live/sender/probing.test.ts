@@ -55,7 +55,12 @@ describe('with our reflector', () => {
     expect(lostSeqs).toEqual([]);
     expect(probes.bytes[0]).toBe(frameBytes);
     expect(probes.originSeconds + probes.sentSeconds[0]).toBeCloseTo(Date.now() / 1000, -2);
-    expect(statistics).toMatchObject({ reflector: 'stateful', sent: 100, repliesLost: 0 });
+    expect(statistics).toMatchObject({
+      reflector: 'stateful',
+      reflectorMarksStalls: true,
+      sent: 100,
+      repliesLost: 0,
+    });
     expect(traits).toMatchObject({ delay: 'one-way', lossDirection: 'forward', clocks: 'separate' });
   });
 

@@ -3,6 +3,7 @@ import { probingWarnings, traitsOf } from '../../../src/live/sender/statistics.j
 
 const CLEAN = {
   reflector: 'stateful',
+  reflectorMarksStalls: true,
   reflectorRestarts: 0,
   sent: 10_000,
   timed: 9900,
@@ -17,6 +18,7 @@ const CLEAN = {
 it.each([
   [{}, []],
   [{ reflectorRestarts: 2, leftOut: 5 }, ['reflector-restarted', 'probes-left-out']],
+  [{ reflectorMarksStalls: false }, ['reflector-stalls-unseen']],
   [{ spoiled: 2000 }, ['timestamps-spoiled']],
   [{ lostAmongLostReplies: 3 }, ['losses-among-lost-replies']],
   [{ probesPerSecond: 150 }, ['rate-not-reached']],
