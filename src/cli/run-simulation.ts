@@ -3,12 +3,13 @@ import { gzipSync } from 'node:zlib';
 import { causeOf, InputError, UsageError } from '../common/errors.js';
 import { formatCount } from '../report/units.js';
 import { PRESETS, type PresetName } from '../simulate/presets.js';
+import { parseScenario } from '../simulate/scenario-schema.js';
 import { Simulation } from '../simulate/simulation.js';
 import { ns2Pieces } from '../simulate/writers/ns2.js';
 import { pcapPieces } from '../simulate/writers/pcap.js';
 import { tablePieces } from '../simulate/writers/table.js';
+import { readJsonFile } from './json-file.js';
 import { print, printJson, ProgressLine, saveFile, tell } from './output.js';
-import { readScenarioFile } from './scenario-file.js';
 import { applyScenarioFlags, type ScenarioFlags } from './scenario-flags.js';
 
 interface SimulateFlags extends ScenarioFlags {
@@ -103,7 +104,7 @@ export async function runSimulation(flags: SimulateFlags): Promise<void> {
   const base =
     flags.scenario === undefined
       ? PRESETS[flags.preset ?? 'paper-a']
-      : await readScenarioFile(flags.scenario);
+      : await readJsonFile(flags.scenario, parseScenario);
   const scenario = applyScenarioFlags(base, flags);
   if (flags.printScenario) return printJson(scenario);
 

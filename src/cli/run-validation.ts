@@ -5,10 +5,11 @@ import { formatCount } from '../report/units.js';
 import { validationPage } from '../report/validation-page.js';
 import { validationText } from '../report/validation-text.js';
 import { PRESETS, type PresetName } from '../simulate/presets.js';
+import { parseScenario } from '../simulate/scenario-schema.js';
 import { SUITE_NAMES, SUITES, type Study, type SuiteName } from '../validate/suites.js';
 import { validate } from '../validate/validate.js';
+import { readJsonFile } from './json-file.js';
 import { print, printJson, ProgressLine, saveFile } from './output.js';
-import { readScenarioFile } from './scenario-file.js';
 import { applyScenarioFlags } from './scenario-flags.js';
 
 // Each run's probes are in memory while it lasts, and every run's result until the end.
@@ -40,7 +41,7 @@ async function studiesOf({
   for (const name of preset) studies.push({ name, group: name, scenario: PRESETS[name] });
   for (const path of scenario) {
     const name = basename(path);
-    studies.push({ name, group: name, scenario: await readScenarioFile(path) });
+    studies.push({ name, group: name, scenario: await readJsonFile(path, parseScenario) });
   }
   return studies.map((study) => ({ ...study, scenario: applyScenarioFlags(study.scenario, { probes }) }));
 }

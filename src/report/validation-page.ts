@@ -36,6 +36,8 @@ function seriesOf({ estimator, convergence }: EstimatorScore, withBand: boolean)
     );
   return {
     label: estimatorLabel(estimator),
+    // It often lies right on top of the told one.
+    style: estimator === 'recommended-blind' ? 'dashed' : 'line',
     x: convergence.map(({ probes }) => probes),
     y: percents('value'),
     band: withBand ? { low: percents('low'), high: percents('high') } : undefined,
@@ -57,13 +59,11 @@ function convergenceCharts({ bestScheme, scores }: Comparison): Chart[] {
       title: 'The eleven schemes',
       caption: 'Click a name to hide its line. A scheme that never answered has none.',
       // There are more schemes than colours.
-      series: scores
-        .filter(isScheme)
-        .map((score, place) => ({
-          ...seriesOf(score, false),
-          label: score.estimator,
-          style: place < 8 ? 'line' : 'dashed',
-        })),
+      series: scores.filter(isScheme).map((score, place) => ({
+        ...seriesOf(score, false),
+        label: score.estimator,
+        style: place < 8 ? 'line' : 'dashed',
+      })),
     },
   ];
 }

@@ -44,7 +44,7 @@ export const HOW_TO_READ = [
   '"Blind" has the probes alone. "Told" has the capacity too, and the base delay if the queue hardly ever emptied. ' +
     'The schemes and the baselines also get the true mean packet size.',
   'Bias, variance, RMSE and efficiency are of the answers given, with 95 % bootstrap intervals in brackets. ' +
-    "Efficiency is the best scheme's mean squared error over the estimator's own.",
+    "Efficiency is the mean squared error of the best scheme that is not exact, over the estimator's own.",
   'A figure misleads if it is over 25 % off and its interval misses, if it is a lower bound over 15 % above the truth, ' +
     'or if it is a buffer that the probes could not have seen.',
 ];
@@ -59,8 +59,12 @@ export const groupTitle = ({ name }: GroupResult): string => GROUP_TITLES.get(na
 export const shareText = (share: number | null): string =>
   share === null ? NONE : `${Math.round(100 * share)} %`;
 
+const counted = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+
 function shortNumber(value: number): string {
   const size = Math.abs(value);
+  if (size === 0) return '0';
   if (size >= 1e5) return value.toExponential(0).replace('+', '');
   return size >= 99.95 ? formatCount(value) : value.toFixed(size >= 0.995 ? 1 : 2).replace('-0.00', '0.00');
 }
@@ -71,12 +75,12 @@ export const errorText = (error: number | null): string =>
 function statisticText({ value, low, high }: Statistic, scale: number): string {
   const part = (number: number | null): string => (number === null ? '∞' : shortNumber(scale * number));
   if (value === null) return NONE;
-  return low === null ? part(value) : `${part(value)} (${part(low)} to ${part(high)})`;
+  return low === null || part(low) === part(high)
+    ? part(value)
+    : `${part(value)} (${part(low)} to ${part(high)})`;
 }
 
 export function overview({ scenarios, replications, seed }: ValidationReport): string {
-  const counted = (count: number, noun: string): string =>
-    `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
   return `${counted(scenarios.length, 'scenario')}, ${counted(replications, 'run')} of each, seed ${seed}`;
 }
 
@@ -115,8 +119,16 @@ export function accuracyTable({ accuracy, misleadingRunShare }: GroupResult): Ti
   };
 }
 
-export function comparisonTable({ quantity, runs, bestScheme, scores }: Comparison): TitledTable {
-  const header = ['Estimator', 'Answered', 'Within 10 %', 'Bias, %', 'Variance, %²', 'RMSE, %', 'Efficiency'];
+export function comparisonTable({ quantity, runs, referenceScheme, scores }: Comparison): TitledTable {
+  const header = [
+    'Estimator',
+    'Answered',
+    'Within 10 %',
+    'Bias, %',
+    'Variance, %²',
+    'RMSE, %',
+    `Efficiency, ${referenceScheme ?? 'no scheme'} = 1`,
+  ];
   const rows = scores.map((score) => [
     estimatorLabel(score.estimator),
     shareText(score.answeredShare),
@@ -124,11 +136,9 @@ export function comparisonTable({ quantity, runs, bestScheme, scores }: Comparis
     statisticText(score.bias, 100),
     statisticText(score.variance, 100 ** 2),
     statisticText(score.rmse, 100),
-    bestScheme && score.estimator !== bestScheme && score.rmse.value === 0
-      ? 'exact'
-      : statisticText(score.relativeEfficiency, 1),
+    score.rmse.value === 0 ? 'exact' : statisticText(score.relativeEfficiency, 1),
   ]);
-  const title = `${FIGURE_LABELS[quantity]} (runs: ${formatCount(runs)}; best scheme: ${bestScheme ?? 'none'})`;
+  const title = `${FIGURE_LABELS[quantity]}, ${counted(runs, 'run')}`;
   return { title, rows: [header, ...rows], alignments: 'lrrrrrr' };
 }
 

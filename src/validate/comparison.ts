@@ -32,20 +32,16 @@ export function rankSchemes(allRuns: Run[], quantity: Quantity): SchemeRank[] {
     .sort((a, b) => a.rmse - b.rmse);
 }
 
-/** Two estimators that are both exact are equally good. */
-function efficiency(own: ErrorMoments, best: ErrorMoments | undefined): number {
-  if (!best) return NaN;
-  return own.meanSquare === best.meanSquare ? 1 : best.meanSquare / own.meanSquare;
-}
-
 /** Every estimator of the quantity, over the runs in which it was there to be found. */
 export function compareEstimators(allRuns: Run[], quantity: Quantity, seed: number): Comparison {
   const runs = allRuns.filter(({ truth }) => isAskedFor(quantity, truth));
-  if (runs.length === 0) return { quantity, runs: 0, bestScheme: null, scores: [] };
+  if (runs.length === 0) return { quantity, runs: 0, bestScheme: null, referenceScheme: null, scores: [] };
   const steps = runs[0].errors;
   const bootstrap = new RunBootstrap(runs.length, seed);
-  const bestScheme = rankSchemes(runs, quantity).at(0)?.scheme ?? null;
-  const bestMoments = bestScheme ? bootstrap.momentsOf(errorsOf(runs, quantity, bestScheme)) : [];
+  const ranks = rankSchemes(runs, quantity);
+  const bestScheme = ranks.at(0)?.scheme ?? null;
+  const referenceScheme = ranks.find(({ rmse }) => rmse > 0)?.scheme ?? null;
+  const reference = bootstrap.momentsOf(referenceScheme ? errorsOf(runs, quantity, referenceScheme) : []);
 
   function scoreOf(estimator: EstimatorId): EstimatorScore {
     const errors = errorsOf(runs, quantity, estimator);
@@ -57,12 +53,15 @@ export function compareEstimators(allRuns: Run[], quantity: Quantity, seed: numb
       bias: statisticOf(moments.map(({ bias }) => bias)),
       variance: statisticOf(moments.map(({ variance }) => variance)),
       rmse: rmseOf(moments),
-      relativeEfficiency: statisticOf(moments.map((own, index) => efficiency(own, bestMoments[index]))),
+      relativeEfficiency: statisticOf(
+        moments.map((own, index) => (reference.at(index)?.meanSquare ?? NaN) / own.meanSquare),
+      ),
       convergence: steps.map(({ probes }, step) => {
         const soFar = errorsOf(runs, quantity, estimator, step);
         return { probes, answeredShare: answeredShare(soFar), rmse: rmseOf(bootstrap.momentsOf(soFar)) };
       }),
     };
   }
-  return { quantity, runs: runs.length, bestScheme, scores: [...steps[0][quantity].keys()].map(scoreOf) };
+  const scores = [...steps[0][quantity].keys()].map(scoreOf);
+  return { quantity, runs: runs.length, bestScheme, referenceScheme, scores };
 }

@@ -41,12 +41,13 @@ export class RunBootstrap {
   constructor(runs: number, seed: number) {
     const random = new Random(seed);
     const resample = (): Uint32Array => new Uint32Array(runs).map(() => random.below(runs));
-    this.resamples = runs > 1 ? Array.from({ length: RESAMPLES }, resample) : [];
+    this.resamples = Array.from({ length: RESAMPLES }, resample);
   }
 
-  /** The moments of the runs as they are, then those of each resample. */
+  /** The moments of the runs as they are, then those of each resample. One answer gives no interval. */
   momentsOf(errors: RunErrors): ErrorMoments[] {
-    return [errorMoments(errors), ...this.resamples.map((picks) => errorMoments(errors, picks))];
+    const resamples = errors.filter((error) => error !== null).length > 1 ? this.resamples : [];
+    return [errorMoments(errors), ...resamples.map((picks) => errorMoments(errors, picks))];
   }
 }
 

@@ -26,7 +26,7 @@ export interface EstimatorScore {
   bias: Statistic;
   variance: Statistic;
   rmse: Statistic;
-  /** The best scheme's mean squared error over this estimator's. */
+  /** The reference scheme's mean squared error over this estimator's. */
   relativeEfficiency: Statistic;
   convergence: { probes: number; answeredShare: number; rmse: Statistic }[];
 }
@@ -37,6 +37,8 @@ export interface Comparison {
   runs: number;
   /** The lowest RMSE among the schemes that answered in half the runs or more. */
   bestScheme: SchemeId | null;
+  /** The best of them that was not exact in every run, since any ratio to an exact one is 0. */
+  referenceScheme: SchemeId | null;
   scores: EstimatorScore[];
 }
 

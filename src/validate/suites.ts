@@ -15,6 +15,7 @@ const PAPER_TOPOLOGIES = [1, 2, 3].flatMap((links) =>
 );
 
 export const SUITES = {
+  field: Object.entries(FIELD_PRESETS).map(([name, scenario]) => ({ name, group: 'field', scenario })),
   paper: PAPER_CASES.flatMap((group) =>
     PAPER_TOPOLOGIES.map(({ links, bottleneck }) => ({
       name: `${group}-link${bottleneck}of${links}`,
@@ -22,7 +23,6 @@ export const SUITES = {
       scenario: onTandem(PRESETS[group], links, bottleneck),
     })),
   ),
-  field: Object.entries(FIELD_PRESETS).map(([name, scenario]) => ({ name, group: 'field', scenario })),
 } satisfies Record<string, Study[]>;
 
 export type SuiteName = keyof typeof SUITES;

@@ -117,6 +117,7 @@ export function drawChart(chart: Chart, container: HTMLElement): uPlot {
     padding: [14, 18, 0, 0],
     series,
     bands,
+    legend: { markers: { dash: (_plot, index) => (series[index].dash ? 'dashed' : 'solid') } },
     scales: {
       x: {
         time: false,

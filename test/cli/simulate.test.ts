@@ -1,0 +1,101 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { applyScenarioFlags } from '../../src/cli/scenario-flags.js';
+import { PRESETS } from '../../src/simulate/presets.js';
+import { queuescope, scratchFolder } from '../support/cli.js';
+
+const simulate = (...args: string[]) => queuescope(['simulate', '--probes', '300', ...args]);
+
+test('writes a table to standard output, or to a packed file with the truth beside it', () => {
+  const { stdout, stderr } = simulate('--seed', '5');
+  expect(stdout.split('\n')).toHaveLength(302);
+  expect(stderr).toBe('');
+
+  const folder = scratchFolder();
+  simulate('--seed', '5', '-o', join(folder, 'run.csv.gz'));
+  expect(gunzipSync(readFileSync(join(folder, 'run.csv.gz'))).toString()).toBe(stdout);
+  const truthText = readFileSync(join(folder, 'run.truth.json'), 'utf8');
+  expect(JSON.parse(truthText)).toMatchObject({
+    seed: 5,
+    probesSent: 300,
+    probesLost: stdout.match(/,,/g)?.length,
+  });
+  expect(simulate('--seed', '5', '--format', 'truth').stdout).toBe(truthText);
+});
+
+test('names a pair of captures after --output', () => {
+  const folder = scratchFolder();
+  simulate('--format', 'pcap', '-o', join(folder, 'run.pcap'));
+  expect(readdirSync(folder).sort()).toEqual(['run.receiver.pcap', 'run.sender.pcap', 'run.truth.json']);
+});
+
+test('a printed scenario, saved by a Windows editor, gives the same run as its flags', () => {
+  const flags = [
+    '--links',
+    '2',
+    '--cross',
+    'tcp:flows=2',
+    '--cross',
+    'cbr:rateBps=100k',
+    '--clock-drift',
+    '-20',
+  ];
+  const path = join(scratchFolder(), 'scenario.json');
+  writeFileSync(
+    path,
+    `\ufeff${simulate(...flags, '--print-scenario').stdout.replaceAll('\n', '\r\n')}`,
+    'utf16le',
+  );
+  expect(simulate('--scenario', path)).toEqual({ ...simulate(...flags), status: 0 });
+});
+
+test.each([
+  ['{\n"links": [],,\n}', 'standard input: line 2: not JSON'],
+  ['{"links": [{"capacityBps": -1}]}', 'standard input: links[0].capacityBps: must be a number from'],
+])('a bad scenario file exits 1: %j', (text, message) => {
+  const { status, stderr } = queuescope(['simulate', '--scenario', '-'], text);
+  expect([status, stderr]).toEqual([1, expect.stringContaining(message)]);
+});
+
+test.each([
+  [['--loss', '2'], 'randomLoss: must be a number from 0 to 1'],
+  [['--preset', 'mm1k', '--preset', 'office'], '--preset may be given only once'],
+])('a wrong call exits 2: %j', (args, message) => {
+  expect(simulate(...args)).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+});
+
+describe('flags', () => {
+  test('move the bottleneck along a tandem', () => {
+    const { links, bottleneck } = applyScenarioFlags(PRESETS['paper-a'], { links: 3, bottleneck: 3 });
+    expect(links.map((link) => [link.capacityBps, link.bufferPackets])).toEqual([
+      [4e6, undefined],
+      [4e6, undefined],
+      [1e6, 6],
+    ]);
+    expect(bottleneck).toBe(3);
+  });
+
+  test('change the queue of the bottleneck alone, and scale the other links with it', () => {
+    const flags = { capacity: 1e9, bufferBytes: 9000, red: '2,4', cross: ['none'] };
+    const { links, cross } = applyScenarioFlags(PRESETS.office, flags);
+    expect(links[0]).toEqual({ capacityBps: 4e9, delaySeconds: 0.01 });
+    expect(links[1]).toEqual({
+      capacityBps: 1e9,
+      delaySeconds: 0.01,
+      bufferBytes: 9000,
+      red: { minPackets: 2, maxPackets: 4 },
+    });
+    expect(cross).toEqual([]);
+  });
+
+  test.each([
+    [{ links: 2, bottleneck: 3 }, '--bottleneck 3 is past the last of --links 2'],
+    [{ links: 1e9 }, '64 links at most'],
+    [{ cross: ['poisson:8M'] }, '"8M" is not NAME=VALUE'],
+    [{ red: '20' }, 'is not MIN,MAX'],
+  ])('%j are refused', (flags, message) => {
+    expect(() => applyScenarioFlags(PRESETS['paper-a'], flags)).toThrow(message);
+  });
+});

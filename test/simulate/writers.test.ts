@@ -1,0 +1,90 @@
+import { describe, expect, test } from 'vitest';
+import { chooseFlow } from '../../src/ingest/choose-flow.js';
+import { readTrace } from '../../src/ingest/read-trace.js';
+import type { ProbeBatch } from '../../src/probes/batch.js';
+import { TABLE_HEADER, tableRows } from '../../src/probes/table-text.js';
+import { PRESETS } from '../../src/simulate/presets.js';
+import { onTandem, type Scenario } from '../../src/simulate/scenario.js';
+import { simulate, Simulation } from '../../src/simulate/simulation.js';
+import { ns2Pieces } from '../../src/simulate/writers/ns2.js';
+import { pcapPieces } from '../../src/simulate/writers/pcap.js';
+import { tablePieces } from '../../src/simulate/writers/table.js';
+
+const shortened = (scenario: Scenario, count = 1500) => ({
+  ...scenario,
+  probes: { ...scenario.probes, count },
+});
+const joined = (pieces: Iterable<string | Buffer>) =>
+  Buffer.concat([...pieces].map((piece) => Buffer.from(piece)));
+const rowsOf = (probes: ProbeBatch) => tableRows(probes).split('\n');
+
+describe.each([
+  ['case A', shortened(PRESETS['paper-a'])],
+  ['case C on a tandem', shortened(onTandem(PRESETS['paper-c'], 3, 2))],
+  ['a lossy link', shortened(PRESETS['lossy-link'], 500)],
+])('%s reads back to the same probes', (_, scenario) => {
+  const expected = rowsOf(simulate(scenario, 3).probes);
+
+  test.each([
+    ['a table', tablePieces],
+    ['an ns-2 trace', ns2Pieces],
+  ])('from %s', async (_, piecesOf) => {
+    const trace = await readTrace(joined(piecesOf(new Simulation(scenario, 3))));
+    expect(rowsOf(chooseFlow(trace).probes)).toEqual(expected);
+    expect(trace.warnings).toEqual([]);
+  });
+
+  test('from a pair of captures', async () => {
+    const pieces = [...pcapPieces(new Simulation(scenario, 3))];
+    const receiver = joined(pieces.map((piece) => piece.receiver));
+    const trace = await readTrace(joined(pieces.map((piece) => piece.sender)), { receiver });
+    expect(rowsOf(chooseFlow(trace).probes)).toEqual(expected);
+    expect(trace.warnings).toEqual([]);
+  });
+});
+
+test.each([0, -7.25, 123_456.789])(
+  'the table is that of tableRows, at a clock offset of %d s',
+  (offsetSeconds) => {
+    const scenario = {
+      ...PRESETS['paper-a'],
+      clock: { offsetSeconds, resolutionSeconds: offsetSeconds && 0.1 },
+    };
+    const text = joined(tablePieces(new Simulation(scenario, 1))).toString();
+    expect(text).toBe(TABLE_HEADER + tableRows(simulate(scenario, 1).probes));
+  },
+);
+
+describe('an ns-2 trace', () => {
+  const simulation = new Simulation(shortened(onTandem(PRESETS['paper-c'], 2, 2)), 1);
+  const events = [...ns2Pieces(simulation)]
+    .join('')
+    .trimEnd()
+    .split('\n')
+    .map((line) => line.split(' '));
+
+  test('is in time order', () => {
+    expect(events.filter(([, time], index) => index > 0 && +time < +events[index - 1][1])).toEqual([]);
+  });
+
+  test('holds the cross traffic that the truth counts', () => {
+    const { firstSentSeconds, lastSentSeconds } = simulation.probes;
+    const offeredBytes = events
+      .filter(
+        ([event, time, , , , , , flow]) =>
+          event === '+' && flow !== '1' && +time >= firstSentSeconds && +time <= lastSentSeconds,
+      )
+      .reduce((total, fields) => total + Number(fields[5]), 0);
+    const offeredBps = (8 * offeredBytes) / (lastSentSeconds - firstSentSeconds);
+    expect(simulation.truth().crossOfferedBps).toBe(Math.round(offeredBps));
+  });
+});
+
+test('a format refuses what it cannot hold, before it writes anything', () => {
+  const run = (changes: Partial<Scenario>) => new Simulation({ ...PRESETS['paper-a'], ...changes }, 1);
+  expect(() => ns2Pieces(run({ clock: { driftPpm: 5 } }))).toThrow('one perfect clock');
+  expect(() => pcapPieces(run({ clock: { offsetSeconds: -60 } }))).toThrow('--warm-up 60s');
+  expect(() => pcapPieces(run({ probes: { perSecond: 9, bytes: 40, count: 9 } }))).toThrow(
+    '46 bytes or more',
+  );
+});
