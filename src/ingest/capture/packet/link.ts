@@ -12,13 +12,15 @@ export interface Link {
   addedBytes?(frame: Frame): number;
 }
 
+const isIp = (etherType: number): boolean => etherType === 0x0800 || etherType === 0x86dd;
+
 function afterEtherType(view: DataView, type: number, start: number, end: number): number {
   let at = start;
   while ((type === 0x8100 || type === 0x88a8 || type === 0x9100) && at + 4 <= end) {
     type = view.getUint16(at + 2);
     at += 4;
   }
-  if (type === 0x0800 || type === 0x86dd) return at;
+  if (isIp(type)) return at;
   if (type === 0x8847 || type === 0x8848) return afterMpls(view, at, end);
   if (type === 0x8864) return afterPpp(view, at + 6, end);
   return type <= 1500 ? afterSnap(view, at, end) : NOT_IP;
@@ -26,14 +28,17 @@ function afterEtherType(view: DataView, type: number, start: number, end: number
 
 /** MPLS does not name what it carries; the IP reader goes by the version field. */
 function afterMpls(view: DataView, start: number, end: number): number {
-  for (let at = start; at + 4 <= end; at += 4) if (view.getUint8(at + 2) & 1) return at + 4;
-  return NOT_IP;
+  let at = start + 4;
+  while (at <= end && !(view.getUint8(at - 2) & 1)) at += 4;
+  if (at >= end || view.getUint8(at) >> 4 !== 0) return at <= end ? at : NOT_IP;
+  // A control word starts with zeros, and an Ethernet frame follows it.
+  const ipAt = at + 4 + ETHERNET_HEADER_BYTES;
+  return ipAt <= end && isIp(view.getUint16(ipAt - 2)) ? ipAt : NOT_IP;
 }
 
 function afterSnap(view: DataView, at: number, end: number): number {
   if (at + 8 > end || view.getUint32(at) !== 0xaaaa0300) return NOT_IP;
-  const type = view.getUint16(at + 6);
-  return type === 0x0800 || type === 0x86dd ? at + 8 : NOT_IP;
+  return isIp(view.getUint16(at + 6)) ? at + 8 : NOT_IP;
 }
 
 /** The address and control bytes may be left out, and the protocol may be cut to one byte. */

@@ -41,10 +41,12 @@ export function matchByTiming(sent: Track, arrived: Track): Matching {
     first = pairing;
     paired++;
   }
-  const arrivals = last.arrival - first.arrival + 1;
+  let arrivals = last.arrival - first.arrival + 1;
   if (ambiguous <= MOST_AMBIGUOUS_SHARE * paired)
     return { ...plain, arrivalOf, strangers: arrivals - paired };
 
+  // A search that found too many losses runs out of sends before it runs out of arrivals.
+  if (last.source === sent.length - 1) arrivals = arrivalsDue(sent, arrived).end - first.arrival;
   const sends = last.source - first.source + 1;
   arrivalOf.fill(UNMATCHED);
   for (let i = 0; i < arrivals; i++) {
@@ -53,13 +55,18 @@ export function matchByTiming(sent: Track, arrived: Track): Matching {
   return { ...plain, method: 'count', arrivalOf, strangers: Math.max(0, arrivals - sends) };
 }
 
+/** The arrivals that can be of packets in `sent`. */
+function arrivalsDue(sent: Track, arrived: Track): { start: number; end: number } {
+  const lastDueSeconds = sent.seconds[sent.length - 1] + LONGEST_EDGE_DELAY_SECONDS;
+  const start = firstPast(0, arrived.length, (i) => arrived.seconds[i] >= sent.seconds[0]);
+  return { start, end: firstPast(start, arrived.length, (i) => arrived.seconds[i] > lastDueSeconds) };
+}
+
 /** A beam search over the arrivals. */
 function align(sent: Track, arrived: Track, spacingSeconds: number): Pairing | undefined {
   const sentAfter = (seconds: number, from = 0): number =>
     firstPast(from, sent.length, (i) => sent.seconds[i] > seconds);
-  const lastDueSeconds = sent.seconds[sent.length - 1] + LONGEST_EDGE_DELAY_SECONDS;
-  const start = firstPast(0, arrived.length, (i) => arrived.seconds[i] >= sent.seconds[0]);
-  const end = firstPast(start, arrived.length, (i) => arrived.seconds[i] > lastDueSeconds);
+  const { start, end } = arrivalsDue(sent, arrived);
   if (start === end) return undefined;
   const pair = (source: number, arrival: number, previous?: Pairing): Pairing => ({
     source,

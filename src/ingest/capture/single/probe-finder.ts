@@ -13,7 +13,8 @@ import { RtcpRouter } from '../rtp/rtcp-router.js';
 import { RtpStream } from '../rtp/rtp-stream.js';
 import { Conversations, type Conversation } from './conversations.js';
 import { EchoStream } from './echo-stream.js';
-import { FlowIndex, FlowList, type Flow } from './flow-list.js';
+import { FlowList, type Flow } from './flow-list.js';
+import { StampReplyRouter } from './stamp-reply-router.js';
 import { StampStream } from './stamp-stream.js';
 import type { Moment } from './stream.js';
 import { TimedStream } from './timed-stream.js';
@@ -27,8 +28,7 @@ export class ProbeFinder implements PacketSink {
   private readonly conversations = new Conversations();
   private readonly firstPackets = new FirstPackets((packet, first) => this.addSighting(packet, first));
   private readonly rtcp = new RtcpRouter();
-  /** By source port, because a reflector may answer from another address or port than it was sent to. */
-  private readonly stampFlows = new FlowIndex<number>();
+  private readonly replies = new StampReplyRouter();
 
   constructor(
     fileName: string,
@@ -40,14 +40,8 @@ export class ProbeFinder implements PacketSink {
 
   packet(packet: Packet): void {
     if (packet.protocol !== UDP) return this.addEcho(packet);
-    if (isRtpOrRtcp(packet)) {
-      if (isRtcp(packet)) this.rtcp.add(packet);
-      else if (mayBeRtp(packet) && this.offer(packet, this.firstPackets.admit(packet))) return;
-    }
-    // One packet can look like several protocols, so each is tried until a known flow takes it.
-    if (this.offer(packet, sightIperf3(packet)) || this.offer(packet, sightIperf2(packet))) return;
-    if (this.offer(packet, sightMgen(packet)) || this.offer(packet, sightNs3(packet))) return;
-    if (mayBeStamp(packet)) this.addStamp(packet);
+    const isTaken = isRtpOrRtcp(packet) ? this.offerAsRtp(packet) : this.offerAsTestTools(packet);
+    if (!isTaken && mayBeStamp(packet)) this.addStamp(packet);
   }
 
   take(moment: Moment, resolutionSeconds: number): ProbeFlow[] {
@@ -56,7 +50,7 @@ export class ProbeFinder implements PacketSink {
     if (!moment.isFinal && this.flows.length < flowsBefore) {
       this.conversations.sweep();
       this.rtcp.forgetEnded();
-      this.stampFlows.forgetEnded();
+      this.replies.forgetEnded();
     }
     return taken;
   }
@@ -66,6 +60,21 @@ export class ProbeFinder implements PacketSink {
     return this.rtcp.reportPackets > 0
       ? `${this.rtcp.reportPackets} are RTCP reports, which need the RTP packets in the same capture`
       : 'none of a known probe format, but any UDP flow can be read from a capture at each end';
+  }
+
+  private offerAsRtp(packet: Packet): boolean {
+    if (isRtcp(packet)) this.rtcp.add(packet);
+    return mayBeRtp(packet) && this.offer(packet, this.firstPackets.admit(packet));
+  }
+
+  /** One packet can look like several protocols, so each is tried until a known flow takes it. */
+  private offerAsTestTools(packet: Packet): boolean {
+    return (
+      this.offer(packet, sightIperf3(packet)) ||
+      this.offer(packet, sightIperf2(packet)) ||
+      this.offer(packet, sightMgen(packet)) ||
+      this.offer(packet, sightNs3(packet))
+    );
   }
 
   /** Returns whether the packet belongs to a flow. */
@@ -93,7 +102,7 @@ export class ProbeFinder implements PacketSink {
     sample: Sighting,
     originSeconds: number,
     latest: Sighting[] = [],
-  ): Flow {
+  ): void {
     const { allowance, options } = this;
     const { route, held } = conversation;
     const opening = [...held.filter((sighting) => sighting.isOfStream(sample)), ...latest];
@@ -107,20 +116,17 @@ export class ProbeFinder implements PacketSink {
     flow.lastSeconds = sample.seconds;
     conversation.flows.push(flow);
     if (flow.stream instanceof RtpStream) this.rtcp.register(flow as Flow<RtpStream>);
-    if (flow.kind === 'stamp') this.stampFlows.add(route.sourcePort, flow);
-    return flow;
+    if (flow.stream instanceof StampStream) this.replies.register(flow as Flow<StampStream>);
   }
 
   private addStamp(packet: Packet): void {
     const reply = readReflection(packet);
     if (!reply) return void this.offer(packet, sightStamp(packet));
-    const isAnswered = ({ stream }: Flow): boolean =>
-      stream instanceof StampStream && stream.addReply(reply, packet);
-    if (this.stampFlows.get(packet.destinationPort).some(isAnswered)) return;
+    if (this.replies.add(reply, packet)) return;
     // A reply that quotes a probe proves the flow at once.
     const asked = this.conversations.oppositeOf(packet);
     const probe = asked?.held.find((sighting) => isQuotedBy(reply, sighting));
-    if (asked && probe) isAnswered(this.open(asked, probe, packet.originSeconds));
+    if (asked && probe) this.open(asked, probe, packet.originSeconds);
   }
 
   private addEcho(packet: Packet): void {

@@ -8,6 +8,9 @@ import { delaySpreadSeconds, FateColumn, UNREPORTED } from './fate-column.js';
 import { ReplyTimer, type FlowPart, type Moment } from './stream.js';
 import { TimedStream } from './timed-stream.js';
 
+/** When the capture saw a reply. */
+export type Seen = Pick<Packet, 'seconds' | 'isTimed'>;
+
 /** STAMP or TWAMP-Light probes, with the reflector's replies if the capture holds them. */
 export class StampStream extends TimedStream {
   private readonly arrivals = new FateColumn(this.log.window);
@@ -23,7 +26,7 @@ export class StampStream extends TimedStream {
   private isAtSender = false;
 
   /** Returns whether the reply is to one of this stream's probes. */
-  addReply(reply: ReflectorPacket, packet: Packet): boolean {
+  addReply(reply: ReflectorPacket, packet: Seen): boolean {
     const { window } = this.log;
     const seq = this.log.seqOf(reply.senderSeq);
     if (!window.has(seq) || !reply.senderSent) return false;
@@ -93,7 +96,7 @@ export class StampStream extends TimedStream {
     return { ...PLAIN_TRAITS, lossDirection, delay: 'round-trip', clocks: 'shared' };
   }
 
-  private arrivalOf({ received, errorEstimate }: ReflectorPacket, packet: Packet): number {
+  private arrivalOf({ received, errorEstimate }: ReflectorPacket, packet: Seen): number {
     if (this.isRoundTrip) return packet.isTimed ? packet.seconds : UNTIMED;
     if (!received || errorEstimate === STALLED_ERROR_ESTIMATE) return UNTIMED;
     return received.wholeSeconds - this.reflectorOriginSeconds + received.fractionSeconds;
