@@ -36,7 +36,7 @@ const probe = defineCommand({
         path: { ...sinkOptions.path, implies: 'to', defaultDescription: 'the target' },
       })
       .example('$0 probe far.example:8620 --duration 60s --capacity 10M', 'A minute of probes')
-      .example('$0 probe far.example:8620 --to http://localhost:8080', 'Feed a daemon until stopped'),
+      .example('$0 probe far.example:8620 --to http://127.0.0.1:8621', 'Feed a daemon until stopped'),
   handler: async (flags) => (await import('../live/probe-path.js')).probePath(flags),
 });
 

@@ -59,7 +59,10 @@ const GIVE_UP_SECONDS = 30;
 const MOST_COPIES = 4;
 const FARTHEST_OVERTAKING_PROBES = 200;
 // A full queue lets a packet in each time one leaves, so it does not drop so many in a row for so long.
-const OUTAGE = { probes: 20, seconds: 0.5 };
+const OUTAGES = [
+  { probes: 20, seconds: 0.5 },
+  { probes: 5, seconds: 5 },
+];
 // More losses than this before the first reply mean that the reflector was not up yet.
 const MOST_LEADING_LOSSES = 3;
 // After this many late replies in a row, a loss is likely the reflector's own socket overflowing.
@@ -220,6 +223,7 @@ function probesOf(entries: Entry[]): Departure[] {
 }
 
 function isOutage(missing: Departure[]): boolean {
-  if (missing.length < OUTAGE.probes) return false;
-  return missing[missing.length - 1].sentSeconds - missing[0].sentSeconds >= OUTAGE.seconds;
+  if (missing.length === 0) return false;
+  const spanSeconds = missing[missing.length - 1].sentSeconds - missing[0].sentSeconds;
+  return OUTAGES.some(({ probes, seconds }) => missing.length >= probes && spanSeconds >= seconds);
 }
