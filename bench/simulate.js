@@ -1,5 +1,5 @@
 // The simulator beside ns-2 on the paper's cases, and its memory against the length of a run.
-// Whole processes, one thread each; a packet is one that is offered to the bottleneck. Needs Debian's ns2.
+// CPU time of whole processes; a packet is one that is offered to the bottleneck. Needs Debian's ns2.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,21 +20,21 @@ function ns2PacketsPerSecond(paperCase) {
   const args = [NS2_SCRIPT, paperCase, 1, 1, 1, NS2_PROBES].map(String);
   // Counting slows ns-2 down, so a run of its own does it.
   const packets = Number(execFileSync('ns', args, { env: { ...process.env, COUNT_PACKETS: '1' } }));
-  return packets / measureProcess(['ns', ...args]).seconds;
+  return packets / measureProcess(['ns', ...args]).cpuSeconds;
 }
 
 function speedRow(paperCase) {
   const run = simulate('--preset', `paper-${paperCase}`, '--probes', OUR_PROBES[paperCase]);
-  const { seconds, stdout } = measureProcess([...run, '--format', 'truth']);
+  const { cpuSeconds, stdout } = measureProcess([...run, '--format', 'truth']);
   const { probesSent, crossPacketsPerSecond } = JSON.parse(stdout);
   const packets = probesSent * (1 + crossPacketsPerSecond / PROBES_PER_SECOND);
   const theirs = ns2PacketsPerSecond(paperCase);
-  const withTable = packets / measureProcess(unseen(run)).seconds;
+  const withTable = packets / measureProcess(unseen(run)).cpuSeconds;
   return {
     case: paperCase.toUpperCase(),
     'ns-2, M packets/s': Number((theirs / 1e6).toFixed(2)),
-    'ours, M packets/s': Number((packets / seconds / 1e6).toFixed(1)),
-    ratio: Number((packets / seconds / theirs).toFixed(1)),
+    'ours, M packets/s': Number((packets / cpuSeconds / 1e6).toFixed(1)),
+    ratio: Number((packets / cpuSeconds / theirs).toFixed(1)),
     target: TARGETS[paperCase],
     'ratio, writing a table': Number((withTable / theirs).toFixed(1)),
   };

@@ -9,8 +9,12 @@ import type { LinkSpec } from './scenario.js';
 /** Even a link with no stated limit has one, so that overload cannot use up the memory. */
 const DEEP_BUFFER_PACKETS = 100_000;
 
-export interface LinkObserver {
-  observe(passage: Passage): void;
+/** Of all the packets offered to a link. */
+export class Tally {
+  packets = 0;
+  bytes = 0;
+  droppedBytes = 0;
+  longestWaitSeconds = 0;
 }
 
 /** Null if the link counts bytes. */
@@ -29,9 +33,11 @@ function bufferOf(spec: LinkSpec, random: Random): LinkBuffer {
  * so its fate is known as it arrives, and the link needs no events.
  */
 export class Link {
-  readonly observers: LinkObserver[] = [];
-  readonly delaySeconds: number = NaN;
-  private readonly secondsPerByte: number = NaN;
+  /** Swap it for a new one to count afresh. */
+  tally = new Tally();
+  onPassage: ((flow: FlowLabel, seq: number, passage: Passage) => void) | undefined;
+  readonly delaySeconds: number;
+  private readonly secondsPerByte: number;
   private readonly randomLoss: number;
   private readonly serviceFactors: Exponentials | undefined;
   private readonly buffer: LinkBuffer;
@@ -52,15 +58,13 @@ export class Link {
 
   /** A packet arrives now. */
   offer(flow: FlowLabel, seq: number, bytes: number): Passage {
-    const { passage, observers, serviceFactors } = this;
+    const { passage, tally, serviceFactors } = this;
     const { nowSeconds } = this.events;
     const backlogSeconds = this.busyUntilSeconds - nowSeconds;
     // max(backlog, 0), without a branch that the processor would often guess wrong.
     const waitSeconds = (backlogSeconds + Math.abs(backlogSeconds)) / 2;
     const departureSeconds =
       nowSeconds + waitSeconds + bytes * this.secondsPerByte * (serviceFactors ? serviceFactors.next() : 1);
-    passage.flow = flow;
-    passage.seq = seq;
     passage.bytes = bytes;
     passage.offeredSeconds = nowSeconds;
     passage.waitSeconds = waitSeconds;
@@ -71,8 +75,12 @@ export class Link {
       passage.fate = this.randomLoss > 0 && this.random.uniform() < this.randomLoss ? 'lost' : 'delivered';
     } else {
       passage.fate = 'dropped';
+      tally.droppedBytes += bytes;
     }
-    for (let i = 0; i < observers.length; i++) observers[i].observe(passage);
+    tally.packets++;
+    tally.bytes += bytes;
+    if (waitSeconds > tally.longestWaitSeconds) tally.longestWaitSeconds = waitSeconds;
+    this.onPassage?.(flow, seq, passage);
     return passage;
   }
 }

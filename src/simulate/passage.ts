@@ -11,8 +11,6 @@ export const PROBE_FLOW: FlowLabel = { id: 1, kind: 'probe' };
 
 /** What became of a packet at a link. The link reuses this record for its next packet. */
 export class Passage {
-  flow = PROBE_FLOW;
-  seq = 0;
   bytes = 0;
   offeredSeconds = NaN;
   /** The backlog that the packet met. */

@@ -1,5 +1,6 @@
 import type { Random } from '../numerics/random.js';
 import { allocateBatch, isLost, LOST, type ProbeBatch } from '../probes/batch.js';
+import type { BottleneckMeter } from './bottleneck-meter.js';
 import { DelayLine } from './engine/delay-line.js';
 import { Timer, type EventQueue } from './engine/event-queue.js';
 import { Exponentials } from './engine/exponentials.js';
@@ -16,8 +17,6 @@ export class ProbeStream {
   lost = 0;
   firstSentSeconds = NaN;
   lastSentSeconds = NaN;
-  /** When the last probe so far reaches the receiver. */
-  lastArrivalSeconds = -Infinity;
   private taken = 0;
   private settled = 0;
   private readonly sentSeconds = new NumberQueue();
@@ -30,17 +29,13 @@ export class ProbeStream {
   constructor(
     private readonly spec: ProbeSpec,
     private readonly links: Link[],
+    private readonly meter: BottleneckMeter,
     private readonly events: EventQueue,
     random: Random,
   ) {
     this.gaps = spec.timing === 'periodic' ? undefined : new Exponentials(random);
     this.wires = links.slice(1).map((_, hop) => new DelayLine(events, (seq) => this.forward(seq, hop + 1)));
     events.set(this.timer, (spec.startSeconds ?? DEFAULT_PROBE_START_SECONDS) + this.gapSeconds());
-  }
-
-  /** Whether a packet that arrives now falls between the first probe and the last. */
-  get isSending(): boolean {
-    return this.sent > 0 && (this.sent < this.spec.count || this.events.nowSeconds === this.lastSentSeconds);
   }
 
   get isFinished(): boolean {
@@ -68,23 +63,29 @@ export class ProbeStream {
 
   private sendProbe(): void {
     const { nowSeconds } = this.events;
-    if (this.sent === 0) this.firstSentSeconds = nowSeconds;
+    if (this.sent === 0) {
+      this.firstSentSeconds = nowSeconds;
+      this.meter.start();
+    }
     this.lastSentSeconds = nowSeconds;
     this.sentSeconds.push(nowSeconds);
     this.arrivalSeconds.push(UNDER_WAY);
     this.forward(this.sent++, 0);
     if (this.sent < this.spec.count) this.events.set(this.timer, nowSeconds + this.gapSeconds());
+    else this.meter.stop();
   }
 
   private forward(seq: number, hop: number): void {
-    const { fate, arrivalSeconds } = this.links[hop].offer(PROBE_FLOW, seq, this.spec.bytes);
+    const link = this.links[hop];
+    const passage = link.offer(PROBE_FLOW, seq, this.spec.bytes);
+    this.meter.addProbe(link, passage);
+    const { fate, arrivalSeconds } = passage;
     if (fate !== 'delivered') {
       this.lost++;
       this.arrivalSeconds.set(seq - this.taken, LOST);
     } else if (hop < this.wires.length) {
       return this.wires[hop].push(arrivalSeconds, seq);
     } else {
-      this.lastArrivalSeconds = arrivalSeconds;
       this.arrivalSeconds.set(seq - this.taken, arrivalSeconds);
     }
     if (++this.settled === this.spec.count) this.events.halt();

@@ -1,5 +1,6 @@
 import { Random } from '../numerics/random.js';
 import { concatBatches, type ProbeBatch } from '../probes/batch.js';
+import { BottleneckMeter } from './bottleneck-meter.js';
 import { EventQueue } from './engine/event-queue.js';
 import { Link } from './link.js';
 import { PROBE_FLOW } from './passage.js';
@@ -7,7 +8,7 @@ import { ProbeStream } from './probe-stream.js';
 import { receiverClock } from './receiver-clock.js';
 import { bottleneckIndex, DEFAULT_PROBE_START_SECONDS, linkIndexOf, type Scenario } from './scenario.js';
 import { addCrossTraffic } from './sources/cross-traffic.js';
-import { TruthMeter, type Truth } from './truth.js';
+import { truthOf, type Truth } from './truth.js';
 
 const PROBES_PER_BATCH = 4096;
 // Each part has a random stream of its own, so that adding a source or a clock fault leaves the others as they were.
@@ -18,7 +19,7 @@ export class Simulation {
   readonly events = new EventQueue();
   readonly links: Link[];
   readonly probes: ProbeStream;
-  private readonly meter: TruthMeter;
+  private readonly meter: BottleneckMeter;
   private readonly clock: (seconds: number) => number;
 
   constructor(
@@ -32,10 +33,9 @@ export class Simulation {
     this.links = scenario.links.map(
       (spec, index) => new Link(spec, events, stream(STREAMS.firstLink + index)),
     );
-    this.probes = new ProbeStream(scenario.probes, this.links, events, stream(STREAMS.probes));
+    this.meter = new BottleneckMeter(this.links[bottleneckIndex(scenario)]);
+    this.probes = new ProbeStream(scenario.probes, this.links, this.meter, events, stream(STREAMS.probes));
     this.clock = receiverClock(scenario.clock ?? {}, startSeconds, stream(STREAMS.clock));
-    this.meter = new TruthMeter(this.probes);
-    this.links[bottleneckIndex(scenario)].observers.push(this.meter);
     scenario.cross.forEach((spec, index) =>
       addCrossTraffic(spec, {
         events,
@@ -62,7 +62,7 @@ export class Simulation {
 
   /** Of the run so far. */
   truth(): Truth {
-    return this.meter.truth(this.scenario, this.seed);
+    return truthOf(this.scenario, this.seed, this.probes, this.meter);
   }
 }
 

@@ -28,9 +28,10 @@ class Ns2Log {
 
   constructor(private readonly scenario: Scenario) {}
 
-  add(hop: number, passage: Passage): void {
-    const { flow, seq, bytes, fate, offeredSeconds, waitSeconds, arrivalSeconds } = passage;
-    const fields = `${hop} ${hop + 1} ${this.typeOf(flow)} ${bytes} ------- ${flow.id} ${this.route(hop, flow)} ${seq} ${this.uidOf(hop, passage)}`;
+  add(hop: number, flow: FlowLabel, seq: number, passage: Passage): void {
+    const { bytes, fate, offeredSeconds, waitSeconds, arrivalSeconds } = passage;
+    const packet = `${flow.id} ${this.route(hop, flow)} ${seq} ${this.uidOf(hop, flow, seq, fate)}`;
+    const fields = `${hop} ${hop + 1} ${this.typeOf(flow)} ${bytes} ------- ${packet}`;
     const logAt = (seconds: number, event: string): void =>
       this.later.at(seconds, () => (this.text += `${event} ${timeText(0, seconds)} ${fields}\n`));
 
@@ -66,7 +67,7 @@ class Ns2Log {
   }
 
   /** A probe keeps its number from link to link. */
-  private uidOf(hop: number, { flow, seq, fate }: Passage): number {
+  private uidOf(hop: number, flow: FlowLabel, seq: number, fate: Passage['fate']): number {
     if (flow !== PROBE_FLOW) return this.nextUid++;
     const uid = this.probeUids.get(seq) ?? this.nextUid++;
     if (fate === 'delivered' && hop + 1 < this.scenario.links.length) this.probeUids.set(seq, uid);
@@ -78,7 +79,7 @@ class Ns2Log {
 function* logPieces(simulation: Simulation): Generator<string> {
   const { scenario, events, links, probes } = simulation;
   const log = new Ns2Log(scenario);
-  links.forEach((link, hop) => link.observers.push({ observe: (passage) => log.add(hop, passage) }));
+  links.forEach((link, hop) => (link.onPassage = (flow, seq, passage) => log.add(hop, flow, seq, passage)));
   const stepSeconds = PIECE_BITS / Math.max(...scenario.links.map(({ capacityBps }) => capacityBps));
   while (!probes.isFinished) {
     simulation.advanceTo(events.nowSeconds + stepSeconds);
