@@ -96,8 +96,7 @@ export function conditionWarnings(
       ],
       [
         cause === 'unclear',
-        'few-losses',
-        'Too few losses can be tied to a full queue. Probe for longer while the link is loaded.',
+        'loss-cause-unclear', 'The losses cannot be tied to a full queue. Probe faster or for longer, while the link is loaded.',
       ],
       [
         (nonOverflowShare.low ?? 0) > 0.03,

@@ -133,8 +133,8 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
       : null);
   const sizedLink = { ...link, crossSizes };
   const occupancy = capacityBps && crossSizes ? new Occupancy(waits, crossSizes, capacityBps / 8) : null;
-  const losses = lossesOf(flow, lost, waits, spacing, occupancy, link.latticeStepSeconds);
-  const buffer = bufferOf(waits, sizedLink, spacing, losses, occupancy);
+  const losses = lossesOf(flow, lost, waits, link, occupancy);
+  const { figures: buffer, fullSeconds } = bufferOf(waits, sizedLink, losses, occupancy);
   const utilization = utilizationOf(waits, link, spacing, losses);
   const cross = crossTrafficOf({
     probes: flow.probes,
@@ -143,7 +143,7 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
     spacing,
     losses,
     utilization,
-    bufferSeconds: buffer.bufferSeconds,
+    fullSeconds,
   });
   const estimate: Estimate = {
     capacityBps: link.capacity,

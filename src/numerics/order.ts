@@ -20,11 +20,15 @@ export function sortedCopy(values: ArrayLike<number>): Float64Array {
   return new Float64Array(values).sort();
 }
 
-/** At most `limit` evenly spaced values, sorted: enough for a quantile, at a fixed cost. */
-export function sortedSample(values: ArrayLike<number>, limit = 1000): Float64Array {
-  const sample = new Float64Array(Math.min(values.length, limit));
-  for (let i = 0; i < sample.length; i++) sample[i] = values[Math.floor((i * values.length) / sample.length)];
+/** The values at up to `limit` evenly spaced indices, sorted: enough for a quantile, at a fixed cost. */
+export function sortedSampleOf(count: number, valueAt: (index: number) => number, limit = 1000): Float64Array {
+  const sample = new Float64Array(Math.min(count, limit));
+  for (let i = 0; i < sample.length; i++) sample[i] = valueAt(Math.floor((i * count) / sample.length));
   return sample.sort();
+}
+
+export function sortedSample(values: ArrayLike<number>, limit?: number): Float64Array {
+  return sortedSampleOf(values.length, (index) => values[index], limit);
 }
 
 export function clamp(value: number, low: number, high: number): number {

@@ -1,9 +1,8 @@
 import { quantileOf, sortedCopy } from '../../numerics/order.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
-import { around, asLowerBound, atLeast, estimated, product, unknown } from '../figure.js';
-import type { Link } from '../link/link.js';
+import { asLowerBound, atLeast, estimated, product, unknown } from '../figure.js';
+import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Estimate, Figure } from '../report.js';
-import type { Spacing } from '../spacing.js';
 import { ceilingPackets, countedBacklog, neighbourBacklog } from './ceiling.js';
 import type { Losses } from './loss-cause.js';
 import { neighboursOf } from './loss-runs.js';
@@ -20,7 +19,7 @@ const NO_CEILING: Record<Exclude<Losses['cause'], 'overflow'>, string> = {
     'The losses did not come at the longest waits, so they were not overflows. Probe while the link is loaded.',
   'early-drop':
     'The queue drops packets well below its longest waits, as RED and CoDel do, so no one size describes it. Go by the wait quantiles.',
-  unclear: 'Too few losses can be tied to a full queue. Probe for longer while the link is loaded.',
+  unclear: 'The losses cannot be tied to a full queue. Probe faster or for longer, while the link is loaded.',
 };
 
 /** Real hosts stall now and then, so with fewer probes than this waiting, the longest wait proves nothing. */
@@ -69,7 +68,7 @@ function lowerBounds(
 function ceiling(
   waits: Waits,
   link: Link,
-  spacing: Spacing,
+  
   losses: Losses,
   occupancy: Occupancy | null,
 ): [Figure, Figure] {
@@ -77,9 +76,9 @@ function ceiling(
   const probeSeconds = link.capacity.value ? (8 * waits.typicalBytes) / link.capacity.value : 0;
   if (!occupancy || !link.crossSizes) {
     // The neighbours got in, so they found up to one packet less than the lost probe did.
-    const { value, low, high } = neighbourBacklog(highRuns, waits, spacing, probeSeconds);
+    const { value, low, high } = neighbourBacklog(highRuns, waits,  probeSeconds);
     const packetSeconds = Math.min(
-      link.latticeStepSeconds ?? (8 * 1500) / (link.capacity.value ?? Infinity),
+      link.latticeStepSeconds ?? fullPacketSeconds(link) ?? 0.1 * (value ?? 0),
       (value ?? 0) / 3,
     );
     return [
@@ -89,9 +88,9 @@ function ceiling(
   }
   if (queueLimit === 'bytes') {
     const packets = unknown('The queue counts bytes, so it has no size in packets. Go by its size in bytes.');
-    return [neighbourBacklog(highRuns, waits, spacing, probeSeconds), packets];
+    return [neighbourBacklog(highRuns, waits,  probeSeconds), packets];
   }
-  const reading = ceilingPackets(highRuns, waits, spacing, occupancy);
+  const reading = ceilingPackets(highRuns, waits,  occupancy);
   const { meanBytes, meanMarginBytes } = link.crossSizes;
   const margin =
     reading.margin +
@@ -108,17 +107,16 @@ function ceiling(
 export function bufferOf(
   waits: Waits,
   link: Link,
-  spacing: Spacing,
+  
   losses: Losses,
-  occupancy: Occupancy | null,
-): BufferFigures {
+  occupancy: Occupancy | null): { figures: BufferFigures; fullSeconds: number | null } {
   let [bufferSeconds, bufferPackets] =
     losses.cause === 'overflow'
-      ? ceiling(waits, link, spacing, losses, occupancy)
+      ? ceiling(waits, link,  losses, occupancy)
       : lowerBounds(waits, link, losses, occupancy, NO_CEILING[losses.cause]);
   const { value, low, high } = bufferSeconds;
   if (value !== null && low !== null && high !== null) {
-    const timing = around(0, waits.baseMarginSeconds + waits.resolutionSeconds / 2).high ?? 0;
+    const timing = waits.baseMarginSeconds + waits.resolutionSeconds / 2;
     bufferSeconds = estimated(value, low - timing, high + timing);
   }
   const isBaseKnown = waits.base.source !== 'smallest-delay';
@@ -126,10 +124,6 @@ export function bufferOf(
     [bufferSeconds, bufferPackets] = [bufferSeconds, bufferPackets].map((figure) =>
       asLowerBound(figure, STANDING_QUEUE),
     );
-  return {
-    bufferSeconds,
-    bufferBytes: product(bufferSeconds, link.capacity, 1 / 8),
-    bufferPackets,
-    queueLimit: isBaseKnown ? losses.queueLimit : 'unknown',
-  };
+  const figures: BufferFigures = { bufferSeconds, bufferBytes: product(bufferSeconds, link.capacity, 1 / 8), bufferPackets, queueLimit: isBaseKnown ? losses.queueLimit : 'unknown' };
+  return { figures, fullSeconds: losses.cause === 'overflow' ? value : null };
 }

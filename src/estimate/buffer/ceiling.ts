@@ -3,10 +3,9 @@ import { blockMargin } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
 import { clamp, quantileOf, sortedCopy } from '../../numerics/order.js';
 import type { Waits } from '../delay/waits.js';
-import { around, estimated } from '../figure.js';
+import { around } from '../figure.js';
 import type { Figure } from '../report.js';
-import type { Spacing } from '../spacing.js';
-import { closest, countLosses, neighboursOf, type LossRun, type Neighbour } from './loss-runs.js';
+import { countLosses, nearestTo, type LossRun, type Neighbour } from './loss-runs.js';
 import type { Occupancy } from './occupancy.js';
 
 interface Reading {
@@ -33,32 +32,32 @@ function atZeroGap(neighbours: readonly Neighbour[], valueOf: (neighbour: Neighb
   return { value, margin: 1.5 * blockMargin(values.length, (i) => values[i]) + (value - mean) / 2 };
 }
 
-function nearTop(sorted: Float64Array, runs: readonly LossRun[]): number {
-  return sorted[
-    Math.max(sorted.length - Math.ceil(TOP_PROBES_PER_LOSS * countLosses(runs)), sorted.length >> 1)
-  ];
+/** The value that so many probes for each loss exceed. */
+function nearTop(sorted: Float64Array, runs: readonly LossRun[], probesPerLoss: number): number {
+  return sorted[Math.max(sorted.length - Math.ceil(probesPerLoss * countLosses(runs)), sorted.length >> 2)];
+}
+
+/** Without close neighbours: the level that probes exceed about as often as they are lost. */
+function exceededLevel(sorted: Float64Array, runs: readonly LossRun[], atLosses: Float64Array): Reading {
+  const value = nearTop(sorted, runs, 0.7);
+  const low = Math.max(nearTop(sorted, runs, 2.5), Math.min(quantileOf(atLosses, 0.5), value));
+  return { value, margin: Math.max(value - low, nearTop(sorted, runs, 0.2) - value) };
 }
 
 /** K: the ceiling of the number of packets that the probes found. */
-export function ceilingPackets(
-  runs: readonly LossRun[],
-  waits: Waits,
-  spacing: Spacing,
-  occupancy: Occupancy,
-): Reading {
-  const neighbours = closest(neighboursOf(runs, waits));
-  const top = nearTop(sortedCopy(occupancy.packets), runs);
-  const atLosses = sortedCopy(neighbours.map(({ at }) => occupancy.packets[at]));
-  if (spacing === 'periodic') {
-    const value = occupancy.isCounted ? top : (top + quantileOf(atLosses, 0.5)) / 2;
-    return {
-      value,
-      margin: Math.max(Math.abs(value - quantileOf(atLosses, occupancy.isCounted ? 0.8 : 0.5)), 1),
-    };
+export function ceilingPackets(runs: readonly LossRun[], waits: Waits, { packets, isCounted, isDisturbed }: Occupancy): Reading {
+  const { neighbours, areClose } = nearestTo(runs, waits);
+  const countsAt = (some: Neighbour[]): Float64Array => sortedCopy(some.map(({ at }) => packets[at]));
+  if (!isCounted) {
+    return areClose ? atZeroGap(neighbours, ({ at }) => packets[at]) : exceededLevel(sortedCopy(packets), runs, countsAt(neighbours));
   }
-  if (!occupancy.isCounted) return atZeroGap(neighbours, ({ at }) => occupancy.packets[at]);
+  const calm = neighbours.filter(({ at }) => !isDisturbed[at]);
+  const skipsStalls = calm.length > 0.25 * neighbours.length;
+  const atLosses = countsAt(skipsStalls ? calm : neighbours);
+  const top = nearTop((skipsStalls ? packets.filter((_, i) => !isDisturbed[i]) : packets.slice()).sort(), runs, TOP_PROBES_PER_LOSS);
+  if (!areClose) return { value: top, margin: skipsStalls ? 1 : Math.max(top - quantileOf(atLosses, 0.5), 1) };
   const value = Math.min(top, quantileOf(atLosses, 0.85));
-  return { value, margin: Math.max(top - value, value - quantileOf(atLosses, 0.6)) };
+  return { value, margin: Math.max(top - value, Math.min(value - quantileOf(atLosses, 0.6), 0.1 * value)) };
 }
 
 /** The backlog at each loss, from what a queue of K packets must have held then. */
@@ -75,22 +74,10 @@ export function countedBacklog(runs: readonly LossRun[], occupancy: Occupancy, p
 }
 
 /** The backlog next to the losses: the loss-pair method. */
-export function neighbourBacklog(
-  runs: readonly LossRun[],
-  waits: Waits,
-  spacing: Spacing,
-  probeSeconds: number,
-): Figure {
-  const neighbours = closest(neighboursOf(runs, waits));
-  if (spacing === 'periodic') {
-    // No neighbour is close, so they read low, and the longest waits read high.
-    const atLosses = quantileOf(sortedCopy(neighbours.map(({ at }) => waits.waitSeconds[at])), 0.5);
-    const top = Math.max(nearTop(waits.sortedSeconds, runs), atLosses);
-    return estimated((atLosses + top) / 2, (1 - MODEL_SHARE) * atLosses, (1 + MODEL_SHARE) * top);
-  }
-  const { value, margin } = atZeroGap(
-    neighbours,
-    ({ at, isBefore }) => waits.waitSeconds[at] + (isBefore ? probeSeconds : 0),
-  );
+export function neighbourBacklog(runs: readonly LossRun[], waits: Waits, probeSeconds: number): Figure {
+  const { neighbours, areClose } = nearestTo(runs, waits);
+  const { value, margin } = areClose
+    ? atZeroGap(neighbours, ({ at, isBefore }) => waits.waitSeconds[at] + (isBefore ? probeSeconds : 0))
+    : exceededLevel(waits.sortedSeconds, runs, sortedCopy(neighbours.map(({ at }) => waits.waitSeconds[at])));
   return around(value, margin + MODEL_SHARE * value);
 }

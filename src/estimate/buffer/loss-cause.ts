@@ -3,110 +3,102 @@ import { clamp, quantileOf } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
 import { estimated, unknown } from '../figure.js';
+import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Estimate, Figure } from '../report.js';
-import type { Spacing } from '../spacing.js';
-import { closest, countLosses, lossRunsOf, neighboursOf, withoutOutages, type LossRun } from './loss-runs.js';
+import { levelsByCount, levelsByWait, type Levels } from './levels.js';
+import { countLosses, lossRunsOf, nearestTo, withoutOutages, type LossRun } from './loss-runs.js';
 import type { Occupancy } from './occupancy.js';
-import { levelLift, lossesCluster, overshootSeconds } from './overflow-signs.js';
+import { endsInWall, isSeldomLong, levelLift, lossesCluster, overshootSeconds } from './overflow-signs.js';
 import { queueLimitOf } from './queue-limit.js';
-import { MIN_ROOMY_PROBES, splitLosses, type LossSplit } from './random-loss.js';
+import { MIN_ROOMY_PROBES, roomyLosses, splitLosses, type LossSplit } from './random-loss.js';
+
+/** `early-drop`: tied to the queue, but not to a ceiling. `unclear`: the probes cannot tell. */
+type LossCause = 'none' | 'overflow' | 'random' | 'early-drop' | 'unclear';
 
 export interface Losses {
-  /** `early-drop`: tied to the queue, but not to a ceiling. `unclear`: too few to tell, or of unknown order. */
-  cause: 'none' | 'overflow' | 'random' | 'early-drop' | 'unclear';
+  cause: LossCause;
   /** The runs that are, or may be, overflows. */
   highRuns: LossRun[];
   queueLimit: Estimate['queueLimit'];
+  lossRate: number;
   /** The share of all probes that the bottleneck's queue dropped. */
   queueDropRate: number;
   nonOverflowShare: Figure;
 }
 
 const MIN_RUNS = 5;
-const MIN_LIFT = 3;
-/** Where nothing shows the size of a packet, one is taken for this share of the longest waits. */
-const NOMINAL_PACKET_SHARE = 0.03;
+const MIN_SIGMAS = 3;
+/** Losses above this rank are at the very top of the queue, where RED's seldom are. */
+const TOP_RANK = 0.75;
 
 function nonOverflowShareOf({ roomy }: LossSplit, lossRate: number, outageShare: number): Figure {
   if (roomy.probes < MIN_ROOMY_PROBES) {
-    return unknown(
-      'The queue was nearly full too much of the time to tell other losses from overflows. Probe through a quieter spell too.',
-    );
+    return unknown('Too few probes certainly met a queue with room, so other losses cannot be told from overflows. Probe faster, or through a quieter spell too.');
   }
   const shareAt = (rate: number): number =>
     outageShare + (1 - outageShare) * clamp((rate * (1 - lossRate)) / ((1 - rate) * lossRate), 0, 1);
   const { low, high } = shareInterval(roomy.lost, roomy.probes);
-  return estimated(shareAt(roomy.lost / roomy.probes), shareAt(low), shareAt(Math.min(high, 0.999)));
+  return estimated(shareAt(Math.min(roomy.lost / roomy.probes, 0.999)), shareAt(low), shareAt(Math.min(high, 0.999)));
+}
+
+/** `isLevelExact`: the levels are true counts of packets, so a hard ceiling must look hard. */
+function causeOf(runs: LossRun[], { highRuns, standOut }: LossSplit, waits: Waits, levels: Levels, isLevelExact: boolean): LossCause {
+  const longWaitSeconds = quantileOf(waits.sortedSeconds, 0.99);
+  const lift = levelLift(runs, waits, levels);
+  const highOdds = countLosses(highRuns) / waits.length;
+  const nearest = nearestTo(highRuns, waits);
+  const isAtTop = highRuns.length < runs.length / 2 ? standOut : lift.sigmas > MIN_SIGMAS;
+  const blurShare = !isLevelExact && lift.rank > TOP_RANK ? 0.4 : 0.05;
+  const slackSeconds = Math.max(2.5 * levels.packetSeconds, blurShare * longWaitSeconds) + 2 * noiseOf(waits);
+  if (process.env.QS) console.error(JSON.stringify({runs:runs.length, high:highRuns.length, lift:+lift.sigmas.toFixed(1), rank:+lift.rank.toFixed(2), over:+(overshootSeconds(nearest, levels, highOdds)/levels.packetSeconds).toFixed(1), slack:+(slackSeconds/levels.packetSeconds).toFixed(1), close:nearest.areClose, wall:endsInWall(levels, countLosses(highRuns), highOdds)}));
+  const isOverflow =
+    (isAtTop && overshootSeconds(nearest, levels, highOdds) <= slackSeconds) ||
+    (lift.sigmas > 1 && [0.5, 2].some((packets) => lossesCluster(highRuns, waits, packets * levels.packetSeconds))) ||
+    ((!nearest.areClose || isAtTop || highOdds > 0.2) && endsInWall(levels, countLosses(highRuns), highOdds));
+  if (isOverflow && highRuns.length >= MIN_RUNS) return 'overflow';
+
+  const lossOdds = countLosses(runs) / waits.length;
+  const { areClose } = nearestTo(runs, waits);
+  // RED goes by a slow average, so its drops follow the queue only loosely; but it leaves a standing queue.
+  if (lift.sigmas > (waits.empty ? MIN_SIGMAS : 1)) return areClose && lift.rank < TOP_RANK ? 'early-drop' : 'unclear';
+  const roomy = roomyLosses(0.6 * quantileOf(waits.sortedSeconds, 0.999), runs, waits, waits.waitSeconds);
+  const strikesWithRoom = roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > lossOdds / 4;
+  return strikesWithRoom || isSeldomLong(levels, lossOdds) || (areClose && lossOdds < 0.1) ? 'random' : 'unclear';
 }
 
 /** Why the probes were lost. */
-export function lossesOf(
-  flow: ProbeFlow,
-  lost: number,
-  waits: Waits,
-  spacing: Spacing,
-  occupancy: Occupancy | null,
-  stepSeconds: number | null,
-): Losses {
+export function lossesOf(flow: ProbeFlow, lost: number, waits: Waits, link: Link, occupancy: Occupancy | null): Losses {
   const lossRate = lost / flow.probes.length;
-  const verdict = (
-    cause: Losses['cause'],
-    nonOverflowShare: Figure,
-    queueDropRate = 0,
-    highRuns: LossRun[] = [],
-  ): Losses => ({
-    cause,
-    highRuns,
-    queueLimit: 'unknown',
-    queueDropRate,
-    nonOverflowShare,
+  const verdict = (cause: LossCause, nonOverflowShare: Figure, queueDropRate = 0, highRuns: LossRun[] = []): Losses => ({
+    cause, highRuns, queueLimit: 'unknown', lossRate, queueDropRate, nonOverflowShare,
   });
   if (lost === 0) return verdict('none', unknown('No probe was lost.'));
-  if (flow.traits.lossOrder === 'unknown')
-    return verdict('unclear', unknown('The input does not say which probes were lost.'), lossRate);
+  if (flow.traits.lossOrder === 'unknown') return verdict('unclear', unknown('The input does not say which probes were lost.'), lossRate);
   const allRuns = lossRunsOf(flow.probes, waits);
   const runs = withoutOutages(allRuns, waits);
-  if (runs.length < MIN_RUNS) {
-    const share = unknown('There were too few separate losses to tell their cause. Probe for longer.');
-    return verdict('unclear', share, countLosses(runs) / flow.probes.length, runs);
-  }
-
-  const longWaitSeconds = quantileOf(waits.sortedSeconds, 0.99);
-  const packetSeconds = occupancy?.crossSeconds ?? stepSeconds ?? NOMINAL_PACKET_SHARE * longWaitSeconds;
-  const byWait = splitLosses(runs, waits, waits.waitSeconds, packetSeconds);
-  const queueLimit = occupancy
-    ? queueLimitOf(closest(neighboursOf(byWait.highRuns, waits)), waits, occupancy)
-    : 'unknown';
-  const isCountLevel = occupancy !== null && queueLimit !== 'bytes';
-  const levels = isCountLevel
-    ? occupancy.packets.map((packets) => (packets - 1) * packetSeconds)
-    : waits.waitSeconds;
-  const split = isCountLevel ? splitLosses(runs, waits, levels, packetSeconds) : byWait;
-  const { highRuns } = split;
-
-  const lift = levelLift(runs, waits, levels);
-  const overshoot = overshootSeconds(highRuns, waits, levels, spacing !== 'periodic');
-  const hasHardCeiling =
-    overshoot <= Math.max(2.5 * packetSeconds, 0.05 * longWaitSeconds) + 2 * noiseOf(waits);
-  const clusters = lossesCluster(highRuns, waits, packetSeconds);
-  const hasQueue = longWaitSeconds > 3 * noiseOf(waits);
   const runRate = countLosses(runs) / (waits.length + countLosses(runs));
-  if (
-    hasQueue &&
-    highRuns.length >= MIN_RUNS &&
-    ((lift > MIN_LIFT && hasHardCeiling) || (clusters && lift > 1))
-  ) {
-    const share = nonOverflowShareOf(split, runRate, 1 - countLosses(runs) / countLosses(allRuns));
-    return { ...verdict('overflow', share, lossRate * (1 - (share.value ?? 0)), highRuns), queueLimit };
+  const outageShare = 1 - countLosses(runs) / countLosses(allRuns);
+  const unclear = verdict('unclear', unknown('The losses cannot be tied to the queue or cleared of it. Probe faster, or for longer.'), lossRate * (1 - outageShare) || 0, runs);
+  if (runs.length < MIN_RUNS) return unclear;
+  const random = verdict('random', estimated(1, shareInterval(runs.length, runs.length).low, 1));
+  if (quantileOf(waits.sortedSeconds, 0.99) <= 3 * noiseOf(waits)) {
+    // No queue shows, which on a fast link may only mean that all of it fits in the noise.
+    return noiseOf(waits) > (fullPacketSeconds(link) ?? Infinity) ? unclear : random;
   }
-  if (hasQueue && lift > MIN_LIFT) {
-    return verdict(
-      'early-drop',
-      unknown('The losses grow with the queue but stop at no ceiling, so none can be called an overflow.'),
-      runRate,
-      highRuns,
-    );
+
+  let levels = levelsByWait(waits, occupancy?.crossSeconds ?? link.latticeStepSeconds);
+  let split = splitLosses(runs, waits, levels);
+  const queueLimit = occupancy ? queueLimitOf(nearestTo(split.highRuns, waits), waits, occupancy) : 'unknown';
+  if (occupancy && queueLimit !== 'bytes') {
+    levels = levelsByCount(occupancy);
+    split = splitLosses(runs, waits, levels);
   }
-  const { low } = shareInterval(runs.length, runs.length);
-  return verdict('random', estimated(1, low, 1));
+  const cause = causeOf(runs, split, waits, levels, occupancy?.isCounted === true && waits.base.source !== 'smallest-delay');
+  if (cause === 'overflow') {
+    const share = nonOverflowShareOf(split, runRate, outageShare);
+    return { ...verdict(cause, share, lossRate * (1 - (share.value ?? outageShare)), split.highRuns), queueLimit };
+  }
+  if (cause !== 'early-drop') return cause === 'random' ? random : unclear;
+  const share = unknown('The losses grow with the queue but stop at no ceiling, so none can be called an overflow.');
+  return verdict(cause, share, unclear.queueDropRate, runs);
 }

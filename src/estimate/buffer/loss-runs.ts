@@ -16,7 +16,17 @@ export interface Neighbour {
   isBefore: boolean;
 }
 
+export interface Nearest {
+  neighbours: Neighbour[];
+  /** False if the queue may have changed much between them and the losses. */
+  areClose: boolean;
+}
+
 const MIN_OUTAGE_PROBES = 20;
+const MIN_NEAREST = 14;
+const NEAREST_SHARE = 0.4;
+/** Of the time that the longest queues take to drain. */
+const CLOSE_DRAIN_SHARE = 0.15;
 
 /** Losses at the very start or end have a neighbour on one side only, and are left out. */
 export function lossRunsOf(probes: ProbeBatch, { length, index }: Waits): LossRun[] {
@@ -62,12 +72,15 @@ export function neighboursOf(runs: readonly LossRun[], waits: Waits): Neighbour[
   return neighbours;
 }
 
-const MIN_CLOSE_NEIGHBOURS = 16;
-const CLOSE_SHARE = 0.4;
-
 /** The neighbours nearest in time to their losses, in sending order. */
-export function closest(neighbours: readonly Neighbour[]): Neighbour[] {
-  const gaps = sortedCopy(neighbours.map(({ gapSeconds }) => gapSeconds));
-  const longestSeconds = 1.01 * quantileOf(gaps, Math.max(CLOSE_SHARE, MIN_CLOSE_NEIGHBOURS / gaps.length));
-  return neighbours.filter(({ gapSeconds }) => gapSeconds <= longestSeconds);
+export function nearestTo(runs: readonly LossRun[], waits: Waits): Nearest {
+  const all = neighboursOf(runs, waits);
+  const gaps = sortedCopy(all.map(({ gapSeconds }) => gapSeconds));
+  const closeSeconds = CLOSE_DRAIN_SHARE * quantileOf(waits.sortedSeconds, 0.99);
+  const fewestSeconds = quantileOf(gaps, MIN_NEAREST / gaps.length);
+  const usualSeconds = quantileOf(gaps, NEAREST_SHARE);
+  const longestSeconds = 1.01 * Math.max(Math.min(usualSeconds, closeSeconds), fewestSeconds);
+  // Evenly spaced probes are never side by side, however deep the buffer.
+  const areClose = fewestSeconds < 3 * closeSeconds && quantileOf(gaps, 0.1) < 0.5 * quantileOf(gaps, 0.6);
+  return { neighbours: areClose ? all.filter(({ gapSeconds }) => gapSeconds <= longestSeconds) : all, areClose };
 }

@@ -1,7 +1,8 @@
+import { median, quantile, variance } from 'simple-statistics';
 import { fitLine } from '../../numerics/line.js';
 import type { Waits } from '../delay/waits.js';
 import type { Estimate } from '../report.js';
-import type { Neighbour } from './loss-runs.js';
+import type { Nearest } from './loss-runs.js';
 import type { Occupancy } from './occupancy.js';
 
 /**
@@ -9,18 +10,18 @@ import type { Occupancy } from './occupancy.js';
  * large one's place and shortens the backlog; in one that counts bytes, the backlog stays the same.
  */
 export function queueLimitOf(
-  neighbours: readonly Neighbour[],
+  { neighbours, areClose }: Nearest,
   { waitSeconds }: Waits,
   occupancy: Occupancy,
 ): Estimate['queueLimit'] {
+  if (!areClose) return 'unknown';
   const backlogs = neighbours.map(({ at }) => waitSeconds[at] / occupancy.crossSeconds);
   const surplusPackets = neighbours.map(({ at }, i) => occupancy.packets[at] - backlogs[i]);
   const { slope, slopeMargin } = fitLine(surplusPackets, backlogs);
-  const mean = surplusPackets.reduce((sum, surplus) => sum + surplus, 0) / neighbours.length;
-  const variance =
-    surplusPackets.reduce((sum, surplus) => sum + (surplus - mean) ** 2, 0) / neighbours.length;
   // The packet in service alone varies the surplus by up to one packet, and looks like a packet limit.
-  if (!(variance > 0.25)) return 'unknown';
+  if ( variance(surplusPackets) < 0.25) return 'unknown';
   if (slope < -0.5 && slope + slopeMargin < -0.2) return 'packets';
-  return slope > -0.4 && slope - slopeMargin > -0.6 ? 'bytes' : 'unknown';
+  const reachAboveMedian = (values: number[]): number => quantile(values, 0.9) - median(values);
+  const isSharperInTime = reachAboveMedian(neighbours.map(({ at }) => occupancy.packets[at])) > reachAboveMedian(backlogs) + 0.5;
+  return isSharperInTime && slope > -0.4 && slope - slopeMargin > -0.6 ? 'bytes' : 'unknown';
 }

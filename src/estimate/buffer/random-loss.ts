@@ -1,26 +1,30 @@
 // Parts overflows from losses that strike at any queue length.
-import { countUpTo, quantileOf, sortedCopy, sortedSample } from '../../numerics/order.js';
-import type { Waits } from '../delay/waits.js';
-import { closest, neighboursOf, type LossRun } from './loss-runs.js';
+import { excessEvidence } from '../../numerics/evidence.js';
+import { countUpTo, quantileOf, sortedCopy, sortedSampleOf } from '../../numerics/order.js';
+import { meanGapOf, type Waits } from '../delay/waits.js';
+import type { Levels } from './levels.js';
+import { nearestTo, type LossRun } from './loss-runs.js';
 
 export interface LossSplit {
   /** The runs at the top of the queue, which may be overflows. */
   highRuns: LossRun[];
+  /** Whether they are clearly more than the random losses that happen to fall there. */
+  standOut: boolean;
   /** Of the probes that cannot have met a full queue: how many there were, and how many were lost. */
   roomy: { probes: number; lost: number };
 }
 
+const MIN_EVIDENCE = 8;
 export const MIN_ROOMY_PROBES = 50;
 
 /** A queue drains no faster than time passes, so the next probe's level caps what an earlier one can have met. */
-function countBelow(
+export function roomyLosses(
   limitSeconds: number,
   runs: readonly LossRun[],
   { length, sentSeconds }: Waits,
-  levels: Float64Array,
-): LossSplit['roomy'] {
+  caps: Float64Array): LossSplit['roomy'] {
   const isBelow = (next: number, atSeconds: number): boolean =>
-    levels[next] + sentSeconds[next] - atSeconds < limitSeconds;
+    caps[next] + sentSeconds[next] - atSeconds < limitSeconds;
   let [received, lost] = [0, 0];
   for (let i = 1; i < length; i++) if (isBelow(i, sentSeconds[i - 1])) received++;
   for (const run of runs)
@@ -29,48 +33,32 @@ function countBelow(
 }
 
 /** The runs from the top down to the level at which losses are no longer twice as frequent as random ones. */
-function aboveRandom(runs: readonly LossRun[], levels: Float64Array, randomRate: number): LossRun[] {
+function aboveRandom(runs: readonly LossRun[], levels: Float64Array, randomRate: number): Pick<LossSplit, 'highRuns' | 'standOut'> {
   const levelAround = (before: number): number => Math.max(levels[before], levels[before + 1]);
-  const stride = Math.ceil(levels.length / 2000);
-  const usual = new Float64Array(Math.floor((levels.length - 1) / stride))
-    .map((_, i) => levelAround(i * stride))
-    .sort();
+  const usual = sortedSampleOf(levels.length - 1, levelAround, 2000);
   const runLevels = sortedCopy(runs.map(({ before }) => levelAround(before)));
-  let [bestExcess, lowestLevel] = [0, Infinity];
+  let [bestExcess, lowestLevel, evidence] = [0, Infinity, 0];
   for (let k = runLevels.length - 1; k >= 0; k--) {
-    const shareAbove = 1 - countUpTo(usual, runLevels[k] * (1 - 1e-9)) / usual.length;
+    const shareAbove = 1 - countUpTo(usual, runLevels[k] * (1 - 1e-9)) / (usual.length + 1);
     const excess = runLevels.length - k - 2 * randomRate * levels.length * shareAbove;
-    if (excess > bestExcess) [bestExcess, lowestLevel] = [excess, runLevels[k]];
+    if (excess <= bestExcess) continue;
+    [bestExcess, lowestLevel] = [excess, runLevels[k]];
+    evidence = excessEvidence(runs.length - k, runs.length, Math.min(2 * shareAbove, (1 + shareAbove) / 2));
   }
-  return runs.filter(({ before }) => levelAround(before) >= lowestLevel);
+  return { highRuns: runs.filter(({ before }) => levelAround(before) >= lowestLevel), standOut: evidence > MIN_EVIDENCE };
 }
 
-/** `levels` says how full the queue was for each timed probe, in seconds. */
-export function splitLosses(
-  runs: LossRun[],
-  waits: Waits,
-  levels: Float64Array,
-  packetSeconds: number,
-): LossSplit {
-  const rateOf = ({ probes, lost }: LossSplit['roomy']): number =>
-    probes >= MIN_ROOMY_PROBES ? lost / probes : 0;
+export function splitLosses(runs: LossRun[], waits: Waits, levels: Levels): LossSplit {
+  const rateOf = ({ probes, lost }: LossSplit['roomy']): number => (probes >= MIN_ROOMY_PROBES ? lost / probes : 0);
+  const below = (limitSeconds: number): LossSplit['roomy'] => roomyLosses(limitSeconds, runs, waits, levels.capSeconds);
   // A first guess at the random rate finds the ceiling, and the ceiling gives a sound rate.
-  const meanGapSeconds = (waits.sentSeconds[waits.length - 1] - waits.sentSeconds[0]) / waits.length;
-  const lowSeconds = quantileOf(sortedSample(levels), 0.25) + meanGapSeconds / 2;
-  const guessed = aboveRandom(runs, levels, rateOf(countBelow(lowSeconds, runs, waits, levels)));
-  const nearTop = closest(neighboursOf(guessed.length >= 5 ? guessed : runs, waits));
-  const top = sortedCopy(nearTop.map(({ at }) => levels[at]));
+  const lowSeconds = quantileOf(levels.sortedSeconds, 0.25) + meanGapOf(waits) / 2;
+  const guessed = aboveRandom(runs, levels.seconds, rateOf(below(lowSeconds))).highRuns;
+  const { neighbours } = nearestTo(guessed.length >= 5 ? guessed : runs, waits);
+  const top = sortedCopy(neighbours.map(({ at }) => levels.seconds[at]));
   const ceilingSeconds = quantileOf(top, 0.5);
-  const slackSeconds = Math.max(
-    2 * packetSeconds,
-    4 * (quantileOf(top, 0.9) - ceilingSeconds),
-    0.1 * ceilingSeconds,
-  );
-  const roomy = countBelow(
-    Math.max(ceilingSeconds - slackSeconds, 0.25 * ceilingSeconds),
-    runs,
-    waits,
-    levels,
-  );
-  return { highRuns: rateOf(roomy) > 0 ? aboveRandom(runs, levels, rateOf(roomy)) : runs, roomy };
+  const slackSeconds = Math.max(2 * levels.packetSeconds, 4 * (quantileOf(top, 0.9) - ceilingSeconds), 0.1 * ceilingSeconds);
+  const roomy = below(Math.max(ceilingSeconds - slackSeconds, 0.25 * ceilingSeconds));
+  const hasRandomLoss = rateOf(roomy) * waits.length > 0.1 * runs.length;
+  return { ...(hasRandomLoss ? aboveRandom(runs, levels.seconds, rateOf(roomy)) : { highRuns: runs, standOut: false }), roomy };
 }

@@ -1,7 +1,7 @@
 // Clock steps and route changes that move the whole pattern of delays at once. This finds them
 // even under a standing queue; floor.ts finds the smaller ones, wherever the queue empties.
 import { excessEvidence } from '../../numerics/evidence.js';
-import { quantileOf, sortedSample } from '../../numerics/order.js';
+import { quantileOf, sortedSample, sortedSampleOf } from '../../numerics/order.js';
 import type { TimedProbes } from './timed-probes.js';
 
 /** From the timed probe `at` onwards, delays are longer by `seconds`. */
@@ -17,11 +17,8 @@ const MAX_CANDIDATES = 16;
 const OUTLIER_FACTOR = 2.5;
 
 function candidatesOf({ length, delaySeconds }: TimedProbes, resolutionSeconds: number): Step[] {
-  const stride = Math.ceil(length / 1000);
-  const changes = new Float64Array(Math.floor((length - 1) / stride)).map((_, i) =>
-    Math.abs(delaySeconds[i * stride + 1] - delaySeconds[i * stride]),
-  );
-  const usualSeconds = Math.max(quantileOf(changes.sort(), 0.99 - 2 / changes.length), resolutionSeconds);
+  const changes = sortedSampleOf(length - 1, (i) => Math.abs(delaySeconds[i + 1] - delaySeconds[i]));
+  const usualSeconds = Math.max(quantileOf(changes, 0.99 - 2 / changes.length), resolutionSeconds);
   const candidates: Step[] = [];
   for (let at = MIN_SIDE_PROBES; at <= length - MIN_SIDE_PROBES; at++) {
     const seconds = delaySeconds[at] - delaySeconds[at - 1];

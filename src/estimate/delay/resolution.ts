@@ -1,4 +1,4 @@
-import { sortedSample } from '../../numerics/order.js';
+import { sortedSample, sortedSampleOf } from '../../numerics/order.js';
 import type { TimedProbes } from './timed-probes.js';
 
 const FINEST_SECONDS = 1e-8;
@@ -38,12 +38,9 @@ function decimalStep(sorted: Float64Array, coarsestPower: number): number {
 /** The step in which the delays were recorded: the coarser of the two clocks' steps. */
 export function resolutionOf({ length, sentSeconds, delaySeconds }: TimedProbes): number {
   const delays = sortedSample(delaySeconds, SAMPLE_SIZE);
-  const stride = Math.ceil(length / SAMPLE_SIZE);
-  const arrivals = new Float64Array(Math.floor(length / stride)).map(
-    (_, i) => sentSeconds[i * stride] + delaySeconds[i * stride],
-  );
+  const arrivals = sortedSampleOf(length, (i) => sentSeconds[i] + delaySeconds[i], SAMPLE_SIZE);
   // Evenly spaced probes with one unvarying delay say nothing of the clock.
   const varies = delays[delays.length - 1] - delays[0] > FINEST_SECONDS;
-  const arrivalStep = varies ? decimalStep(arrivals.sort(), -2) : 0;
+  const arrivalStep = varies ? decimalStep(arrivals, -2) : 0;
   return Math.max(smallestStep(delays), decimalStep(delays, 0), arrivalStep, FINEST_SECONDS);
 }

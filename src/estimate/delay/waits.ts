@@ -111,3 +111,7 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, isFloorTrusted
 export function noiseOf({ empty, resolutionSeconds }: Waits): number {
   return empty ? empty.topSeconds - empty.centreSeconds : 1.6 * resolutionSeconds;
 }
+
+export function meanGapOf({ length, sentSeconds }: Waits): number {
+  return (sentSeconds[length - 1] - sentSeconds[0]) / (length - 1);
+}

@@ -1,4 +1,4 @@
-import { quantileOf, sortedSample } from '../../numerics/order.js';
+import { clamp, quantileOf, sortedSample } from '../../numerics/order.js';
 import type { Peak } from '../../numerics/peaks.js';
 import type { BusyGaps } from './busy-gaps.js';
 
@@ -24,7 +24,9 @@ export function backToBackOf({
   peaks,
   toleranceSeconds,
 }: BusyGaps): BackToBack | null {
-  const closeSeconds = quantileOf(sortedSample(sendGapSeconds, 2000), Math.max(CLOSEST_PAIRS / length, 0.02));
+  const sendGaps = sortedSample(sendGapSeconds, 2000);
+  const closeSeconds = quantileOf(sendGaps, clamp(CLOSEST_PAIRS / length, 0.02, 0.25));
+  if (!(closeSeconds < 0.7 * quantileOf(sendGaps, 0.5))) return null;
   const described = peaks.slice(0, PEAKS_TRIED).map((peak) => {
     let [members, sendGapSum, closest, spread] = [0, 0, 0, 0];
     for (let i = 0; i < length; i++) {
@@ -39,7 +41,12 @@ export function backToBackOf({
   const mostClosest = Math.max(...described.map(({ closest }) => closest));
   const frequent = described.filter(({ closest }) => closest > 0 && closest >= 0.35 * mostClosest);
   const shortestMean = Math.min(...frequent.map(({ meanSendGap }) => meanSendGap));
-  const candidates = frequent.filter(({ meanSendGap }) => meanSendGap <= 1.35 * shortestMean);
+  const [fastest, ...slower] = frequent.filter(({ meanSendGap }) => meanSendGap <= 1.35 * shortestMean);
+  if (!fastest) return null;
+  // A peak whose distance from the first one repeats is a cross packet after all, and a near one is no other link.
+  const isOtherLink = ({ peak: { centre } }: (typeof described)[number]): boolean =>
+    centre > 1.5 * fastest.peak.centre && !peaks.some((peak) => Math.abs(peak.centre - (2 * centre - fastest.peak.centre)) < 2 * toleranceSeconds);
+  const candidates = [fastest, ...slower.filter(isOtherLink)];
   const slowest = candidates.at(-1);
   // Only a link that pushed some pairs apart has shown that it could not serve them faster.
   if (!slowest || slowest.spread < MIN_SPREAD_PAIRS) return null;

@@ -1,6 +1,6 @@
 // When a probe arrives before the one ahead has left, the link stays busy between them. The gap between
 // their departures is then one probe's service time plus that of whole cross packets.
-import { quantileOf, sortedCopy, sortedSample } from '../../numerics/order.js';
+import { clamp, quantileOf, sortedCopy, sortedSampleOf } from '../../numerics/order.js';
 import { findPeaks, type Peak } from '../../numerics/peaks.js';
 import type { Waits } from '../delay/waits.js';
 
@@ -8,46 +8,57 @@ export interface BusyGaps {
   length: number;
   sendGapSeconds: Float64Array;
   departureGapSeconds: Float64Array;
+  /** 1 where the link was certainly busy throughout the gap, 0 where it only may have been. */
+  isCertain: Uint8Array;
   /** The departure gaps that recur, and how exactly they do. */
   peaks: Peak[];
   toleranceSeconds: number;
 }
 
 const MAX_PAIRS = 4000;
+const MIN_PAIRS = 200;
+
+/** The second probes of the pairs to look at. */
+function busyPairs({ length, sentSeconds, waitSeconds, bytes, typicalBytes, empty }: Waits): Uint32Array {
+  const pairs = new Uint32Array(length);
+  const collect = (mustOverlap: boolean): Uint32Array => {
+    let count = 0;
+    for (let i = 1; i < length; i++) {
+      const overlaps = sentSeconds[i] - sentSeconds[i - 1] < Math.max(waitSeconds[i - 1], waitSeconds[i]);
+      const bothWaited = !empty || Math.min(waitSeconds[i - 1], waitSeconds[i]) > empty.topSeconds;
+      if (bytes[i - 1] === typicalBytes && (mustOverlap ? overlaps : overlaps || bothWaited)) pairs[count++] = i;
+    }
+    return pairs.subarray(0, count);
+  };
+  // A link that is never or seldom idle stays busy even between probes that are far apart.
+  const overlapping = empty ? collect(true) : null;
+  return overlapping && overlapping.length >= MIN_PAIRS ? overlapping : collect(false);
+}
 
 export function busyGapsOf(waits: Waits): BusyGaps {
-  const { sentSeconds, waitSeconds, bytes, typicalBytes } = waits;
-  // Under a standing queue the waits read too short, and the link is busy throughout.
-  const isAlwaysBusy = waits.base.source === 'smallest-delay';
-  const sendGaps = new Float64Array(waits.length);
-  const departureGaps = new Float64Array(waits.length);
-  let count = 0;
-  for (let i = 1; i < waits.length; i++) {
-    const sendGap = sentSeconds[i] - sentSeconds[i - 1];
-    const overlaps = sendGap < Math.max(waitSeconds[i - 1], waitSeconds[i]);
-    if (bytes[i - 1] !== typicalBytes || !(overlaps || isAlwaysBusy)) continue;
-    sendGaps[count] = sendGap;
-    departureGaps[count++] = sendGap + waitSeconds[i] - waitSeconds[i - 1];
+  const { sentSeconds, waitSeconds } = waits;
+  const sendGapOf = (i: number): number => sentSeconds[i] - sentSeconds[i - 1];
+  const candidates = busyPairs(waits);
+
+  // The closest pairs say the most. Of a long trace's, the closer part is thinned evenly.
+  const keptShare = clamp(MAX_PAIRS / candidates.length, 0.2, 1);
+  const stride = Math.max(Math.floor((candidates.length * keptShare) / MAX_PAIRS), 1);
+  const usualGaps = sortedSampleOf(candidates.length, (k) => sendGapOf(candidates[k]), 400);
+  const longestGap = keptShare < 1 ? 1.001 * quantileOf(usualGaps, keptShare) : Infinity;
+  let length = 0;
+  for (let k = 0; k < candidates.length; k += stride) {
+    if (sendGapOf(candidates[k]) <= longestGap) candidates[length++] = candidates[k];
   }
 
-  // The closest pairs say the most. Of a long trace's, the closer half is thinned evenly.
-  const keptShare = Math.max(Math.min(MAX_PAIRS / count, 1), 0.5);
-  const longestGap =
-    keptShare < 1 ? 1.001 * quantileOf(sortedSample(sendGaps.subarray(0, count), 400), keptShare) : Infinity;
-  const stride = Math.max(Math.floor((count * keptShare) / MAX_PAIRS), 1);
-  let length = 0;
-  for (let i = 0; i < count; i += stride) {
-    if (sendGaps[i] > longestGap) continue;
-    sendGaps[length] = sendGaps[i];
-    departureGaps[length++] = departureGaps[i];
+  const sendGapSeconds = new Float64Array(length);
+  const departureGapSeconds = new Float64Array(length);
+  const isCertain = new Uint8Array(length);
+  for (let k = 0; k < length; k++) {
+    const i = candidates[k];
+    sendGapSeconds[k] = sendGapOf(i);
+    departureGapSeconds[k] = sendGapSeconds[k] + waitSeconds[i] - waitSeconds[i - 1];
+    isCertain[k] = Number(!waits.empty || sendGapSeconds[k] < waitSeconds[i - 1]);
   }
-  const departureGapSeconds = departureGaps.subarray(0, length);
   const { peaks, tolerance } = findPeaks(sortedCopy(departureGapSeconds), 1.1 * waits.resolutionSeconds);
-  return {
-    length,
-    sendGapSeconds: sendGaps.subarray(0, length),
-    departureGapSeconds,
-    peaks,
-    toleranceSeconds: tolerance,
-  };
+  return { length, sendGapSeconds, departureGapSeconds, isCertain, peaks, toleranceSeconds: tolerance };
 }

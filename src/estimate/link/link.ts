@@ -8,7 +8,7 @@ import { backToBackOf } from './back-to-back.js';
 import { busyGapsOf, type BusyGaps } from './busy-gaps.js';
 import { inferCapacity } from './capacity.js';
 import { latticeOf, type Lattice } from './lattice.js';
-import { sizeMixOf, type SizeMix, type SizeShare } from './size-mix.js';
+import { hidesLargerPackets, sizeMixOf, type SizeMix, type SizeShare } from './size-mix.js';
 
 export interface CrossSizes {
   sizes: SizeShare[];
@@ -23,9 +23,13 @@ export interface Link {
   crossSizes: CrossSizes | null;
   /** The service time of the usual cross packet, where the gaps show one. It needs no capacity. */
   latticeStepSeconds: number | null;
+  /** Another link on the path makes probes wait too. */
+  hasBusyNeighbour: boolean;
   warnings: Warning[];
 }
 
+/** From this size on, trains of packets are TCP's ordinary bursts. */
+const DATA_PACKET_BYTES = 400;
 const MISMATCH_SHARE = 0.15;
 
 function crossSizesOfMix({ sizes, packetsIn, packetsSeen }: SizeMix): CrossSizes {
@@ -59,19 +63,26 @@ function crossSizesOf(
   return mix && crossSizesOfMix(mix);
 }
 
+function believableSizes(gaps: BusyGaps, lattice: Lattice | null, probeBytes: number, bytesPerSecond: number): CrossSizes | null {
+  const found = crossSizesOf(gaps, lattice, probeBytes, bytesPerSecond);
+  if (!found || found.sizes.some(({ bytes }) => bytes >= DATA_PACKET_BYTES)) return found;
+  return hidesLargerPackets(gaps, probeBytes / bytesPerSecond, found.meanBytes / bytesPerSecond) ? null : found;
+}
+
 export function linkOf(waits: Waits, traits: ProbeTraits, givenBps: number | undefined): Link {
   const warnings: Warning[] = [];
   if (traits.sendTimes === 'nominal') {
     const capacity = givenBps
       ? given(givenBps)
       : unknown('The input has no send times, which inferring the capacity needs. Give it with --capacity.');
-    return { capacity, crossSizes: null, latticeStepSeconds: null, warnings };
+    return { capacity, crossSizes: null, latticeStepSeconds: null, hasBusyNeighbour: false, warnings };
   }
   const gaps = busyGapsOf(waits);
   const backToBack = backToBackOf(gaps);
   const lattice = latticeOf(gaps, backToBack?.centre);
   const inferred = inferCapacity(gaps, backToBack, lattice, waits.typicalBytes);
-  if (backToBack?.hasRival && inferred.value) {
+  const hasBusyNeighbour = backToBack !== null && backToBack.hasRival && inferred.value !== null;
+  if (hasBusyNeighbour) {
     const message =
       'Another link on the path is busy too. Its waits are counted with those at the bottleneck, so the buffer and the load read a little high.';
     warnings.push({ code: 'other-busy-links', message });
@@ -81,8 +92,11 @@ export function linkOf(waits: Waits, traits: ProbeTraits, givenBps: number | und
     warnings.push({ code: 'capacity-mismatch', message });
   }
   const capacity = givenBps ? given(givenBps) : inferred;
-  const crossSizes = capacity.value
-    ? crossSizesOf(gaps, lattice, waits.typicalBytes, capacity.value / 8)
-    : null;
-  return { capacity, crossSizes, latticeStepSeconds: lattice?.stepSeconds ?? null, warnings };
+  const crossSizes = capacity.value ? believableSizes(gaps, lattice, waits.typicalBytes, capacity.value / 8) : null;
+  return { capacity, crossSizes, latticeStepSeconds: lattice?.stepSeconds ?? null, hasBusyNeighbour, warnings };
+}
+
+/** The time to serve a packet of Ethernet's largest size; null if the capacity is unknown. */
+export function fullPacketSeconds({ capacity }: Link): number | null {
+  return capacity.value === null ? null : (8 * 1500) / capacity.value;
 }

@@ -1,5 +1,5 @@
 // Cross traffic of a few sizes: each size is a peak of its own in the gaps, and other peaks are their sums.
-import { quantileOf, sortedSample } from '../../numerics/order.js';
+import { countUpTo, quantileOf, sortedSample } from '../../numerics/order.js';
 import type { BusyGaps } from './busy-gaps.js';
 
 export interface SizeShare {
@@ -20,25 +20,47 @@ const MIN_PACKET_BYTES = 20;
 const MAX_PACKET_BYTES = 1600;
 const MAX_SIZES = 6;
 const TABLE_BYTES = 8000;
+const MIN_CLOSE_PAIRS = 400;
+/** Of a sum, as minus the logarithm of its likelihood. */
+const MAX_COST = 9;
 const MIN_SHARE = 0.02;
 const MIN_EXPLAINED_SHARE = 0.8;
 
-function elementarySizes(peaks: { bytes: number; count: number }[], toleranceBytes: number): SizeShare[] {
-  const countAt = (bytes: number): number =>
-    peaks.find((peak) => Math.abs(peak.bytes - bytes) <= 2 * toleranceBytes)?.count ?? 0;
-  const found: { bytes: number; count: number }[] = [];
-  for (const peak of peaks.filter(({ bytes }) => bytes >= MIN_PACKET_BYTES && bytes <= MAX_PACKET_BYTES)) {
-    // TCP sends in pairs, so twice a size is a sum however tall its peak.
-    const isSum = found.some(
-      ({ bytes }) =>
-        Math.abs(peak.bytes - 2 * bytes) <= 2 * toleranceBytes ||
-        countAt(peak.bytes - bytes) >= 0.3 * peak.count,
-    );
-    if (!isSum) found.push(peak);
+/** The cross bytes between close pairs. They are picked by send gap: picking by bytes would favour small packets. */
+function bytesBetweenClosePairs(gaps: BusyGaps, crossBytes: (gapSeconds: number) => number, longestSeconds: number): Float64Array {
+  const sendGaps = sortedSample(gaps.sendGapSeconds, 400);
+  const longestSendGap = Math.max(longestSeconds, quantileOf(sendGaps, MIN_CLOSE_PAIRS / gaps.length));
+  return gaps.departureGapSeconds.filter((_, i) => gaps.isCertain[i] && gaps.sendGapSeconds[i] <= longestSendGap).map(crossBytes).sort();
+}
+
+/**
+ * The peaks that are taller than sums of smaller packets can explain. Between Poisson probes the number of
+ * packets is about geometric, so each one multiplies the count of gaps by a fixed factor.
+ */
+function elementarySizes(peakBytes: number[], sortedBytes: Float64Array, toleranceBytes: number): SizeShare[] {
+  const countAt = (bytes: number): number => countUpTo(sortedBytes, bytes + 1.5 * toleranceBytes) - countUpTo(sortedBytes, bytes - 1.5 * toleranceBytes);
+  const emptyGaps = Math.max(countAt(0), 1);
+  const found: { bytes: number; count: number; isBatch: boolean }[] = [];
+  for (const bytes of peakBytes.filter((size) => size >= MIN_PACKET_BYTES && size <= MAX_PACKET_BYTES)) {
+    const explained = found.reduce((sum, part) => sum + (part.count / emptyGaps) * countAt(bytes - part.bytes), 0);
+    const count = countAt(bytes) - explained;
+    // TCP sends in pairs, so twice a size is no size of its own, however tall its peak.
+    const isBatch = found.some((part) => Math.abs(bytes - 2 * part.bytes) <= 2 * toleranceBytes);
+    if (count > 0.5 * explained + 2 * Math.sqrt(explained)) found.push({ bytes, count, isBatch });
   }
-  const tallest = found.sort((a, b) => b.count - a.count).slice(0, MAX_SIZES);
+  const tallest = found.filter(({ isBatch }) => !isBatch).sort((a, b) => b.count - a.count).slice(0, MAX_SIZES);
   const total = tallest.reduce((sum, { count }) => sum + count, 0);
   return tallest.map(({ bytes, count }) => ({ bytes: Math.round(bytes), share: count / total }));
+}
+
+/**
+ * Larger packets that are multiples of a small one pass for trains of it. Then the gaps that hold anything
+ * hold far more packets than the share of empty gaps allows.
+ */
+export function hidesLargerPackets(gaps: BusyGaps, probeServiceSeconds: number, packetSeconds: number): boolean {
+  const packets = bytesBetweenClosePairs(gaps, (gapSeconds) => (gapSeconds - probeServiceSeconds) / packetSeconds, 0);
+  const emptyGaps = countUpTo(packets, (2 * gaps.toleranceSeconds) / packetSeconds);
+  return emptyGaps > 0 && packets.reduce((sum, count) => sum + count, 0) / packets.length > (1.5 * (packets.length - emptyGaps)) / emptyGaps;
 }
 
 /** For each total, the last size of the likeliest sum that makes it (−1 if none does), and that sum's cost. */
@@ -60,10 +82,11 @@ function likeliestSums(sizes: SizeShare[]): { lastSize: Int8Array; cost: Float64
 }
 
 /** For each measured total, the likeliest exact total within reach; −1 if there is none. */
-function nearestSums(cost: Float64Array, reachBytes: number): Int16Array {
+function nearestSums(cost: Float64Array, reachBytes: number, largestBytes: number): Int16Array {
   const nearest = new Int16Array(TABLE_BYTES).fill(-1);
   for (let total = 0; total < TABLE_BYTES; total++) {
-    if (cost[total] === Infinity) continue;
+    // Enough small packets add up to anything, so a far-fetched sum explains nothing.
+    if (cost[total] > MAX_COST * (1 + total / largestBytes)) continue;
     for (
       let near = Math.max(total - reachBytes, 0);
       near <= Math.min(total + reachBytes, TABLE_BYTES - 1);
@@ -82,26 +105,23 @@ export function sizeMixOf(
 ): SizeMix | null {
   const crossBytes = (gapSeconds: number): number => (gapSeconds - probeServiceSeconds) * bytesPerSecond;
   const toleranceBytes = Math.max(gaps.toleranceSeconds * bytesPerSecond, 1);
-  const peaks = gaps.peaks.map(({ centre, count }) => ({ bytes: crossBytes(centre), count }));
-  const candidates = elementarySizes(peaks, toleranceBytes);
+  const sortedBytes = bytesBetweenClosePairs(gaps, crossBytes, MAX_PACKET_BYTES / bytesPerSecond);
+  const candidates = elementarySizes(gaps.peaks.map(({ centre }) => crossBytes(centre)), sortedBytes, toleranceBytes);
   // Sizes this close to the tolerance would add up to anything.
   if (candidates.length === 0 || candidates.some(({ bytes }) => bytes < 3 * toleranceBytes)) return null;
   const { lastSize, cost, packets } = likeliestSums(candidates);
-  const nearest = nearestSums(cost, Math.ceil(1.5 * toleranceBytes));
+  const largestBytes = Math.max(...candidates.map(({ bytes }) => bytes));
+  const nearest = nearestSums(cost, Math.ceil(1.5 * toleranceBytes), largestBytes);
 
-  // Pairs are picked by their send gap: picking by the bytes between them would favour small packets.
-  const largestSeconds = Math.max(...candidates.map(({ bytes }) => bytes)) / bytesPerSecond;
-  const longestSendGap = Math.max(
-    1.5 * largestSeconds,
-    quantileOf(sortedSample(gaps.sendGapSeconds, 400), 200 / gaps.length),
-  );
   const counts = candidates.map(() => 0);
+  const largest = candidates.findIndex(({ bytes }) => bytes === largestBytes);
   let [tried, explained] = [0, 0];
-  for (let i = 0; i < gaps.length; i++) {
-    const bytes = Math.round(crossBytes(gaps.departureGapSeconds[i]));
-    if (gaps.sendGapSeconds[i] > longestSendGap || bytes <= 2 * toleranceBytes || bytes >= TABLE_BYTES)
-      continue;
+  for (const measuredBytes of sortedBytes.subarray(countUpTo(sortedBytes, 2 * toleranceBytes))) {
+    // What lies beyond the table is a burst, and bursts are of full packets.
+    const burstPackets = Math.max(Math.ceil((measuredBytes + 1 - TABLE_BYTES) / largestBytes), 0);
+    const bytes = Math.round(measuredBytes - burstPackets * largestBytes);
     tried++;
+    if (nearest[bytes] > 0) counts[largest] += burstPackets;
     if (nearest[bytes] > 0) explained++;
     for (let left = nearest[bytes]; left > 0; left -= candidates[lastSize[left]].bytes)
       counts[lastSize[left]]++;

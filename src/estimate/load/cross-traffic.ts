@@ -1,4 +1,4 @@
-import { countUpTo } from '../../numerics/order.js';
+
 import { isLost, type ProbeBatch } from '../../probes/batch.js';
 import type { Losses } from '../buffer/loss-cause.js';
 import type { Waits } from '../delay/waits.js';
@@ -6,6 +6,7 @@ import { around, atLeast, estimated, product, unknown } from '../figure.js';
 import type { Link } from '../link/link.js';
 import type { Estimate, Figure } from '../report.js';
 import type { Spacing } from '../spacing.js';
+import { offeredOverCarried } from './cross-drops.js';
 
 type CrossTraffic = Pick<
   Estimate,
@@ -19,7 +20,8 @@ export interface LoadEvidence {
   spacing: Spacing;
   losses: Losses;
   utilization: Figure;
-  bufferSeconds: Figure;
+  /** The wait at an overflow, if there was one. */
+  fullSeconds: number | null;
 }
 
 /** A real link delivers a little less than its nominal rate: framing, and the timers of a shaper. */
@@ -41,35 +43,6 @@ function ownTraffic({ length, bytes, receivedSeconds, sentSeconds }: ProbeBatch)
     carriedBps: (8 * carried) / spanSeconds,
     perSecond: length / spanSeconds,
   };
-}
-
-/** A queue that counts bytes drops a large packet while a probe still fits. */
-function crossDropRate({ waits, link, losses, bufferSeconds }: LoadEvidence): number {
-  const { queueDropRate, queueLimit } = losses;
-  const { crossSizes, capacity } = link;
-  if (queueLimit !== 'bytes' || !crossSizes || !capacity.value || !bufferSeconds.value) return queueDropRate;
-  let rate = queueDropRate;
-  for (const { bytes, share } of crossSizes.sizes) {
-    const fitsBelowSeconds = bufferSeconds.value - (8 * (bytes - waits.typicalBytes)) / capacity.value;
-    const tooFull =
-      bytes > waits.typicalBytes ? 1 - countUpTo(waits.sortedSeconds, fitsBelowSeconds) / waits.length : 0;
-    rate += ((share * bytes) / crossSizes.meanBytes) * tooFull * (1 - queueDropRate);
-  }
-  return rate;
-}
-
-/** Offered over carried. Cross packets come in bursts, and are dropped at another rate than lone probes. */
-function dropFactor(evidence: LoadEvidence): Figure {
-  const odds = (rate: number): number => rate / (1 - Math.min(rate, 0.99));
-  const { queueDropRate, queueLimit, cause } = evidence.losses;
-  const crossOdds = odds(crossDropRate(evidence));
-  const mayHideDrops = cause !== 'none' && cause !== 'random' && queueLimit !== 'packets';
-  const spread = 0.6 * Math.min(crossOdds, 0.15) + 0.15 * crossOdds + (mayHideDrops ? 0.02 : 0);
-  return estimated(
-    1 + crossOdds,
-    1 + Math.max(Math.min(crossOdds - spread, 0.6 * odds(queueDropRate) + crossOdds / 3), 0),
-    1 + crossOdds + spread,
-  );
 }
 
 /** Carried cross traffic is the link's busy time, less the probes' own share of it. */
@@ -99,7 +72,7 @@ export function crossTrafficOf(evidence: LoadEvidence): CrossTraffic {
   const lowBps = (1 - SHORTFALL_SHARE) * (busy.low ?? 0) - own.carriedBps;
   const highBps = (1 + SHORTFALL_SHARE / 4) * (busy.high ?? 0) - ownSeenBps + ownMarginBps;
   const crossCarriedBps = estimated(carriedBps, lowBps, highBps);
-  const crossOfferedBps = product(crossCarriedBps, dropFactor(evidence));
+  const crossOfferedBps = product(crossCarriedBps, offeredOverCarried(evidence.waits, evidence.link, evidence.losses, evidence.fullSeconds));
   const spareAt = (capacityBps: number | null, busyShare: number | null): number =>
     (capacityBps ?? capacity.value ?? 0) * (1 - (busyShare ?? 0)) + ownSeenBps;
   const availableBps = estimated(

@@ -3,13 +3,13 @@ import { blockMargin } from '../../numerics/blocks.js';
 import { excessEvidence } from '../../numerics/evidence.js';
 import { clamp, countUpTo, quantileOf } from '../../numerics/order.js';
 import type { Losses } from '../buffer/loss-cause.js';
-import { noiseOf, type Waits } from '../delay/waits.js';
+import { meanGapOf, noiseOf, type Waits } from '../delay/waits.js';
 import { atLeast, estimated, unknown } from '../figure.js';
-import type { Link } from '../link/link.js';
+import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Figure } from '../report.js';
 import { BURST_GAP_SHARE, type Spacing } from '../spacing.js';
 
-const FULL_PACKET_BITS = 8 * 1500;
+const LOST_IN_NOISE = 'Waits of a packet or two are lost in the noise of the delays, so idle time does not show. Use finer timestamps.';
 /** Below this idle share, even taking all of it for hidden work would change little. */
 const NEARLY_SATURATED = 0.1;
 
@@ -32,10 +32,12 @@ function withoutEmptyQueue(waits: Waits, link: Link, losses: Losses): Figure {
       'The delays neither rest on an empty queue nor show a busy link; they may be host or radio noise. Give --base-delay.',
     );
   }
-  // A few probes may have found it empty without making a cluster; at most those within a sliver of the bottom.
-  const sliverSeconds =
-    Math.max(0.01 * quantileOf(waits.sortedSeconds, 0.99), noiseOf(waits)) + waits.baseMarginSeconds;
+  // Probes may have found it empty without making a cluster: those within a sliver of the bottom, or, where
+  // not even whole packets show, within a packet of it.
+  const blurSeconds = showsBusyLink || link.capacity.status === 'estimated' ? 0 : (fullPacketSeconds(link) ?? 0);
+  const sliverSeconds = Math.max(0.01 * quantileOf(waits.sortedSeconds, 0.99), noiseOf(waits), blurSeconds) + waits.baseMarginSeconds;
   const mostIdle = (countUpTo(waits.sortedSeconds, sliverSeconds) + 3) / waits.length;
+  if (mostIdle > NEARLY_SATURATED && blurSeconds > 0) return atLeast(1 - mostIdle, LOST_IN_NOISE);
   const likelyIdle = isBaseKnown ? countUpTo(waits.sortedSeconds, 0) / waits.length : 0;
   return estimated(1 - likelyIdle, 1 - mostIdle, 1);
 }
@@ -47,7 +49,7 @@ export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses
   const noiseSeconds = noiseOf(waits);
 
   // In a burst only the first probe sees the queue as it was.
-  const burstGapSeconds = (BURST_GAP_SHARE * (sentSeconds[length - 1] - sentSeconds[0])) / length;
+  const burstGapSeconds = BURST_GAP_SHARE * meanGapOf(waits);
   const samples =
     spacing === 'bursty'
       ? waitSeconds.filter((_, i) => i === 0 || sentSeconds[i] - sentSeconds[i - 1] > burstGapSeconds)
@@ -63,17 +65,21 @@ export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses
     blockMargin(samples.length, (i) => Number(samples[i] <= topSeconds)) + justAbove + 3 / samples.length;
   const busy = 1 - idle;
 
-  const packetSeconds =
-    (link.crossSizes ? 8 * link.crossSizes.meanBytes : FULL_PACKET_BITS) / (link.capacity.value ?? NaN);
-  if (noiseSeconds > packetSeconds / 2) {
-    const reason =
-      'Waits of a packet or two are lost in the timestamp noise, so light load does not show. Use finer timestamps.';
-    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin, 1) : atLeast(busy - margin, reason);
+  const packetSeconds = link.crossSizes && link.capacity.value ? (8 * link.crossSizes.meanBytes) / link.capacity.value : (fullPacketSeconds(link) ?? NaN);
+  if (waits.empty.centreSeconds > noiseSeconds && idle > NEARLY_SATURATED) {
+    return unknown('Many probes rest at one delay above the base delay given: an idle link or a steady queue. Check --base-delay.');
   }
-  if (link.crossSizes?.sizes.length === 1 && hasTooManyShortWaits(waits, topSeconds, packetSeconds)) {
+  if (noiseSeconds > packetSeconds / 3) {
+    
+    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin, 1) : atLeast(busy - margin, LOST_IN_NOISE);
+  }
+  // Probes that wait for each other add short waits of their own.
+  const fromSeconds = topSeconds + (2 * 8 * waits.typicalBytes) / (link.capacity.value ?? NaN);
+  const isOneSize = link.crossSizes?.sizes.length === 1 && fromSeconds < packetSeconds / 2;
+  if (link.hasBusyNeighbour || (isOneSize && hasTooManyShortWaits(waits, fromSeconds, packetSeconds))) {
     const reason =
       'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some. Probe under heavier load.';
-    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin - idle, 1) : unknown(reason);
+    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin - 3 * idle, 1) : unknown(reason);
   }
   return estimated(busy, busy - margin, Math.min(busy + margin, 1));
 }
