@@ -96,7 +96,8 @@ export function conditionWarnings(
       ],
       [
         cause === 'unclear',
-        'loss-cause-unclear', 'The losses cannot be tied to a full queue. Probe faster or for longer, while the link is loaded.',
+        'loss-cause-unclear',
+        'The losses cannot be tied to a full queue. Probe faster or for longer, while the link is loaded.',
       ],
       [
         (nonOverflowShare.low ?? 0) > 0.03,

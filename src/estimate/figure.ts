@@ -34,6 +34,13 @@ export const unknown = (reason: string): Figure => ({
 export const atLeast = (value: number, reason: string): Figure =>
   value > 0 ? { status: 'at-least', value, low: null, high: null, reason } : unknown(reason);
 
+export function widened(figure: Figure, margin: number): Figure {
+  const { value, low, high } = figure;
+  return value === null || low === null || high === null
+    ? figure
+    : estimated(value, low - margin, high + margin);
+}
+
 /** Keeps only the lower end of what a figure says. */
 export function asLowerBound(figure: Figure, reason: string): Figure {
   return figure.status === 'estimated' ? atLeast(figure.low ?? 0, reason) : figure;

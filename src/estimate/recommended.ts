@@ -9,7 +9,8 @@ import { conditionWarnings } from './conditions.js';
 import { overtakenShare } from './delay/reordering.js';
 import { noiseOf, waitsOf, type Waits } from './delay/waits.js';
 import { given, unknown } from './figure.js';
-import { linkOf, type CrossSizes, type Link } from './link/link.js';
+import type { CrossSizes } from './link/cross-sizes.js';
+import { linkOf } from './link/link.js';
 import { crossTrafficOf } from './load/cross-traffic.js';
 import { utilizationOf } from './load/utilization.js';
 import type { AnalyzeOptions, Estimate } from './report.js';
@@ -88,15 +89,6 @@ function obstacleTo(flow: ProbeFlow, waits: Waits | null): Warning | null {
   return null;
 }
 
-/** A bottom cluster that is wider than half a packet, while whole packets show sharply, is a steady queue. */
-function isSteadyQueue(waits: Waits, link: Link): boolean {
-  return (
-    waits.empty !== null &&
-    link.latticeStepSeconds !== null &&
-    noiseOf(waits) > Math.max(link.latticeStepSeconds / 2, 2 * waits.resolutionSeconds)
-  );
-}
-
 /** The cross packets' mean size, from the user's mean of all packets on a link that is taken to be full. */
 function crossSizesFromUser(
   flow: ProbeFlow,
@@ -120,8 +112,10 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
     return { estimate: nothingKnown(obstacle?.message ?? '', options, waits), waits, warnings };
   }
   let link = linkOf(waits, flow.traits, options.capacityBps);
-  if (isSteadyQueue(waits, link)) {
-    waits = waitsOf(flow, options, false) ?? waits;
+  // A cluster wider than half a packet, while whole packets show sharply, holds real waits.
+  const packetSeconds = link.latticeStepSeconds ?? Infinity;
+  if (noiseOf(waits) > Math.max(packetSeconds / 2, 2 * waits.resolutionSeconds)) {
+    waits = waitsOf(flow, options, 0.75 * packetSeconds) ?? waits;
     link = linkOf(waits, flow.traits, options.capacityBps);
   }
   const spacing = spacingOf(flow);
@@ -134,7 +128,7 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
   const sizedLink = { ...link, crossSizes };
   const occupancy = capacityBps && crossSizes ? new Occupancy(waits, crossSizes, capacityBps / 8) : null;
   const losses = lossesOf(flow, lost, waits, link, occupancy);
-  const { figures: buffer, fullSeconds } = bufferOf(waits, sizedLink, losses, occupancy);
+  const buffer = bufferOf(waits, sizedLink, losses, occupancy);
   const utilization = utilizationOf(waits, link, spacing, losses);
   const cross = crossTrafficOf({
     probes: flow.probes,
@@ -143,11 +137,11 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
     spacing,
     losses,
     utilization,
-    fullSeconds,
+    fullSeconds: buffer.fullSeconds,
   });
   const estimate: Estimate = {
     capacityBps: link.capacity,
-    ...buffer,
+    ...buffer.figures,
     ...cross,
     meanPacketBytes: options.packetBytes ? given(options.packetBytes) : cross.meanPacketBytes,
     waitP50Seconds: waitQuantile(waits, 0.5),
@@ -158,6 +152,11 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
   return {
     estimate,
     waits,
-    warnings: [...waits.warnings, ...link.warnings, ...conditionWarnings(waits, spacing, losses)],
+    warnings: [
+      ...waits.warnings,
+      ...link.warnings,
+      ...buffer.warnings,
+      ...conditionWarnings(waits, spacing, losses),
+    ],
   };
 }

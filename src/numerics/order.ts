@@ -21,7 +21,11 @@ export function sortedCopy(values: ArrayLike<number>): Float64Array {
 }
 
 /** The values at up to `limit` evenly spaced indices, sorted: enough for a quantile, at a fixed cost. */
-export function sortedSampleOf(count: number, valueAt: (index: number) => number, limit = 1000): Float64Array {
+export function sortedSampleOf(
+  count: number,
+  valueAt: (index: number) => number,
+  limit = 1000,
+): Float64Array {
   const sample = new Float64Array(Math.min(count, limit));
   for (let i = 0; i < sample.length; i++) sample[i] = valueAt(Math.floor((i * count) / sample.length));
   return sample.sort();

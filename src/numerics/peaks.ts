@@ -57,17 +57,23 @@ function peaksAt(sorted: Float64Array, counts: Uint32Array, tolerance: number): 
   return peaks;
 }
 
-/** Sharp peaks of unknown width: the tolerance is doubled from `finest` until the tallest is seen whole. */
-export function findPeaks(sorted: Float64Array, finest: number): { peaks: Peak[]; tolerance: number } {
+/**
+ * Sharp peaks of unknown width: the tolerance is doubled from `finest` until the tallest is seen whole.
+ * Many like peaks within `combWidth` are one blurred peak, cut up by rounding.
+ */
+export function findPeaks(
+  sorted: Float64Array,
+  finest: number,
+  combWidth: number,
+): { peaks: Peak[]; tolerance: number } {
   const range = sorted.length > 0 ? sorted[sorted.length - 1] - sorted[0] : 0;
   for (let tolerance = finest; sorted.length > 0 && tolerance <= Math.max(range, finest); tolerance *= 2) {
     const counts = windowCounts(sorted, 2 * tolerance);
     const best = fullest(counts, 0, counts.length);
     const tallest = peakAt(sorted, best, counts[best], tolerance);
-    if (
-      tallest &&
-      countWithin(sorted, tallest.centre, 2 * tolerance) < (1 + SETTLED_GROWTH) * tallest.count
-    ) {
+    const isWhole =
+      tallest && countWithin(sorted, tallest.centre, 2 * tolerance) < (1 + SETTLED_GROWTH) * tallest.count;
+    if (isWhole && countWithin(sorted, tallest.centre, combWidth) < 4 * tallest.count) {
       return { peaks: peaksAt(sorted, counts, tolerance), tolerance };
     }
   }

@@ -1,9 +1,10 @@
+import type { Warning } from '../../common/warning.js';
 import { quantileOf, sortedCopy } from '../../numerics/order.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
-import { asLowerBound, atLeast, estimated, product, unknown } from '../figure.js';
+import { asLowerBound, atLeast, estimated, product, unknown, widened } from '../figure.js';
 import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Estimate, Figure } from '../report.js';
-import { ceilingPackets, countedBacklog, neighbourBacklog } from './ceiling.js';
+import { ceilingPackets, ceilingShift, countedBacklog, neighbourBacklog } from './ceiling.js';
 import type { Losses } from './loss-cause.js';
 import { neighboursOf } from './loss-runs.js';
 import type { Occupancy } from './occupancy.js';
@@ -68,7 +69,7 @@ function lowerBounds(
 function ceiling(
   waits: Waits,
   link: Link,
-  
+
   losses: Losses,
   occupancy: Occupancy | null,
 ): [Figure, Figure] {
@@ -76,7 +77,7 @@ function ceiling(
   const probeSeconds = link.capacity.value ? (8 * waits.typicalBytes) / link.capacity.value : 0;
   if (!occupancy || !link.crossSizes) {
     // The neighbours got in, so they found up to one packet less than the lost probe did.
-    const { value, low, high } = neighbourBacklog(highRuns, waits,  probeSeconds);
+    const { value, low, high } = neighbourBacklog(highRuns, waits, probeSeconds);
     const packetSeconds = Math.min(
       link.latticeStepSeconds ?? fullPacketSeconds(link) ?? 0.1 * (value ?? 0),
       (value ?? 0) / 3,
@@ -88,9 +89,9 @@ function ceiling(
   }
   if (queueLimit === 'bytes') {
     const packets = unknown('The queue counts bytes, so it has no size in packets. Go by its size in bytes.');
-    return [neighbourBacklog(highRuns, waits,  probeSeconds), packets];
+    return [neighbourBacklog(highRuns, waits, probeSeconds), packets];
   }
-  const reading = ceilingPackets(highRuns, waits,  occupancy);
+  const reading = ceilingPackets(highRuns, waits, occupancy);
   const { meanBytes, meanMarginBytes } = link.crossSizes;
   const margin =
     reading.margin +
@@ -101,29 +102,51 @@ function ceiling(
     Math.round(reading.value - margin),
     Math.round(reading.value + margin),
   );
-  return [countedBacklog(highRuns, occupancy, reading), packets];
+  const counted = countedBacklog(highRuns, occupancy, reading);
+  // The two ways of reading the backlog should agree; where they do not, the count has gone wrong.
+  const direct = neighbourBacklog(highRuns, waits, probeSeconds);
+  const ratio = (counted.value ?? 0) / (direct.value ?? 0);
+  return ratio > 0.7 && ratio < 1.6
+    ? [counted, packets]
+    : [
+        widened(direct, occupancy.crossSeconds),
+        unknown('The packets in the full queue could not be counted. Probe for longer, on a steady path.'),
+      ];
 }
 
 export function bufferOf(
   waits: Waits,
   link: Link,
-  
+
   losses: Losses,
-  occupancy: Occupancy | null): { figures: BufferFigures; fullSeconds: number | null } {
+  occupancy: Occupancy | null,
+): { figures: BufferFigures; fullSeconds: number | null; warnings: Warning[] } {
   let [bufferSeconds, bufferPackets] =
     losses.cause === 'overflow'
-      ? ceiling(waits, link,  losses, occupancy)
+      ? ceiling(waits, link, losses, occupancy)
       : lowerBounds(waits, link, losses, occupancy, NO_CEILING[losses.cause]);
-  const { value, low, high } = bufferSeconds;
-  if (value !== null && low !== null && high !== null) {
-    const timing = waits.baseMarginSeconds + waits.resolutionSeconds / 2;
-    bufferSeconds = estimated(value, low - timing, high + timing);
-  }
+  const shift = losses.cause === 'overflow' ? ceilingShift(losses.highRuns, waits) : 0;
+  const { value } = bufferSeconds;
+  bufferSeconds = widened(
+    bufferSeconds,
+    shift * (value ?? 0) + waits.baseMarginSeconds + waits.resolutionSeconds / 2,
+  );
+  bufferPackets = widened(bufferPackets, Math.round(shift * (bufferPackets.value ?? 0)));
   const isBaseKnown = waits.base.source !== 'smallest-delay';
   if (!isBaseKnown)
     [bufferSeconds, bufferPackets] = [bufferSeconds, bufferPackets].map((figure) =>
       asLowerBound(figure, STANDING_QUEUE),
     );
-  const figures: BufferFigures = { bufferSeconds, bufferBytes: product(bufferSeconds, link.capacity, 1 / 8), bufferPackets, queueLimit: isBaseKnown ? losses.queueLimit : 'unknown' };
-  return { figures, fullSeconds: losses.cause === 'overflow' ? value : null };
+  const figures: BufferFigures = {
+    bufferSeconds,
+    bufferBytes: product(bufferSeconds, link.capacity, 1 / 8),
+    bufferPackets,
+    queueLimit: losses.queueLimit,
+  };
+  const message = `The waits at overflows moved by ${Math.round(100 * shift)} % during the trace: the traffic's packet sizes, the link or the route changed. Analyze the parts apart.`;
+  return {
+    figures,
+    fullSeconds: losses.cause === 'overflow' ? value : null,
+    warnings: shift > 0 ? [{ code: 'ceiling-changed', message }] : [],
+  };
 }

@@ -1,4 +1,5 @@
 // The size of a buffer that was seen to overflow.
+import { median, medianAbsoluteDeviation } from 'simple-statistics';
 import { blockMargin } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
 import { clamp, quantileOf, sortedCopy } from '../../numerics/order.js';
@@ -45,17 +46,28 @@ function exceededLevel(sorted: Float64Array, runs: readonly LossRun[], atLosses:
 }
 
 /** K: the ceiling of the number of packets that the probes found. */
-export function ceilingPackets(runs: readonly LossRun[], waits: Waits, { packets, isCounted, isDisturbed }: Occupancy): Reading {
+export function ceilingPackets(
+  runs: readonly LossRun[],
+  waits: Waits,
+  { packets, isCounted, isDisturbed }: Occupancy,
+): Reading {
   const { neighbours, areClose } = nearestTo(runs, waits);
   const countsAt = (some: Neighbour[]): Float64Array => sortedCopy(some.map(({ at }) => packets[at]));
   if (!isCounted) {
-    return areClose ? atZeroGap(neighbours, ({ at }) => packets[at]) : exceededLevel(sortedCopy(packets), runs, countsAt(neighbours));
+    return areClose
+      ? atZeroGap(neighbours, ({ at }) => packets[at])
+      : exceededLevel(sortedCopy(packets), runs, countsAt(neighbours));
   }
   const calm = neighbours.filter(({ at }) => !isDisturbed[at]);
   const skipsStalls = calm.length > 0.25 * neighbours.length;
   const atLosses = countsAt(skipsStalls ? calm : neighbours);
-  const top = nearTop((skipsStalls ? packets.filter((_, i) => !isDisturbed[i]) : packets.slice()).sort(), runs, TOP_PROBES_PER_LOSS);
-  if (!areClose) return { value: top, margin: skipsStalls ? 1 : Math.max(top - quantileOf(atLosses, 0.5), 1) };
+  const top = nearTop(
+    (skipsStalls ? packets.filter((_, i) => !isDisturbed[i]) : packets.slice()).sort(),
+    runs,
+    TOP_PROBES_PER_LOSS,
+  );
+  if (!areClose)
+    return { value: top, margin: skipsStalls ? 1 : Math.max(top - quantileOf(atLosses, 0.5), 1) };
   const value = Math.min(top, quantileOf(atLosses, 0.85));
   return { value, margin: Math.max(top - value, Math.min(value - quantileOf(atLosses, 0.6), 0.1 * value)) };
 }
@@ -80,4 +92,18 @@ export function neighbourBacklog(runs: readonly LossRun[], waits: Waits, probeSe
     ? atZeroGap(neighbours, ({ at, isBefore }) => waits.waitSeconds[at] + (isBefore ? probeSeconds : 0))
     : exceededLevel(waits.sortedSeconds, runs, sortedCopy(neighbours.map(({ at }) => waits.waitSeconds[at])));
   return around(value, margin + MODEL_SHARE * value);
+}
+
+/** By what share the waits at the first and the last overflows differ, if by more than chance; otherwise 0. */
+export function ceilingShift(runs: readonly LossRun[], { waitSeconds }: Waits): number {
+  const third = Math.floor(runs.length / 3);
+  if (third < 5) return 0;
+  const ends = [runs.slice(0, third), runs.slice(-third)].map((part) =>
+    part.map(({ before }) => Math.max(waitSeconds[before], waitSeconds[before + 1])),
+  );
+  const [first, last] = ends.map((waits) => median(waits));
+  const chance =
+    Math.max(...ends.map((waits) => medianAbsoluteDeviation(waits))) * (1 + 8 / Math.sqrt(third));
+  const share = Math.abs(last - first) / Math.max(first, last);
+  return Math.abs(last - first) > chance && share > 0.1 ? share : 0;
 }

@@ -32,7 +32,12 @@ export function levelsByCount({ packets, probesLeft, crossSeconds }: Occupancy):
     seconds[i] = (packets[i] - 1) * crossSeconds;
     capSeconds[i] = seconds[i] + probesLeft[i] * crossSeconds;
   }
-  return { seconds, capSeconds, sortedSeconds: sortedSample(seconds, SAMPLE_SIZE), packetSeconds: crossSeconds };
+  return {
+    seconds,
+    capSeconds,
+    sortedSeconds: sortedSample(seconds, SAMPLE_SIZE),
+    packetSeconds: crossSeconds,
+  };
 }
 
 /** The share of timed probes that found the queue fuller than this. */

@@ -33,52 +33,92 @@ const TOP_RANK = 0.75;
 
 function nonOverflowShareOf({ roomy }: LossSplit, lossRate: number, outageShare: number): Figure {
   if (roomy.probes < MIN_ROOMY_PROBES) {
-    return unknown('Too few probes certainly met a queue with room, so other losses cannot be told from overflows. Probe faster, or through a quieter spell too.');
+    return unknown(
+      'Too few probes certainly met a queue with room, so other losses cannot be told from overflows. Probe faster, or through a quieter spell too.',
+    );
   }
   const shareAt = (rate: number): number =>
     outageShare + (1 - outageShare) * clamp((rate * (1 - lossRate)) / ((1 - rate) * lossRate), 0, 1);
   const { low, high } = shareInterval(roomy.lost, roomy.probes);
-  return estimated(shareAt(Math.min(roomy.lost / roomy.probes, 0.999)), shareAt(low), shareAt(Math.min(high, 0.999)));
+  return estimated(
+    shareAt(Math.min(roomy.lost / roomy.probes, 0.999)),
+    shareAt(low),
+    shareAt(Math.min(high, 0.999)),
+  );
 }
 
 /** `isLevelExact`: the levels are true counts of packets, so a hard ceiling must look hard. */
-function causeOf(runs: LossRun[], { highRuns, standOut }: LossSplit, waits: Waits, levels: Levels, isLevelExact: boolean): LossCause {
+function causeOf(
+  runs: LossRun[],
+  { highRuns, standOut }: LossSplit,
+  waits: Waits,
+  levels: Levels,
+  isLevelExact: boolean,
+): LossCause {
   const longWaitSeconds = quantileOf(waits.sortedSeconds, 0.99);
   const lift = levelLift(runs, waits, levels);
   const highOdds = countLosses(highRuns) / waits.length;
   const nearest = nearestTo(highRuns, waits);
   const isAtTop = highRuns.length < runs.length / 2 ? standOut : lift.sigmas > MIN_SIGMAS;
-  const blurShare = !isLevelExact && lift.rank > TOP_RANK ? 0.4 : 0.05;
+  const blurShare = !isLevelExact && (lift.rank > TOP_RANK || (standOut && waits.empty)) ? 0.4 : 0.05;
   const slackSeconds = Math.max(2.5 * levels.packetSeconds, blurShare * longWaitSeconds) + 2 * noiseOf(waits);
-  if (process.env.QS) console.error(JSON.stringify({runs:runs.length, high:highRuns.length, lift:+lift.sigmas.toFixed(1), rank:+lift.rank.toFixed(2), over:+(overshootSeconds(nearest, levels, highOdds)/levels.packetSeconds).toFixed(1), slack:+(slackSeconds/levels.packetSeconds).toFixed(1), close:nearest.areClose, wall:endsInWall(levels, countLosses(highRuns), highOdds)}));
   const isOverflow =
     (isAtTop && overshootSeconds(nearest, levels, highOdds) <= slackSeconds) ||
-    (lift.sigmas > 1 && [0.5, 2].some((packets) => lossesCluster(highRuns, waits, packets * levels.packetSeconds))) ||
+    (lift.sigmas > 1 &&
+      [0.5, 2].some((packets) => lossesCluster(highRuns, waits, packets * levels.packetSeconds))) ||
     ((!nearest.areClose || isAtTop || highOdds > 0.2) && endsInWall(levels, countLosses(highRuns), highOdds));
   if (isOverflow && highRuns.length >= MIN_RUNS) return 'overflow';
 
   const lossOdds = countLosses(runs) / waits.length;
   const { areClose } = nearestTo(runs, waits);
   // RED goes by a slow average, so its drops follow the queue only loosely; but it leaves a standing queue.
-  if (lift.sigmas > (waits.empty ? MIN_SIGMAS : 1)) return areClose && lift.rank < TOP_RANK ? 'early-drop' : 'unclear';
+  if (lift.sigmas > (waits.empty ? MIN_SIGMAS : 1))
+    return areClose && lift.rank < TOP_RANK && (!waits.empty || highRuns.length > 0.7 * runs.length)
+      ? 'early-drop'
+      : 'unclear';
   const roomy = roomyLosses(0.6 * quantileOf(waits.sortedSeconds, 0.999), runs, waits, waits.waitSeconds);
-  const strikesWithRoom = roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > lossOdds / 4;
-  return strikesWithRoom || isSeldomLong(levels, lossOdds) || (areClose && lossOdds < 0.1) ? 'random' : 'unclear';
+  const strikesWithRoom =
+    roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > lossOdds / 4;
+  return strikesWithRoom || isSeldomLong(levels, lossOdds) || (areClose && lossOdds < 0.1)
+    ? 'random'
+    : 'unclear';
 }
 
 /** Why the probes were lost. */
-export function lossesOf(flow: ProbeFlow, lost: number, waits: Waits, link: Link, occupancy: Occupancy | null): Losses {
+export function lossesOf(
+  flow: ProbeFlow,
+  lost: number,
+  waits: Waits,
+  link: Link,
+  occupancy: Occupancy | null,
+): Losses {
   const lossRate = lost / flow.probes.length;
-  const verdict = (cause: LossCause, nonOverflowShare: Figure, queueDropRate = 0, highRuns: LossRun[] = []): Losses => ({
-    cause, highRuns, queueLimit: 'unknown', lossRate, queueDropRate, nonOverflowShare,
+  const verdict = (
+    cause: LossCause,
+    nonOverflowShare: Figure,
+    queueDropRate = 0,
+    highRuns: LossRun[] = [],
+  ): Losses => ({
+    cause,
+    highRuns,
+    queueLimit: 'unknown',
+    lossRate,
+    queueDropRate,
+    nonOverflowShare,
   });
   if (lost === 0) return verdict('none', unknown('No probe was lost.'));
-  if (flow.traits.lossOrder === 'unknown') return verdict('unclear', unknown('The input does not say which probes were lost.'), lossRate);
+  if (flow.traits.lossOrder === 'unknown')
+    return verdict('unclear', unknown('The input does not say which probes were lost.'), lossRate);
   const allRuns = lossRunsOf(flow.probes, waits);
   const runs = withoutOutages(allRuns, waits);
   const runRate = countLosses(runs) / (waits.length + countLosses(runs));
   const outageShare = 1 - countLosses(runs) / countLosses(allRuns);
-  const unclear = verdict('unclear', unknown('The losses cannot be tied to the queue or cleared of it. Probe faster, or for longer.'), lossRate * (1 - outageShare) || 0, runs);
+  const unclear = verdict(
+    'unclear',
+    unknown('The losses cannot be tied to the queue or cleared of it. Probe faster, or for longer.'),
+    lossRate * (1 - outageShare) || 0,
+    runs,
+  );
   if (runs.length < MIN_RUNS) return unclear;
   const random = verdict('random', estimated(1, shareInterval(runs.length, runs.length).low, 1));
   if (quantileOf(waits.sortedSeconds, 0.99) <= 3 * noiseOf(waits)) {
@@ -93,12 +133,18 @@ export function lossesOf(flow: ProbeFlow, lost: number, waits: Waits, link: Link
     levels = levelsByCount(occupancy);
     split = splitLosses(runs, waits, levels);
   }
-  const cause = causeOf(runs, split, waits, levels, occupancy?.isCounted === true && waits.base.source !== 'smallest-delay');
+  const isBaseKnown = waits.base.source !== 'smallest-delay';
+  const cause = causeOf(runs, split, waits, levels, isBaseKnown && occupancy?.isCounted === true);
   if (cause === 'overflow') {
     const share = nonOverflowShareOf(split, runRate, outageShare);
-    return { ...verdict(cause, share, lossRate * (1 - (share.value ?? outageShare)), split.highRuns), queueLimit };
+    return {
+      ...verdict(cause, share, lossRate * (1 - (share.value ?? outageShare)), split.highRuns),
+      queueLimit: isBaseKnown ? queueLimit : 'unknown',
+    };
   }
   if (cause !== 'early-drop') return cause === 'random' ? random : unclear;
-  const share = unknown('The losses grow with the queue but stop at no ceiling, so none can be called an overflow.');
+  const share = unknown(
+    'The losses grow with the queue but stop at no ceiling, so none can be called an overflow.',
+  );
   return verdict(cause, share, unclear.queueDropRate, runs);
 }

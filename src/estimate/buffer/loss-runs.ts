@@ -82,5 +82,8 @@ export function nearestTo(runs: readonly LossRun[], waits: Waits): Nearest {
   const longestSeconds = 1.01 * Math.max(Math.min(usualSeconds, closeSeconds), fewestSeconds);
   // Evenly spaced probes are never side by side, however deep the buffer.
   const areClose = fewestSeconds < 3 * closeSeconds && quantileOf(gaps, 0.1) < 0.5 * quantileOf(gaps, 0.6);
-  return { neighbours: areClose ? all.filter(({ gapSeconds }) => gapSeconds <= longestSeconds) : all, areClose };
+  return {
+    neighbours: areClose ? all.filter(({ gapSeconds }) => gapSeconds <= longestSeconds) : all,
+    areClose,
+  };
 }

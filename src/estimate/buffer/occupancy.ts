@@ -2,7 +2,7 @@
 // divides into cross packets.
 import { countUpTo } from '../../numerics/order.js';
 import type { Waits } from '../delay/waits.js';
-import type { CrossSizes } from '../link/link.js';
+import type { CrossSizes } from '../link/cross-sizes.js';
 
 const OFF_LATTICE_PACKETS = 0.15;
 
@@ -14,14 +14,14 @@ export class Occupancy {
   /** 1 where a gap within the probe's queue was not whole packets: the link or a host stalled. */
   readonly isDisturbed: Uint8Array;
   readonly crossSeconds: number;
-  
-  
+
   /** With one size, counts are whole numbers and exact. */
   readonly isCounted: boolean;
   /** When each probe's service ends, kept in order against timestamp noise. */
   private readonly endSeconds: Float64Array;
   /** Packets served up to and including each probe, as if the link had never been idle. */
   private readonly servedUpTo: Float64Array;
+  private readonly roundingSeconds: number;
   private readonly residualPackets: number;
 
   constructor(
@@ -31,9 +31,13 @@ export class Occupancy {
   ) {
     const { length, sentSeconds, waitSeconds, bytes } = waits;
     this.crossSeconds = sizes.meanBytes / bytesPerSecond;
-    
+
     this.isCounted = sizes.sizes.length === 1;
-    const sizeVariance = sizes.sizes.reduce((sum, size) => sum + size.share * (size.bytes / sizes.meanBytes - 1) ** 2, 0);
+    this.roundingSeconds = Math.min(waits.resolutionSeconds, 0.02 * this.crossSeconds);
+    const sizeVariance = sizes.sizes.reduce(
+      (sum, size) => sum + size.share * (size.bytes / sizes.meanBytes - 1) ** 2,
+      0,
+    );
     // Renewal theory: long packets are likelier to be the one in service, so more than half a mean one is left.
     this.residualPackets = (1 + sizeVariance) / 2;
     this.probesLeft = new Uint32Array(length);
@@ -46,12 +50,13 @@ export class Occupancy {
       const previousEnd = i > 0 ? this.endSeconds[i - 1] : startSeconds;
       this.endSeconds[i] = Math.max(startSeconds + bytes[i] / bytesPerSecond, previousEnd);
       const between = this.wholePacketsIn(startSeconds - previousEnd);
-      if (Math.abs((startSeconds - previousEnd) / this.crossSeconds - between) > OFF_LATTICE_PACKETS) lastDisturbed = i;
+      if (Math.abs((startSeconds - previousEnd) / this.crossSeconds - between) > OFF_LATTICE_PACKETS)
+        lastDisturbed = i;
       this.servedUpTo[i] = (i > 0 ? this.servedUpTo[i - 1] : 0) + between + 1;
-      while (first < i && this.endSeconds[first] <= sentSeconds[i] + waits.resolutionSeconds) {
-first++;
-this.probesLeft[i]++;
-}
+      while (first < i && this.endSeconds[first] <= sentSeconds[i] + this.roundingSeconds) {
+        first++;
+        this.probesLeft[i]++;
+      }
       this.packets[i] = this.packetsUpTo(sentSeconds[i], first, i);
       this.isDisturbed[i] = Number(this.isCounted && lastDisturbed >= first);
     }
@@ -68,8 +73,10 @@ this.probesLeft[i]++;
   /** The packets at `atSeconds`, from the one in service to probe `last`; `first` is the oldest probe still there. */
   private packetsUpTo(atSeconds: number, first: number, last: number): number {
     const headSeconds = this.endSeconds[first] - this.waits.bytes[first] / this.bytesPerSecond - atSeconds;
-    const beyondRounding = (headSeconds - 2 * this.waits.resolutionSeconds) / this.crossSeconds;
-    const head = this.isCounted ? Math.ceil(beyondRounding) : Math.max(beyondRounding + 1 - this.residualPackets, 1);
+    const beyondRounding = (headSeconds - 2 * this.roundingSeconds) / this.crossSeconds;
+    const head = this.isCounted
+      ? Math.ceil(beyondRounding)
+      : Math.max(beyondRounding + 1 - this.residualPackets, 1);
     return (beyondRounding > 0 ? head : 0) + 1 + this.servedUpTo[last] - this.servedUpTo[first];
   }
 

@@ -18,7 +18,8 @@ export interface Lift {
 }
 
 export function levelLift(runs: readonly LossRun[], waits: Waits, levels: Levels): Lift {
-  const rankOf = (level: number): number => 1 - (shareAbove(levels, level) + shareAbove(levels, level - 1e-12)) / 2;
+  const rankOf = (level: number): number =>
+    1 - (shareAbove(levels, level) + shareAbove(levels, level - 1e-12)) / 2;
   const memorySeconds = Math.min(meanGapOf(waits), quantileOf(waits.sortedSeconds, 0.99)) / 2;
   const neighbours = neighboursOf(runs, waits);
   let [sum, weights, squaredWeights] = [0, 0, 0];
@@ -52,7 +53,11 @@ export function lossesCluster(runs: readonly LossRun[], waits: Waits, reachSecon
 }
 
 /** How far the queue goes above the level at which it drops. A hard limit leaves no room. */
-export function overshootSeconds({ neighbours, areClose }: Nearest, levels: Levels, lossOdds: number): number {
+export function overshootSeconds(
+  { neighbours, areClose }: Nearest,
+  levels: Levels,
+  lossOdds: number,
+): number {
   const atLosses = sortedCopy(neighbours.map(({ at }) => levels.seconds[at]));
   const topShare = Math.min(Math.max(lossOdds / (areClose ? 3 : 1.5), 0.005), 0.05);
   return quantileOf(levels.sortedSeconds, 1 - topShare) - quantileOf(atLosses, areClose ? 0.5 : 0.8);
@@ -68,7 +73,12 @@ export function endsInWall(levels: Levels, lossCount: number, lossOdds: number):
   const lastPacketShare = shareAbove(levels, wallSeconds - 0.99 * packetSeconds);
   const beyondShare = shareAbove(levels, wallSeconds + 0.3 * packetSeconds);
   const isAsFrequent = lastPacketShare > Math.min(0.25 * lossOdds, 0.3) && lastPacketShare < 5 * lossOdds;
-  return lossCount >= MIN_WALL_LOSSES && wallSeconds > MIN_WALL_PACKETS * packetSeconds && isAsFrequent && beyondShare < 0.02 * lastPacketShare;
+  return (
+    lossCount >= MIN_WALL_LOSSES &&
+    wallSeconds > MIN_WALL_PACKETS * packetSeconds &&
+    isAsFrequent &&
+    beyondShare < 0.02 * lastPacketShare
+  );
 }
 
 /** A queue that overflows is at least half full more often than it drops. */

@@ -19,9 +19,10 @@ export function queueLimitOf(
   const surplusPackets = neighbours.map(({ at }, i) => occupancy.packets[at] - backlogs[i]);
   const { slope, slopeMargin } = fitLine(surplusPackets, backlogs);
   // The packet in service alone varies the surplus by up to one packet, and looks like a packet limit.
-  if ( variance(surplusPackets) < 0.25) return 'unknown';
+  if (variance(surplusPackets) < 0.25) return 'unknown';
   if (slope < -0.5 && slope + slopeMargin < -0.2) return 'packets';
   const reachAboveMedian = (values: number[]): number => quantile(values, 0.9) - median(values);
-  const isSharperInTime = reachAboveMedian(neighbours.map(({ at }) => occupancy.packets[at])) > reachAboveMedian(backlogs) + 0.5;
+  const isSharperInTime =
+    reachAboveMedian(neighbours.map(({ at }) => occupancy.packets[at])) > reachAboveMedian(backlogs) + 0.5;
   return isSharperInTime && slope > -0.4 && slope - slopeMargin > -0.6 ? 'bytes' : 'unknown';
 }

@@ -22,7 +22,8 @@ export function roomyLosses(
   limitSeconds: number,
   runs: readonly LossRun[],
   { length, sentSeconds }: Waits,
-  caps: Float64Array): LossSplit['roomy'] {
+  caps: Float64Array,
+): LossSplit['roomy'] {
   const isBelow = (next: number, atSeconds: number): boolean =>
     caps[next] + sentSeconds[next] - atSeconds < limitSeconds;
   let [received, lost] = [0, 0];
@@ -33,7 +34,11 @@ export function roomyLosses(
 }
 
 /** The runs from the top down to the level at which losses are no longer twice as frequent as random ones. */
-function aboveRandom(runs: readonly LossRun[], levels: Float64Array, randomRate: number): Pick<LossSplit, 'highRuns' | 'standOut'> {
+function aboveRandom(
+  runs: readonly LossRun[],
+  levels: Float64Array,
+  randomRate: number,
+): Pick<LossSplit, 'highRuns' | 'standOut'> {
   const levelAround = (before: number): number => Math.max(levels[before], levels[before + 1]);
   const usual = sortedSampleOf(levels.length - 1, levelAround, 2000);
   const runLevels = sortedCopy(runs.map(({ before }) => levelAround(before)));
@@ -45,20 +50,34 @@ function aboveRandom(runs: readonly LossRun[], levels: Float64Array, randomRate:
     [bestExcess, lowestLevel] = [excess, runLevels[k]];
     evidence = excessEvidence(runs.length - k, runs.length, Math.min(2 * shareAbove, (1 + shareAbove) / 2));
   }
-  return { highRuns: runs.filter(({ before }) => levelAround(before) >= lowestLevel), standOut: evidence > MIN_EVIDENCE };
+  return {
+    highRuns: runs.filter(({ before }) => levelAround(before) >= lowestLevel),
+    standOut: evidence > MIN_EVIDENCE,
+  };
 }
 
 export function splitLosses(runs: LossRun[], waits: Waits, levels: Levels): LossSplit {
-  const rateOf = ({ probes, lost }: LossSplit['roomy']): number => (probes >= MIN_ROOMY_PROBES ? lost / probes : 0);
-  const below = (limitSeconds: number): LossSplit['roomy'] => roomyLosses(limitSeconds, runs, waits, levels.capSeconds);
+  const rateOf = ({ probes, lost }: LossSplit['roomy']): number =>
+    probes >= MIN_ROOMY_PROBES ? lost / probes : 0;
+  const below = (limitSeconds: number): LossSplit['roomy'] =>
+    roomyLosses(limitSeconds, runs, waits, levels.capSeconds);
   // A first guess at the random rate finds the ceiling, and the ceiling gives a sound rate.
   const lowSeconds = quantileOf(levels.sortedSeconds, 0.25) + meanGapOf(waits) / 2;
   const guessed = aboveRandom(runs, levels.seconds, rateOf(below(lowSeconds))).highRuns;
   const { neighbours } = nearestTo(guessed.length >= 5 ? guessed : runs, waits);
   const top = sortedCopy(neighbours.map(({ at }) => levels.seconds[at]));
   const ceilingSeconds = quantileOf(top, 0.5);
-  const slackSeconds = Math.max(2 * levels.packetSeconds, 4 * (quantileOf(top, 0.9) - ceilingSeconds), 0.1 * ceilingSeconds);
+  const slackSeconds = Math.max(
+    2 * levels.packetSeconds,
+    4 * (quantileOf(top, 0.9) - ceilingSeconds),
+    0.1 * ceilingSeconds,
+  );
   const roomy = below(Math.max(ceilingSeconds - slackSeconds, 0.25 * ceilingSeconds));
   const hasRandomLoss = rateOf(roomy) * waits.length > 0.1 * runs.length;
-  return { ...(hasRandomLoss ? aboveRandom(runs, levels.seconds, rateOf(roomy)) : { highRuns: runs, standOut: false }), roomy };
+  return {
+    ...(hasRandomLoss
+      ? aboveRandom(runs, levels.seconds, rateOf(roomy))
+      : { highRuns: runs, standOut: false }),
+    roomy,
+  };
 }

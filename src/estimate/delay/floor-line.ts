@@ -1,9 +1,10 @@
 import { fitLine } from '../../numerics/line.js';
-import { emptyClusterOf, type EmptyCluster } from './empty-cluster.js';
+import { emptyClusterOf, type ClusterLimits, type EmptyCluster } from './empty-cluster.js';
 import type { TimedProbes } from './timed-probes.js';
 
 /** Quartz clocks are within 200 ppm; anything steeper than this is a queue filling or draining. */
 export const MAX_DRIFT = 300e-6;
+const MAX_STRAYS = 12;
 const EDGES_TRIED = 3;
 
 /** A line under a stretch of the delays, on which the probes that found the queue empty lie. */
@@ -11,6 +12,10 @@ export interface FloorLine extends EmptyCluster {
   drift: number;
   /** At send time 0. */
   offsetSeconds: number;
+}
+
+export interface FloorLimits extends ClusterLimits {
+  mayDrift: boolean;
 }
 
 export const heightAbove = ({ sentSeconds, delaySeconds }: TimedProbes, line: FloorLine, i: number): number =>
@@ -38,28 +43,42 @@ function hullSlopes(times: Float64Array, delays: Float64Array): number[] {
     .map(({ span, rise }) => rise / span);
 }
 
+/** The smallest value, leaving out a few stray timestamps that lie far below a dense bottom. */
+function bottomOf(values: Float64Array, resolutionSeconds: number): number {
+  const lowest = new Float64Array(2 * MAX_STRAYS).fill(Infinity);
+  for (const value of values) {
+    let k = lowest.length - 1;
+    if (value >= lowest[k]) continue;
+    for (; k > 0 && lowest[k - 1] > value; k--) lowest[k] = lowest[k - 1];
+    lowest[k] = value;
+  }
+  const isBottom = (value: number, k: number): boolean =>
+    k > 0 &&
+    k <= MAX_STRAYS &&
+    value - lowest[k - 1] > 10 * (lowest[k + MAX_STRAYS - 1] - value + resolutionSeconds);
+  return values.length > 20 * MAX_STRAYS ? (lowest.findLast(isBottom) ?? lowest[0]) : lowest[0];
+}
+
 /** The best floor under the timed probes from `start` to `end`; null if the queue is not seen empty there. */
 export function fitFloorLine(
   timed: TimedProbes,
   start: number,
   end: number,
-  resolutionSeconds: number,
-  mayDrift: boolean,
+  limits: FloorLimits,
 ): FloorLine | null {
   const times = timed.sentSeconds.subarray(start, end);
   const delays = timed.delaySeconds.subarray(start, end);
   const heights = new Float64Array(times.length);
   const lineWith = (drift: number): FloorLine | null => {
-    let offsetSeconds = Infinity;
-    for (let i = 0; i < times.length; i++)
-      offsetSeconds = Math.min(offsetSeconds, delays[i] - drift * times[i]);
-    for (let i = 0; i < times.length; i++) heights[i] = delays[i] - drift * times[i] - offsetSeconds;
-    const cluster = emptyClusterOf(heights, resolutionSeconds, drift === 0 ? 1 : 2);
+    for (let i = 0; i < times.length; i++) heights[i] = delays[i] - drift * times[i];
+    const offsetSeconds = bottomOf(heights, limits.resolutionSeconds);
+    for (let i = 0; i < times.length; i++) heights[i] -= offsetSeconds;
+    const cluster = emptyClusterOf(heights, limits, drift === 0 ? 1 : 2);
     return cluster && { ...cluster, drift, offsetSeconds };
   };
 
   const level = lineWith(0);
-  if (!mayDrift) return level;
+  if (!limits.mayDrift) return level;
   // The true drift gives the narrowest cluster, and of equally narrow ones the fullest.
   const strength = (line: FloorLine | null): number => (line ? line.evidence / line.widthSeconds ** 0.25 : 0);
   const best = hullSlopes(times, delays)

@@ -1,6 +1,6 @@
 // The delay of the empty path through a whole trace. One line usually does. Where the probes stay off it
 // for long, the queue was either busy or the floor moved: it moved if they rest on a floor of their own.
-import { fitFloorLine, heightAbove, type FloorLine } from './floor-line.js';
+import { fitFloorLine, heightAbove, type FloorLimits, type FloorLine } from './floor-line.js';
 import type { TimedProbes } from './timed-probes.js';
 
 /** Holds from the timed probe `start` to the start of the next. */
@@ -14,9 +14,8 @@ const MAX_DEPTH = 12;
 /** A queue held steady by one TCP window also rests on a level, but a much rougher one. */
 const MAX_WIDTH_RATIO = 4;
 
-export function fitFloor(timed: TimedProbes, resolutionSeconds: number, mayDrift: boolean): FloorPiece[] {
-  const fit = (start: number, end: number): FloorLine | null =>
-    fitFloorLine(timed, start, end, resolutionSeconds, mayDrift);
+export function fitFloor(timed: TimedProbes, limits: FloorLimits): FloorPiece[] {
+  const fit = (start: number, end: number): FloorLine | null => fitFloorLine(timed, start, end, limits);
   const whole = fit(0, timed.length);
   if (!whole) return [];
   const maxWidthSeconds = MAX_WIDTH_RATIO * whole.widthSeconds;

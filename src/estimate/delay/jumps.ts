@@ -30,16 +30,16 @@ function candidatesOf({ length, delaySeconds }: TimedProbes, resolutionSeconds: 
 }
 
 function describeSide(
-  { delaySeconds, index }: TimedProbes,
+  { delaySeconds, followsLoss }: TimedProbes,
   start: number,
   end: number,
-): { levels: number[]; untimed: number; probes: number } {
+): { levels: number[]; losses: number; probes: number } {
   const sorted = sortedSample(delaySeconds.subarray(start, end), 200);
-  const probes = index[end - 1] - index[start] + 1;
+  const losses = followsLoss.subarray(start, end).reduce((sum, follows) => sum + follows, 0);
   return {
     levels: [0.1, 0.5, 0.9].map((share) => quantileOf(sorted, share)),
-    untimed: probes - (end - start),
-    probes,
+    losses,
+    probes: end - start,
   };
 }
 
@@ -54,14 +54,31 @@ function movesEverything(
   const after = describeSide(timed, at, Math.min(at + sideProbes, timed.length));
   const spreads = [before, after].map(({ levels }) => levels[2] - levels[0] + 2 * resolutionSeconds);
   const shareBefore = before.probes / (before.probes + after.probes);
-  const missing = before.untimed + after.untimed;
+  const missing = before.losses + after.losses;
   const lossChange =
-    excessEvidence(before.untimed, missing, shareBefore) +
-    excessEvidence(after.untimed, missing, 1 - shareBefore);
-  const dwarfsAnyQueue = Math.abs(seconds) > 10;
-  const looksAlike = Math.max(...spreads) < 3 * Math.min(...spreads) && lossChange < 8;
-  const shifts = before.levels.map((level, k) => (after.levels[k] - level) / seconds);
-  return (looksAlike || dwarfsAnyQueue) && shifts.every((shift) => Math.abs(shift - 1) < 0.4);
+    excessEvidence(before.losses, missing, shareBefore) +
+    excessEvidence(after.losses, missing, 1 - shareBefore);
+  const looksAlike =
+    Math.max(...spreads) < 3 * Math.min(...spreads) &&
+    lossChange < 8 &&
+    Math.abs(seconds) > Math.max(...spreads);
+  return (
+    looksAlike && before.levels.every((level, k) => Math.abs((after.levels[k] - level) / seconds - 1) < 0.4)
+  );
+}
+
+/** A queue cannot drain faster than time passes, nor fill at once to far above all its ups and downs and stay there. */
+function outrunsAnyQueue(timed: TimedProbes, { at, seconds }: Step): boolean {
+  const before = describeSide(timed, at - MIN_SIDE_PROBES, at).levels;
+  const after = describeSide(timed, at, at + MIN_SIDE_PROBES).levels;
+  const gapSeconds = timed.sentSeconds[at] - timed.sentSeconds[at - 1];
+  const isTooFast = seconds < 0 ? -seconds > 2 * gapSeconds : seconds > 50 * gapSeconds && seconds > 0.25;
+  return isTooFast && before.every((level, k) => Math.abs((after[k] - level) / seconds - 1) < 0.25);
+}
+
+export function removeStep({ length, delaySeconds }: TimedProbes, step: Step): Step {
+  for (let i = step.at; i < length; i++) delaySeconds[i] -= step.seconds;
+  return step;
 }
 
 /** Takes the steps out of the delays, so that all are on the first stretch's level, and lists them. */
@@ -75,10 +92,9 @@ export function removeJumps(timed: TimedProbes, resolutionSeconds: number): Step
       ({ at, seconds }) => at > step.at && Math.abs(seconds) > 0.6 * Math.abs(step.seconds),
     );
     const sideProbes = Math.min(MAX_SIDE_PROBES, (next?.at ?? Infinity) - step.at);
-    if (sideProbes < MIN_SIDE_PROBES || !movesEverything(timed, step, sideProbes, resolutionSeconds))
-      continue;
-    for (let i = step.at; i < timed.length; i++) timed.delaySeconds[i] -= step.seconds;
-    steps.push(step);
+    if (sideProbes < MIN_SIDE_PROBES) continue;
+    if (outrunsAnyQueue(timed, step) || movesEverything(timed, step, sideProbes, resolutionSeconds))
+      steps.push(removeStep(timed, step));
   }
   return steps;
 }

@@ -10,7 +10,7 @@ function liesOnStep(sorted: Float64Array, stepSeconds: number): boolean {
   let onStep = 0;
   for (const value of sorted) {
     const steps = (value - sorted[0]) / stepSeconds;
-    if (Math.abs(steps - Math.round(steps)) < 0.005) onStep++;
+    if (Math.abs(steps - Math.round(steps)) < Math.min(0.005, 5e-7 / stepSeconds)) onStep++;
   }
   return onStep >= SHARE_ON_STEP * sorted.length;
 }

@@ -9,6 +9,7 @@ export interface BackToBack extends Peak {
 
 const PEAKS_TRIED = 6;
 const CLOSEST_PAIRS = 30;
+const MIN_CONTESTED_PAIRS = 60;
 const MIN_SPREAD_PAIRS = 3;
 
 /**
@@ -45,10 +46,14 @@ export function backToBackOf({
   if (!fastest) return null;
   // A peak whose distance from the first one repeats is a cross packet after all, and a near one is no other link.
   const isOtherLink = ({ peak: { centre } }: (typeof described)[number]): boolean =>
-    centre > 1.5 * fastest.peak.centre && !peaks.some((peak) => Math.abs(peak.centre - (2 * centre - fastest.peak.centre)) < 2 * toleranceSeconds);
+    centre > 1.5 * fastest.peak.centre &&
+    !peaks.some((peak) => Math.abs(peak.centre - (2 * centre - fastest.peak.centre)) < 2 * toleranceSeconds);
   const candidates = [fastest, ...slower.filter(isOtherLink)];
   const slowest = candidates.at(-1);
   // Only a link that pushed some pairs apart has shown that it could not serve them faster.
   if (!slowest || slowest.spread < MIN_SPREAD_PAIRS) return null;
+  // In a short trace the true peak may be too thin to find, and then its pairs lie below the one that was.
+  const faster = departureGapSeconds.filter((gap) => gap < slowest.peak.centre - 3 * toleranceSeconds).length;
+  if (faster > 0.2 * slowest.peak.count && slowest.peak.count < MIN_CONTESTED_PAIRS) return null;
   return { ...slowest.peak, hasRival: candidates.length > 1 };
 }

@@ -16,6 +16,8 @@ export interface BusyGaps {
 }
 
 const MAX_PAIRS = 4000;
+/** Clocks that print nanoseconds often tick only about once a microsecond. */
+const CLOCK_COMB_SECONDS = 4e-6;
 const MIN_PAIRS = 200;
 
 /** The second probes of the pairs to look at. */
@@ -26,7 +28,8 @@ function busyPairs({ length, sentSeconds, waitSeconds, bytes, typicalBytes, empt
     for (let i = 1; i < length; i++) {
       const overlaps = sentSeconds[i] - sentSeconds[i - 1] < Math.max(waitSeconds[i - 1], waitSeconds[i]);
       const bothWaited = !empty || Math.min(waitSeconds[i - 1], waitSeconds[i]) > empty.topSeconds;
-      if (bytes[i - 1] === typicalBytes && (mustOverlap ? overlaps : overlaps || bothWaited)) pairs[count++] = i;
+      if (bytes[i - 1] === typicalBytes && (mustOverlap ? overlaps : overlaps || bothWaited))
+        pairs[count++] = i;
     }
     return pairs.subarray(0, count);
   };
@@ -59,6 +62,10 @@ export function busyGapsOf(waits: Waits): BusyGaps {
     departureGapSeconds[k] = sendGapSeconds[k] + waitSeconds[i] - waitSeconds[i - 1];
     isCertain[k] = Number(!waits.empty || sendGapSeconds[k] < waitSeconds[i - 1]);
   }
-  const { peaks, tolerance } = findPeaks(sortedCopy(departureGapSeconds), 1.1 * waits.resolutionSeconds);
+  const { peaks, tolerance } = findPeaks(
+    sortedCopy(departureGapSeconds),
+    1.1 * waits.resolutionSeconds,
+    CLOCK_COMB_SECONDS,
+  );
   return { length, sendGapSeconds, departureGapSeconds, isCertain, peaks, toleranceSeconds: tolerance };
 }

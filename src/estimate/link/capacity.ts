@@ -24,13 +24,18 @@ function serviceOf(
 ): Service | null {
   const { toleranceSeconds, peaks } = gaps;
   const isExact = backToBack !== null && toleranceSeconds < 0.03 * backToBack.centre;
-  if (lattice && lattice.sharpness >= SHARP_LATTICE && !isExact) {
+  const isConfirmed =
+    lattice &&
+    backToBack &&
+    lattice.sharpness >= 0.5 &&
+    Math.abs(lattice.offsetSeconds / backToBack.centre - 1) < 0.08;
+  if (lattice && !isExact && (isConfirmed || lattice.sharpness >= SHARP_LATTICE)) {
     const { offsetSeconds, stepSeconds, offsetMarginSeconds } = lattice;
     const seconds = backToBack ? offsetSeconds : offsetSeconds % stepSeconds;
     const crossBytes = (probeBytes * stepSeconds) / seconds;
     const isOrdinary = crossBytes >= DATA_PACKET_BYTES.min && crossBytes <= DATA_PACKET_BYTES.max;
     return backToBack || isOrdinary
-      ? { seconds, marginSeconds: offsetMarginSeconds + toleranceSeconds / 8 }
+      ? { seconds, marginSeconds: offsetMarginSeconds + toleranceSeconds / 16 }
       : null;
   }
   // A receiver that takes packets in batches also makes one blurred peak, but no second one.

@@ -90,9 +90,14 @@ export function latticeOf(
   const good = candidates.filter(({ sharpness }) => sharpness >= Math.max(0.85 * sharpest, MIN_SHARPNESS));
   if (good.length === 0) return null;
   const longest = Math.max(...good.map(({ step }) => step));
-  const { step } = good
+  const { step: longStep } = good
     .filter((each) => each.step > 0.8 * longest)
     .sort((a, b) => b.sharpness - a.sharpness)[0];
+  // TCP sends in pairs, which can make every second point the only ones that stand out.
+  const isDoubled =
+    peaks.some(({ centre }) => Math.abs(Math.abs(((centre - anchor) / longStep) % 1) - 0.5) < 0.05) &&
+    sharpnessOf(gaps, anchor, longStep / 2) >= MIN_SHARPNESS;
+  const step = isDoubled ? longStep / 2 : longStep;
   const rough = refine(gaps, anchor, step, step / 4);
   const lattice = refine(
     gaps,

@@ -5,18 +5,10 @@ import type { Waits } from '../delay/waits.js';
 import { given, unknown } from '../figure.js';
 import type { Figure } from '../report.js';
 import { backToBackOf } from './back-to-back.js';
-import { busyGapsOf, type BusyGaps } from './busy-gaps.js';
+import { busyGapsOf } from './busy-gaps.js';
 import { inferCapacity } from './capacity.js';
-import { latticeOf, type Lattice } from './lattice.js';
-import { hidesLargerPackets, sizeMixOf, type SizeMix, type SizeShare } from './size-mix.js';
-
-export interface CrossSizes {
-  sizes: SizeShare[];
-  meanBytes: number;
-  meanMarginBytes: number;
-  /** From `SizeMix`; null for a single size. */
-  packetsIn: Uint8Array | null;
-}
+import { crossSizesOf, type CrossSizes } from './cross-sizes.js';
+import { latticeOf } from './lattice.js';
 
 export interface Link {
   capacity: Figure;
@@ -28,46 +20,7 @@ export interface Link {
   warnings: Warning[];
 }
 
-/** From this size on, trains of packets are TCP's ordinary bursts. */
-const DATA_PACKET_BYTES = 400;
 const MISMATCH_SHARE = 0.15;
-
-function crossSizesOfMix({ sizes, packetsIn, packetsSeen }: SizeMix): CrossSizes {
-  const meanBytes = sizes.reduce((sum, { bytes, share }) => sum + share * bytes, 0);
-  const variance = sizes.reduce((sum, { bytes, share }) => sum + share * (bytes - meanBytes) ** 2, 0);
-  return {
-    sizes,
-    meanBytes,
-    meanMarginBytes: 1 + 2.5 * Math.sqrt(variance / packetsSeen),
-    packetsIn: sizes.length > 1 ? packetsIn : null,
-  };
-}
-
-function crossSizesOf(
-  gaps: BusyGaps,
-  lattice: Lattice | null,
-  probeBytes: number,
-  bytesPerSecond: number,
-): CrossSizes | null {
-  const probeSeconds = probeBytes / bytesPerSecond;
-  const mix = sizeMixOf(gaps, probeSeconds, bytesPerSecond);
-  if (mix && mix.sizes.length > 1) return crossSizesOfMix(mix);
-  if (lattice) {
-    // Small packets that the lattice hides would shift it off the probe's service time.
-    const shift = (lattice.offsetSeconds - probeSeconds) / lattice.stepSeconds;
-    const bytes = Math.round(lattice.stepSeconds * bytesPerSecond);
-    const meanMarginBytes = 1 + 0.05 * (1 - lattice.sharpness) * bytes;
-    if (Math.abs(shift - Math.round(shift)) < 0.03)
-      return { sizes: [{ bytes, share: 1 }], meanBytes: bytes, meanMarginBytes, packetsIn: null };
-  }
-  return mix && crossSizesOfMix(mix);
-}
-
-function believableSizes(gaps: BusyGaps, lattice: Lattice | null, probeBytes: number, bytesPerSecond: number): CrossSizes | null {
-  const found = crossSizesOf(gaps, lattice, probeBytes, bytesPerSecond);
-  if (!found || found.sizes.some(({ bytes }) => bytes >= DATA_PACKET_BYTES)) return found;
-  return hidesLargerPackets(gaps, probeBytes / bytesPerSecond, found.meanBytes / bytesPerSecond) ? null : found;
-}
 
 export function linkOf(waits: Waits, traits: ProbeTraits, givenBps: number | undefined): Link {
   const warnings: Warning[] = [];
@@ -92,8 +45,16 @@ export function linkOf(waits: Waits, traits: ProbeTraits, givenBps: number | und
     warnings.push({ code: 'capacity-mismatch', message });
   }
   const capacity = givenBps ? given(givenBps) : inferred;
-  const crossSizes = capacity.value ? believableSizes(gaps, lattice, waits.typicalBytes, capacity.value / 8) : null;
-  return { capacity, crossSizes, latticeStepSeconds: lattice?.stepSeconds ?? null, hasBusyNeighbour, warnings };
+  const crossSizes = capacity.value
+    ? crossSizesOf(gaps, lattice, waits.typicalBytes, capacity.value / 8)
+    : null;
+  return {
+    capacity,
+    crossSizes,
+    latticeStepSeconds: lattice?.stepSeconds ?? null,
+    hasBusyNeighbour,
+    warnings,
+  };
 }
 
 /** The time to serve a packet of Ethernet's largest size; null if the capacity is unknown. */

@@ -27,40 +27,49 @@ const MIN_SHARE = 0.02;
 const MIN_EXPLAINED_SHARE = 0.8;
 
 /** The cross bytes between close pairs. They are picked by send gap: picking by bytes would favour small packets. */
-function bytesBetweenClosePairs(gaps: BusyGaps, crossBytes: (gapSeconds: number) => number, longestSeconds: number): Float64Array {
+function bytesBetweenClosePairs(
+  gaps: BusyGaps,
+  crossBytes: (gapSeconds: number) => number,
+  longestSeconds: number,
+): Float64Array {
   const sendGaps = sortedSample(gaps.sendGapSeconds, 400);
   const longestSendGap = Math.max(longestSeconds, quantileOf(sendGaps, MIN_CLOSE_PAIRS / gaps.length));
-  return gaps.departureGapSeconds.filter((_, i) => gaps.isCertain[i] && gaps.sendGapSeconds[i] <= longestSendGap).map(crossBytes).sort();
+  return gaps.departureGapSeconds
+    .filter((_, i) => gaps.isCertain[i] && gaps.sendGapSeconds[i] <= longestSendGap)
+    .map(crossBytes)
+    .sort();
 }
 
 /**
  * The peaks that are taller than sums of smaller packets can explain. Between Poisson probes the number of
  * packets is about geometric, so each one multiplies the count of gaps by a fixed factor.
  */
-function elementarySizes(peakBytes: number[], sortedBytes: Float64Array, toleranceBytes: number): SizeShare[] {
-  const countAt = (bytes: number): number => countUpTo(sortedBytes, bytes + 1.5 * toleranceBytes) - countUpTo(sortedBytes, bytes - 1.5 * toleranceBytes);
+function elementarySizes(
+  peakBytes: number[],
+  sortedBytes: Float64Array,
+  toleranceBytes: number,
+): SizeShare[] {
+  const countAt = (bytes: number): number =>
+    countUpTo(sortedBytes, bytes + 1.5 * toleranceBytes) -
+    countUpTo(sortedBytes, bytes - 1.5 * toleranceBytes);
   const emptyGaps = Math.max(countAt(0), 1);
   const found: { bytes: number; count: number; isBatch: boolean }[] = [];
   for (const bytes of peakBytes.filter((size) => size >= MIN_PACKET_BYTES && size <= MAX_PACKET_BYTES)) {
-    const explained = found.reduce((sum, part) => sum + (part.count / emptyGaps) * countAt(bytes - part.bytes), 0);
+    const explained = found.reduce(
+      (sum, part) => sum + (part.count / emptyGaps) * countAt(bytes - part.bytes),
+      0,
+    );
     const count = countAt(bytes) - explained;
     // TCP sends in pairs, so twice a size is no size of its own, however tall its peak.
     const isBatch = found.some((part) => Math.abs(bytes - 2 * part.bytes) <= 2 * toleranceBytes);
     if (count > 0.5 * explained + 2 * Math.sqrt(explained)) found.push({ bytes, count, isBatch });
   }
-  const tallest = found.filter(({ isBatch }) => !isBatch).sort((a, b) => b.count - a.count).slice(0, MAX_SIZES);
+  const tallest = found
+    .filter(({ isBatch }) => !isBatch)
+    .sort((a, b) => b.count - a.count)
+    .slice(0, MAX_SIZES);
   const total = tallest.reduce((sum, { count }) => sum + count, 0);
   return tallest.map(({ bytes, count }) => ({ bytes: Math.round(bytes), share: count / total }));
-}
-
-/**
- * Larger packets that are multiples of a small one pass for trains of it. Then the gaps that hold anything
- * hold far more packets than the share of empty gaps allows.
- */
-export function hidesLargerPackets(gaps: BusyGaps, probeServiceSeconds: number, packetSeconds: number): boolean {
-  const packets = bytesBetweenClosePairs(gaps, (gapSeconds) => (gapSeconds - probeServiceSeconds) / packetSeconds, 0);
-  const emptyGaps = countUpTo(packets, (2 * gaps.toleranceSeconds) / packetSeconds);
-  return emptyGaps > 0 && packets.reduce((sum, count) => sum + count, 0) / packets.length > (1.5 * (packets.length - emptyGaps)) / emptyGaps;
 }
 
 /** For each total, the last size of the likeliest sum that makes it (−1 if none does), and that sum's cost. */
@@ -106,9 +115,13 @@ export function sizeMixOf(
   const crossBytes = (gapSeconds: number): number => (gapSeconds - probeServiceSeconds) * bytesPerSecond;
   const toleranceBytes = Math.max(gaps.toleranceSeconds * bytesPerSecond, 1);
   const sortedBytes = bytesBetweenClosePairs(gaps, crossBytes, MAX_PACKET_BYTES / bytesPerSecond);
-  const candidates = elementarySizes(gaps.peaks.map(({ centre }) => crossBytes(centre)), sortedBytes, toleranceBytes);
+  const candidates = elementarySizes(
+    gaps.peaks.map(({ centre }) => crossBytes(centre)),
+    sortedBytes,
+    toleranceBytes,
+  );
   // Sizes this close to the tolerance would add up to anything.
-  if (candidates.length === 0 || candidates.some(({ bytes }) => bytes < 3 * toleranceBytes)) return null;
+  if (candidates.length === 0 || candidates.some(({ bytes }) => bytes < 6 * toleranceBytes)) return null;
   const { lastSize, cost, packets } = likeliestSums(candidates);
   const largestBytes = Math.max(...candidates.map(({ bytes }) => bytes));
   const nearest = nearestSums(cost, Math.ceil(1.5 * toleranceBytes), largestBytes);

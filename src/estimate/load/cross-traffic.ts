@@ -1,4 +1,3 @@
-
 import { isLost, type ProbeBatch } from '../../probes/batch.js';
 import type { Losses } from '../buffer/loss-cause.js';
 import type { Waits } from '../delay/waits.js';
@@ -72,7 +71,10 @@ export function crossTrafficOf(evidence: LoadEvidence): CrossTraffic {
   const lowBps = (1 - SHORTFALL_SHARE) * (busy.low ?? 0) - own.carriedBps;
   const highBps = (1 + SHORTFALL_SHARE / 4) * (busy.high ?? 0) - ownSeenBps + ownMarginBps;
   const crossCarriedBps = estimated(carriedBps, lowBps, highBps);
-  const crossOfferedBps = product(crossCarriedBps, offeredOverCarried(evidence.waits, evidence.link, evidence.losses, evidence.fullSeconds));
+  const crossOfferedBps = product(
+    crossCarriedBps,
+    offeredOverCarried(evidence.waits, evidence.link, evidence.losses, evidence.fullSeconds),
+  );
   const spareAt = (capacityBps: number | null, busyShare: number | null): number =>
     (capacityBps ?? capacity.value ?? 0) * (1 - (busyShare ?? 0)) + ownSeenBps;
   const availableBps = estimated(

@@ -3,13 +3,14 @@ import { blockMargin } from '../../numerics/blocks.js';
 import { excessEvidence } from '../../numerics/evidence.js';
 import { clamp, countUpTo, quantileOf } from '../../numerics/order.js';
 import type { Losses } from '../buffer/loss-cause.js';
-import { meanGapOf, noiseOf, type Waits } from '../delay/waits.js';
+import { meanGapOf, noiseOf, usualNoiseOf, type Waits } from '../delay/waits.js';
 import { atLeast, estimated, unknown } from '../figure.js';
 import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Figure } from '../report.js';
 import { BURST_GAP_SHARE, type Spacing } from '../spacing.js';
 
-const LOST_IN_NOISE = 'Waits of a packet or two are lost in the noise of the delays, so idle time does not show. Use finer timestamps.';
+const LOST_IN_NOISE =
+  'Waits of a packet or two are lost in the noise of the delays, so idle time does not show. Use finer timestamps.';
 /** Below this idle share, even taking all of it for hidden work would change little. */
 const NEARLY_SATURATED = 0.1;
 
@@ -34,8 +35,11 @@ function withoutEmptyQueue(waits: Waits, link: Link, losses: Losses): Figure {
   }
   // Probes may have found it empty without making a cluster: those within a sliver of the bottom, or, where
   // not even whole packets show, within a packet of it.
-  const blurSeconds = showsBusyLink || link.capacity.status === 'estimated' ? 0 : (fullPacketSeconds(link) ?? 0);
-  const sliverSeconds = Math.max(0.01 * quantileOf(waits.sortedSeconds, 0.99), noiseOf(waits), blurSeconds) + waits.baseMarginSeconds;
+  const blurSeconds =
+    showsBusyLink || link.capacity.status === 'estimated' ? 0 : (fullPacketSeconds(link) ?? 0);
+  const sliverSeconds =
+    Math.max(0.01 * quantileOf(waits.sortedSeconds, 0.99), noiseOf(waits), blurSeconds) +
+    waits.baseMarginSeconds;
   const mostIdle = (countUpTo(waits.sortedSeconds, sliverSeconds) + 3) / waits.length;
   if (mostIdle > NEARLY_SATURATED && blurSeconds > 0) return atLeast(1 - mostIdle, LOST_IN_NOISE);
   const likelyIdle = isBaseKnown ? countUpTo(waits.sortedSeconds, 0) / waits.length : 0;
@@ -57,21 +61,31 @@ export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses
   let inCluster = 0;
   for (const wait of samples) if (wait <= topSeconds) inCluster++;
   // Waits shorter than the noise fall in the cluster too: about as many as lie just above it.
-  const justAbove =
-    (countUpTo(sortedSeconds, topSeconds + noiseSeconds) - countUpTo(sortedSeconds, topSeconds)) / length;
+  const shareInBand = (band: number): number =>
+    (countUpTo(sortedSeconds, topSeconds + (band + 1) * noiseSeconds) -
+      countUpTo(sortedSeconds, topSeconds + band * noiseSeconds)) /
+    length;
+  const justAbove = shareInBand(0);
+  const hidden = Math.min(justAbove, 1.5 * shareInBand(1));
   const accepted = 1 - losses.queueDropRate;
-  const idle = clamp(inCluster / samples.length - justAbove, 0, 1) * accepted;
+  const idle = clamp(inCluster / samples.length - hidden, 0, 1) * accepted;
   const margin =
     blockMargin(samples.length, (i) => Number(samples[i] <= topSeconds)) + justAbove + 3 / samples.length;
   const busy = 1 - idle;
 
-  const packetSeconds = link.crossSizes && link.capacity.value ? (8 * link.crossSizes.meanBytes) / link.capacity.value : (fullPacketSeconds(link) ?? NaN);
+  const packetSeconds =
+    link.crossSizes && link.capacity.value
+      ? (8 * link.crossSizes.meanBytes) / link.capacity.value
+      : (fullPacketSeconds(link) ?? NaN);
   if (waits.empty.centreSeconds > noiseSeconds && idle > NEARLY_SATURATED) {
-    return unknown('Many probes rest at one delay above the base delay given: an idle link or a steady queue. Check --base-delay.');
+    return unknown(
+      'Many probes rest at one delay above the base delay given: an idle link or a steady queue. Check --base-delay.',
+    );
   }
-  if (noiseSeconds > packetSeconds / 3) {
-    
-    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin, 1) : atLeast(busy - margin, LOST_IN_NOISE);
+  if (noiseSeconds > packetSeconds || usualNoiseOf(waits) > packetSeconds / 5) {
+    return idle < NEARLY_SATURATED
+      ? estimated(busy, busy - margin, 1)
+      : atLeast(busy - margin, LOST_IN_NOISE);
   }
   // Probes that wait for each other add short waits of their own.
   const fromSeconds = topSeconds + (2 * 8 * waits.typicalBytes) / (link.capacity.value ?? NaN);
