@@ -1,5 +1,6 @@
 import { InputError } from '../../common/errors.js';
 import type { Warning } from '../../common/warning.js';
+import { YEAR_2000_SECONDS } from './clocks.js';
 import type { Container, Frame, FrameSink } from './container/frame.js';
 import { isPcap, PcapReader } from './container/pcap.js';
 import { isPcapng, PcapngReader } from './container/pcapng.js';
@@ -115,13 +116,21 @@ export class Capture implements FrameSink {
 
   private noteTime({ wholeSeconds, fractionSeconds }: Frame): void {
     const { packet } = this;
-    packet.isTimed = !Number.isNaN(wholeSeconds);
+    // Time zero is real in a simulation. Beside calendar times, it stands for "unknown".
+    packet.isTimed = wholeSeconds > 0 || (wholeSeconds === 0 && packet.originSeconds < YEAR_2000_SECONDS);
     if (!packet.isTimed) return void this.untimedPackets++;
-    if (this.earliestSeconds === Infinity) packet.originSeconds = wholeSeconds;
+    if (packet.originSeconds === 0 && this.latestSeconds <= 0) {
+      if (this.latestSeconds < 0 || wholeSeconds >= YEAR_2000_SECONDS) this.startClock(wholeSeconds);
+    }
     const seconds = wholeSeconds - packet.originSeconds + fractionSeconds;
     packet.seconds = seconds;
     if (seconds < this.earliestSeconds) this.earliestSeconds = seconds;
     if (seconds > this.latestSeconds) this.latestSeconds = seconds;
+  }
+
+  private startClock(originSeconds: number): void {
+    this.packet.originSeconds = originSeconds;
+    this.earliestSeconds = Infinity;
   }
 
   private changeLink(linkType: number): void {

@@ -1,3 +1,5 @@
+/** Earlier times count from a host's start or a simulation's, and are not dates. */
+export const YEAR_2000_SECONDS = 946_684_800;
 const SAME_ORIGIN_SECONDS = 86_400;
 
 /**

@@ -15,6 +15,7 @@ import {
 import {
   BACK,
   echo,
+  EPOCH_SECONDS,
   join,
   OUT,
   OUT_V6,
@@ -219,6 +220,12 @@ describe('the time that both captures cover', () => {
   it('takes in the losses at its edges when other packets show that the capture ran', () => {
     const flow = onlyFlow(readPair(all, [otherPacket(-1), ...arrived.slice(100, 200), otherPacket(5)]));
     expect(summarizeFlow(flow)).toMatchObject({ sent: 300, lost: 200, inFlight: 0 });
+  });
+
+  it('is not stretched by records with a zero timestamp', () => {
+    const zero = otherPacket(-EPOCH_SECONDS);
+    const flow = onlyFlow(readPair(all, pcap([zero, ...arrived.slice(100, 200), zero])));
+    expect(summarizeFlow(flow)).toMatchObject({ received: 100, lost: 0 });
   });
 
   it("may be the sender's", () => {

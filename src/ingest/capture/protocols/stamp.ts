@@ -34,7 +34,10 @@ export function mayBeStamp(packet: Packet): boolean {
   const seconds = packet.int32(time);
   if ((seconds | packet.int32(time + 4)) === 0) return false;
   if (packet.destinationPort === STAMP_PORT || packet.sourcePort === STAMP_PORT) return true;
-  if (packet.capturedBytes >= 40 && packet.uint16(38) === 0) return true;
+  if (packet.payloadBytes === OPEN_LAYOUT.shortestSenderBytes) return true;
+  // Bytes that must be zero: in either end's packet, or if those are cut off, in the sender's.
+  const zeroAt = packet.capturedBytes >= 40 ? 38 : 16;
+  if (zeroAt + 2 <= packet.capturedBytes && packet.uint16(zeroAt) === 0) return true;
   const sinceNtp = (seconds - NTP_SECONDS_AT_1970) | 0;
   const now = (packet.originSeconds + packet.seconds) | 0;
   return isNear(sinceNtp, now) || isNear(seconds, now) || isNear(sinceNtp, 0) || isNear(seconds, 0);

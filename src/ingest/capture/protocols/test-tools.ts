@@ -1,8 +1,8 @@
 // The datagrams of traffic generators. Each starts with a counter and the time of sending.
+import { YEAR_2000_SECONDS } from '../clocks.js';
 import type { Packet } from '../packet/packet.js';
 import { Sighting } from './sighting.js';
 
-const YEAR_2000_SECONDS = 946_684_800;
 const MOST_SIMULATED_DELAY_SECONDS = 60;
 
 /** Seconds, microseconds, then a counter from 1. Nothing says if that has 32 bits or 64, but a zero upper half. */

@@ -6,7 +6,7 @@ import type { RtpStream } from './rtp-stream.js';
 
 /** Hands each RTCP report to the streams that it is about. */
 export class RtcpRouter {
-  /** Packets that start with a sender or receiver report of a length that fits. */
+  /** Packets whose first report has a length that fits, which chance seldom gives. */
   reportPackets = 0;
   private readonly bySsrc = new FlowIndex<number, RtpStream>();
   private readonly byAddresses = new FlowIndex<string, RtpStream>();
@@ -22,8 +22,8 @@ export class RtcpRouter {
   }
 
   add(packet: Packet): void {
-    const isReport = packet.uint8(1) >> 1 === 100 && 4 * packet.uint16(2) < packet.payloadBytes;
-    if (isReport) this.reportPackets++;
+    if (4 * packet.uint16(2) + 4 > packet.payloadBytes) return;
+    this.reportPackets++;
     let route: Route | undefined;
     for (const report of readRtcp(packet, (ssrc) => this.bySsrc.get(ssrc).length > 0)) {
       route ??= new Route(packet);

@@ -19,6 +19,8 @@ import { StampStream } from './stamp-stream.js';
 import type { Moment } from './stream.js';
 import { TimedStream } from './timed-stream.js';
 
+const LEAST_TAKE_SECONDS = 0.2;
+
 type SequencedFlow = Flow<RtpStream | TimedStream>;
 
 /** Finds the probes among a single capture's packets, by their contents and whatever their ports. */
@@ -29,6 +31,8 @@ export class ProbeFinder implements PacketSink {
   private readonly firstPackets = new FirstPackets((packet, first) => this.addSighting(packet, first));
   private readonly rtcp = new RtcpRouter();
   private readonly replies = new StampReplyRouter();
+  private udpPackets = 0;
+  private lastTakeSeconds = NaN;
 
   constructor(
     fileName: string,
@@ -40,11 +44,15 @@ export class ProbeFinder implements PacketSink {
 
   packet(packet: Packet): void {
     if (packet.protocol !== UDP) return this.addEcho(packet);
+    this.udpPackets++;
     const isTaken = isRtpOrRtcp(packet) ? this.offerAsRtp(packet) : this.offerAsTestTools(packet);
     if (!isTaken && mayBeStamp(packet)) this.addStamp(packet);
   }
 
   take(moment: Moment, resolutionSeconds: number): ProbeFlow[] {
+    // A pipe may bring one packet at a time, and going through every flow for each would cost the most.
+    if (!moment.isFinal && Math.abs(moment.seconds - this.lastTakeSeconds) < LEAST_TAKE_SECONDS) return [];
+    this.lastTakeSeconds = moment.seconds;
     const flowsBefore = this.flows.length;
     const taken = this.flows.take(moment, resolutionSeconds);
     if (!moment.isFinal && this.flows.length < flowsBefore) {
@@ -57,8 +65,9 @@ export class ProbeFinder implements PacketSink {
 
   /** What would make probes of the UDP packets in a capture that has none. */
   get advice(): string {
-    return this.rtcp.reportPackets > 0
-      ? `${this.rtcp.reportPackets} are RTCP reports, which need the RTP packets in the same capture`
+    const { reportPackets } = this.rtcp;
+    return reportPackets > this.udpPackets / 10
+      ? `${reportPackets} are RTCP reports, which need the RTP packets in the same capture`
       : 'none of a known probe format, but any UDP flow can be read from a capture at each end';
   }
 

@@ -137,16 +137,12 @@ export class SequenceLog {
       return NaN;
     }
     const lateBy = window.lastSeq - seq;
-    if (!window.has(seq) && !this.hasTaken && lateBy <= SMALL_STEP && stamp <= this.highestStamp)
-      this.reachBack(seq);
+    const mayBeOvertaken = !this.hasTaken && lateBy <= SMALL_STEP && stamp <= this.highestStamp;
+    if (!window.has(seq) && mayBeOvertaken) this.reachBack(seq);
     if (!window.has(seq) || lateBy > SMALL_STEP + LATEST_ARRIVAL_SECONDS * this.probesPerSecond) {
       return this.addStray(sighting, stamp, false);
     }
-    const { sentSeconds, receivedSeconds, bytes } = window.view();
-    const index = seq - window.firstSeq;
-    sentSeconds[index] = stamp;
-    receivedSeconds[index] = sighting.isTimed ? sighting.seconds : UNTIMED;
-    bytes[index] = sighting.wireBytes;
+    window.set(seq, stamp, sighting.isTimed ? sighting.seconds : UNTIMED, sighting.wireBytes);
     this.missing--;
     return seq;
   }
@@ -155,7 +151,7 @@ export class SequenceLog {
   private reachBack(seq: number): void {
     const count = this.window.firstSeq - seq;
     if (!this.allowance.addGap(count)) return;
-    this.window.startAt(seq);
+    this.window.reachBack(seq, this.first.wireBytes);
     this.missing += count;
   }
 

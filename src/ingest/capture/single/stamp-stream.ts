@@ -29,10 +29,12 @@ export class StampStream extends TimedStream {
   addReply(reply: ReflectorPacket, packet: Seen): boolean {
     const { window } = this.log;
     const seq = this.log.seqOf(reply.senderSeq);
-    if (!window.has(seq) || !reply.senderSent) return false;
-    const sentSeconds =
-      reply.senderSent.wholeSeconds - this.senderOriginSeconds + reply.senderSent.fractionSeconds;
-    const isQuoted = sentSeconds === window.sentOf(seq);
+    if (!window.has(seq)) return false;
+    // Some reflectors swap their own time and the sender's.
+    const isQuoted = [reply.senderSent, reply.sent].some(
+      (time) =>
+        time && time.wholeSeconds - this.senderOriginSeconds + time.fractionSeconds === window.sentOf(seq),
+    );
     if (this.arrivals.get(seq) !== UNREPORTED) {
       // `queuescope probe` repeats a number, with a new time, to read the reflector's count.
       if (reply.seq !== reply.senderSeq && reply.seq > (this.lastReply?.seq ?? 0) + this.spareReplies)

@@ -100,6 +100,16 @@ describe('at the sender', () => {
     expectDelays(delaysOf(onlyFlow(read([...sent, ...replies({ ends })]))), delays(truth));
   });
 
+  it("takes replies that have the reflector's time and the sender's swapped", () => {
+    const swapped = replies().map(({ seconds, bytes }) => {
+      const copy = Buffer.from(bytes);
+      bytes.copy(copy, 42 + 4, 42 + 28, 42 + 36);
+      bytes.copy(copy, 42 + 28, 42 + 4, 42 + 12);
+      return at(seconds, copy);
+    });
+    expectDelays(delaysOf(onlyFlow(read([...sent, ...swapped]))), delays(truth));
+  });
+
   it('reads a single exchange', () => {
     expectDelays(delaysOf(onlyFlow(read([sent[0], replies()[0]]))), [truth[0].delay]);
   });

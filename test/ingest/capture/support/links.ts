@@ -5,10 +5,9 @@ const pppoe = (packet: Buffer) => join([0x11, 0, 0, 1], u16(packet.length + 2), 
 const snap = (packet: Buffer) => join([0xaa, 0xaa, 3, 0, 0, 0], etherType(packet), packet);
 const wifi = (packet: Buffer) =>
   join([0x88, 1, 0, 0], MAC_ADDRESSES, [2, 0, 0, 0, 0, 3, 0, 0, 0, 0], snap(packet));
-const [LABEL, LAST_LABEL] = [
-  [0, 1, 0, 64],
-  [0, 2, 1, 64],
-];
+const LABEL = [0, 1, 0, 64];
+const LAST_LABEL = [0, 2, 1, 64];
+const PSEUDOWIRE_LABEL = [0, 3, 1, 64];
 const COOKED_ADDRESS = [2, 0, 0, 0, 0, 1, 0, 0];
 
 /** Each link's name, its number in a capture, and how it frames an IP packet. */
@@ -18,7 +17,11 @@ export const LINK_CASES: [string, number, (packet: Buffer) => Buffer][] = [
   ['a VLAN', 1, (p) => join(MAC_ADDRESSES, [0x81, 0, 0, 7], etherType(p), p)],
   ['two VLAN tags', 1, (p) => join(MAC_ADDRESSES, [0x88, 0xa8, 0, 7, 0x81, 0, 0, 8], etherType(p), p)],
   ['MPLS', 1, (p) => join(MAC_ADDRESSES, [0x88, 0x47], LABEL, LAST_LABEL, p)],
-  ['an MPLS pseudowire', 1, (p) => join(MAC_ADDRESSES, [0x88, 0x47], LAST_LABEL, [0, 0, 0, 0], ethernet(p))],
+  [
+    'an MPLS pseudowire',
+    1,
+    (p) => join(MAC_ADDRESSES, [0x88, 0x47], PSEUDOWIRE_LABEL, [0, 0, 0, 0], ethernet(p)),
+  ],
   ['PPPoE in a VLAN', 1, (p) => join(MAC_ADDRESSES, [0x81, 0, 0, 7, 0x88, 0x64], pppoe(p))],
   ['802.2 SNAP', 1, (p) => join(MAC_ADDRESSES, u16(p.length + 8), snap(p))],
   ['bare PPPoE', 51, pppoe],
