@@ -17,6 +17,7 @@ const DEFAULT_ROTATE_BYTES = 32 * 2 ** 20;
 /** A table is read whole when a path is restored. */
 const MAX_ROTATE_BYTES = 2 ** 30;
 const DEFAULT_MAX_THREADS = 4;
+const LAST_LINES_MS = 1000;
 
 function originOf(text: string): string {
   if (/^https?:\/\//.test(text) && URL.canParse(text)) return new URL(text).origin;
@@ -74,9 +75,11 @@ export async function serve(flags: ServeFlags): Promise<void> {
 
   // An input that fails is told of, and the other paths carry on.
   const inlet = new Inlet(daemon.engine, stopping.signal, tell);
-  const running = inputs.map((input) => input(inlet).catch((error: unknown) => tell(causeOf(error))));
+  const running = inputs.map((input) => input(inlet).catch((error: unknown) => stopping.signal.aborted || tell(causeOf(error))));
   await stopRequested;
   stopping.abort();
   await Promise.all(running);
   await daemon.stop();
+  // A reader of standard output that has stalled would keep the process alive.
+  setTimeout(() => process.exit(), LAST_LINES_MS).unref();
 }
