@@ -75,7 +75,9 @@ export async function serve(flags: ServeFlags): Promise<void> {
 
   // An input that fails is told of, and the other paths carry on.
   const inlet = new Inlet(daemon.engine, stopping.signal, tell);
-  const running = inputs.map((input) => input(inlet).catch((error: unknown) => stopping.signal.aborted || tell(causeOf(error))));
+  const running = inputs.map((input) =>
+    input(inlet).catch((error: unknown) => stopping.signal.aborted || tell(causeOf(error))),
+  );
   await stopRequested;
   stopping.abort();
   await Promise.all(running);

@@ -114,6 +114,11 @@ export class PathFolder implements Journal {
       if (counted) path.refill(counted.probes);
       const uncounted = await readRows(table, upTo, Infinity);
       if (uncounted) await path.accept(uncounted, table.writtenSeconds);
+      const skipped = [counted, uncounted]
+        .flatMap((flow) => flow?.warnings ?? [])
+        .some(({ code }) => code === 'lines-skipped');
+      if (skipped)
+        this.policy.onNotice(`${path.name}: the estimate goes without the damaged rows of ${table.file}`);
       return true;
     } catch (error) {
       this.policy.onNotice(`${path.name}: the estimate goes without a damaged table: ${causeOf(error)}`);

@@ -2,8 +2,8 @@ import { readdir, rm, stat, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseProbeTable } from '../../ingest/read-trace.js';
 import { sliceBatch, type ProbeBatch } from '../../probes/batch.js';
+import type { ProbeFlow } from '../../probes/flow.js';
 import { TABLE_HEADER, tableRows } from '../../probes/table-text.js';
-import type { Probes } from '../paths/checkpoint.js';
 import { syncFolderOf, withFile } from './durable-files.js';
 
 const NAME = /^probes-(\d{15})\.csv$/;
@@ -50,7 +50,7 @@ export async function readHead(table: Table): Promise<string> {
 }
 
 /** The table's rows between two places in the path's journal; undefined if it has none there. */
-export async function readRows(table: Table, from: number, to: number): Promise<Probes | undefined> {
+export async function readRows(table: Table, from: number, to: number): Promise<ProbeFlow | undefined> {
   const [first, last] = [Math.max(0, from - table.start), Math.min(table.bytes, to - table.start)];
   if (first >= last) return undefined;
   const head = Buffer.from(first > 0 ? await readHead(table) : '');

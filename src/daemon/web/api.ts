@@ -9,6 +9,8 @@ import type { Content } from './dashboard-files.js';
 import { METRICS_TYPE, metricsText } from './metrics.js';
 import { PostReader } from './posts.js';
 
+const EMPTY_RECEIPT = { accepted: 0, duplicates: 0, late: 0 };
+
 export interface Services {
   engine: Engine;
   watcher: Watcher;
@@ -87,8 +89,8 @@ export class Api {
 
   private post(name: string, request: IncomingMessage): Promise<Content> {
     return this.posts.withTable(request, async (flow) => {
-      if (flow.probes.length === 0) return json({ accepted: 0, duplicates: 0, late: 0 });
-      return json(await this.services.engine.accept(name, flow));
+      const receipt = flow.probes.length > 0 ? await this.services.engine.accept(name, flow) : EMPTY_RECEIPT;
+      return json({ ...receipt, warnings: flow.warnings });
     });
   }
 }

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { InputError } from '../../common/errors.js';
+import type { Trace } from '../../ingest/format.js';
 import { openAnyFormat } from '../../ingest/sniffer.js';
 import { probeTableFormat } from '../../ingest/table/table-reader.js';
 import { allocateBatch } from '../../probes/batch.js';
@@ -44,13 +45,21 @@ async function readTable(request: IncomingMessage, admit: (chunk: Buffer) => voi
       admit(chunk);
       reader.write(chunk);
     }
-    const { flows, warnings } = reader.end();
-    const cutOff = warnings.find(({ code }) => code === 'cut-off');
-    if (cutOff) throw new InputError('the post: its last row is cut off');
-    if (flows.length > 1) throw new InputError(`the post: holds ${flows.length} flows, not one`);
-    return flows[0] ?? flowOf(allocateBatch(0));
+    // HTTP has told us that the post is whole, so its last row needs no line end.
+    reader.write(Buffer.from('\n'));
+    return onlyFlowOf(reader.end());
   } catch (error) {
     if (error instanceof InputError) throw new Rejection(400, error.message);
     throw request.errored ? new Rejection(400, 'the post was broken off') : error;
   }
+}
+
+/** A row that was left out must not be acknowledged, so what is a warning in a file is an error here. */
+function onlyFlowOf({ flows, warnings }: Trace): ProbeFlow {
+  const leftOut = warnings.find(({ code }) => code === 'lines-skipped' || code === 'cut-off');
+  if (leftOut)
+    throw new InputError(`${leftOut.message.replace(/ and left out\.$|\.$/, '')}, so nothing was stored`);
+  if (flows.length > 1) throw new InputError(`the post: holds ${flows.length} flows, not one`);
+  const flow = flows[0] ?? flowOf(allocateBatch(0));
+  return { ...flow, warnings: [...warnings, ...flow.warnings] };
 }

@@ -45,6 +45,7 @@ export class WebServer {
   ) {
     const timeouts = {
       headersTimeout: HEADERS_TIMEOUT_MS,
+      keepAliveTimeout: 1000 * LIMITS.postSeconds,
       requestTimeout: 1000 * LIMITS.postSeconds,
       connectionsCheckingInterval: HEADERS_TIMEOUT_MS / 2,
     };

@@ -11,10 +11,10 @@ const table = tableOf(probes);
 describe('posts', () => {
   it('give exactly the estimate of analyze, in overlapping parts and out of order', async () => {
     const daemon = await serve(['--capacity', '1M']);
-    await daemon.post('a', tableOf(probes, 3000));
+    await daemon.post('a', tableOf(probes, 3000).trimEnd());
     await daemon.post('a', tableOf(probes, 0, 1234));
     const { json } = await daemon.post('a', tableOf(probes, 1000, 3500));
-    expect(json).toEqual({ accepted: 1766, duplicates: 734, late: 0 });
+    expect(json).toEqual({ accepted: 1766, duplicates: 734, late: 0, warnings: [] });
     const expected = analyzed(table, { capacityBps: CAPACITY_BPS });
     expect(findingsOf(await daemon.report('a'))).toEqual(expected);
 

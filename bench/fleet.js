@@ -1,0 +1,38 @@
+// One shard against two, each held to a core of its own, under more paths than either fleet keeps up with.
+//   node bench/fleet.js [PATHS]
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { call, simulatedPosts, startDaemon } from './daemon/rig.js';
+import { steadyLoad, WARM_UP_SECONDS } from './daemon/steady-load.js';
+import { scratchFolder } from './support/measure.js';
+
+const paths = Number(process.argv[2] ?? 300);
+const posts = simulatedPosts(WARM_UP_SECONDS + 12);
+
+async function startBroker() {
+  const child = spawn('nats-server', ['-js', '-sd', scratchFolder(), '-a', '127.0.0.1', '-p', '-1']);
+  process.on('exit', () => child.kill());
+  for await (const line of createInterface(child.stderr)) {
+    const address = /client connections on (\S+)/.exec(line)?.[1];
+    if (address) return { child, url: `nats://${address}` };
+  }
+  throw new Error('nats-server did not start');
+}
+
+async function measure(count) {
+  const broker = await startBroker();
+  const shards = [];
+  for (let index = 0; index < count; index++) {
+    shards.push(await startDaemon(['--nats', broker.url, '--shard', `${index}/${count}`], index));
+  }
+  let turn = 0;
+  const send = (path, table) => call(`${shards[turn++ % count].url}/v1/paths/${path}/probes`, table);
+  const result = await steadyLoad(shards, { paths, clients: 1, posts, send });
+  await Promise.all(shards.map((shard) => shard.stop()));
+  broker.child.kill();
+  await once(broker.child, 'exit');
+  return result;
+}
+
+console.table({ 'one shard': await measure(1), 'two shards': await measure(2) });
