@@ -86,11 +86,14 @@ export class Ledger {
   /** A number that a query can repeat. Never 0, at which some reflectors start a new count. */
   answeredSeq: number | null = null;
   isOwnReflector = false;
+  /** Settled probes from this number on came after the latest restart. */
+  lastRestartSeq: number | null = null;
   private readonly counter = new ReplyCounter();
   private readonly entries: Entry[] = [];
   private readonly byStamp = new Map<number, Entry>();
   private settledPosition = -1;
   private latestReceivedSeconds = -Infinity;
+  private nextSeq = 0;
   private stalledInARow = 0;
   private gaveUpOnGap = false;
 
@@ -164,12 +167,16 @@ export class Ledger {
   }
 
   private settleAnswered(departure: Departure, reply: Reply, positions: number[], sink: Sink): void {
-    if (isRestartBetween(this.settledPosition, positions[0])) this.latestReceivedSeconds = -Infinity;
+    if (isRestartBetween(this.settledPosition, positions[0])) {
+      this.latestReceivedSeconds = -Infinity;
+      this.lastRestartSeq = this.nextSeq;
+    }
     this.settledPosition = Math.max(this.settledPosition, ...positions);
     this.stalledInARow = reply.isStalled ? this.stalledInARow + 1 : 0;
     this.gaveUpOnGap = false;
     if (departure.isQuery) return;
 
+    this.nextSeq = departure.seq + 1;
     const hasTime = isTimed(reply.receivedSeconds);
     if (reply.receivedSeconds < this.latestReceivedSeconds) this.fates.reordered++;
     if (hasTime) this.latestReceivedSeconds = reply.receivedSeconds;

@@ -1,3 +1,4 @@
+import { countUpTo } from '../../numerics/order.js';
 import { allocateBatch, concatBatches, isTimed, sliceBatch, type ProbeBatch } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import { probingWarnings, type ProbingStatistics } from './statistics.js';
@@ -6,10 +7,18 @@ const KEPT_PROBES = 500_000;
 // The lowest delay is looked for among so few probes that the clocks cannot drift far apart meanwhile.
 const FLOOR_PROBES = 12_000;
 
+/** Under load, a jump of the reflector's clock cannot be told from a deeper buffer, so none is risked. */
+function longestStretch(probes: ProbeBatch, restartSeqs: number[]): ProbeBatch {
+  const cuts = [0, ...restartSeqs.map((seq) => countUpTo(probes.seq, seq - 1)), probes.length];
+  const stretches = cuts.slice(1).map((end, i) => sliceBatch(probes, cuts[i], end));
+  return stretches.reduce((longest, stretch) => (stretch.length > longest.length ? stretch : longest));
+}
+
 /** The newest probes of a run of any length, in a ring. */
 export class RunRecord {
   private readonly ring: ProbeBatch;
   private added = 0;
+  private restartSeqs: number[] = [];
   private latest: { flow: ProbeFlow; statistics: ProbingStatistics } | undefined;
 
   constructor(private readonly capacity = KEPT_PROBES) {
@@ -30,6 +39,11 @@ export class RunRecord {
       ring.receivedSeconds[at] = probes.receivedSeconds[i];
       ring.bytes[at] = probes.bytes[i];
     }
+    const { lastRestartSeq } = statistics;
+    if (lastRestartSeq !== null && lastRestartSeq !== this.restartSeqs.at(-1)) {
+      const oldestSeq = ring.seq[this.added > this.capacity ? this.added % this.capacity : 0];
+      this.restartSeqs = [...this.restartSeqs.filter((seq) => seq > oldestSeq), lastRestartSeq];
+    }
   }
 
   /** The mean delay of the probes added last, above the lowest of late; null if none of them was timed. */
@@ -49,7 +63,7 @@ export class RunRecord {
       const message = `The result is for the newest ${this.capacity} of the run's ${this.added} probes.`;
       warnings.push({ code: 'newest-probes-only', message });
     }
-    const probes = this.newest(this.capacity);
+    const probes = longestStretch(this.newest(this.capacity), this.restartSeqs);
     return { flow: { ...flow, probes, duplicates: statistics.duplicates, warnings }, statistics };
   }
 

@@ -181,6 +181,7 @@ export class Sender {
       reflector: ledger.reflectorKind,
       reflectorMarksStalls: ledger.isOwnReflector,
       reflectorRestarts: ledger.restarts,
+      lastRestartSeq: ledger.lastRestartSeq,
       spacing: settings.spacing,
       sent,
       ...ledger.fates,

@@ -11,6 +11,8 @@ export interface ProbingStatistics extends Fates {
   /** Only `queuescope reflect` does. */
   reflectorMarksStalls: boolean;
   reflectorRestarts: number;
+  /** Probes from this number on came after the latest restart. */
+  lastRestartSeq: number | null;
   spacing: 'poisson' | 'periodic';
   /** Once the run is over: `timed` + `spoiled` + `lost` + `repliesLost` + `leftOut` + those in flight. */
   sent: number;
@@ -57,7 +59,11 @@ export function probingWarnings(statistics: ProbingStatistics): Warning[] {
   }
   if (reflectorRestarts > 0) {
     const times = reflectorRestarts === 1 ? 'once' : `${reflectorRestarts} times`;
-    warn('reflector-restarted', `The reflector restarted ${times}, or a NAT gave the probes a new port.`);
+    warn(
+      'reflector-restarted',
+      `The reflector restarted ${times}, or a NAT gave the probes a new port. Its clock may have jumped, ` +
+        'so the result is for the longest stretch without a restart.',
+    );
   }
   if (leftOut > 0) {
     warn(

@@ -48,7 +48,8 @@ function play(script, firstSeq = 0) {
     run.settle();
   });
   const inFlight = run.close();
-  return { outcome: run.outcome, inFlight, ...run.ledger.fates, restarts: run.ledger.restarts };
+  const { restarts, lastRestartSeq } = run.ledger;
+  return { outcome: run.outcome, inFlight, ...run.ledger.fates, restarts, lastRestartSeq };
 }
 
 // In an outcome, `.` is timed, `L` lost, and `?` arrived at an unknown time.
@@ -60,7 +61,7 @@ it.each([
   ['stalls at either end', '.s.S.', '.?.?.', { spoiled: 2, timed: 3 }],
   ['a duplicate next to a loss', '..dLd.', '...L..', { duplicates: 2, lost: 1 }],
   ['an unanswered end', '...Lr', '...', { inFlight: 2, lost: 0 }],
-  ['a restart', '....LLL!.L.', '......L.', { restarts: 1, leftOut: 3, lost: 1 }],
+  ['a restart', '....LLL!.L.', '......L.', { restarts: 1, lastRestartSeq: 4, leftOut: 3, lost: 1 }],
   ['a reflector that started late', 'LLLLLL..', '..', { leftOut: 6, lost: 0 }],
   ['an outage', `..${'L'.repeat(60)}..`, '....', { leftOut: 60, lost: 0 }],
   ['an outage at the end', `..${'L'.repeat(60)}`, '..', { leftOut: 60, inFlight: 0 }],

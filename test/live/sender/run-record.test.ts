@@ -4,7 +4,7 @@ import { LOST } from '../../../src/probes/batch.js';
 import { ProbeBuilder } from '../../../src/probes/builder.js';
 import { flowOf } from '../../../src/probes/flow.js';
 
-const STATISTICS = { reflectorMarksStalls: true, duplicates: 0, probesPerSecond: null };
+const STATISTICS = { reflectorMarksStalls: true, lastRestartSeq: null, duplicates: 0, probesPerSecond: null };
 
 function flowWith(firstSeq, delays) {
   const probes = new ProbeBuilder({ originSeconds: 1000, receiverOffsetSeconds: 0 });
@@ -21,6 +21,13 @@ it('keeps the newest probes in order, and says so', () => {
   const { probes, warnings } = record.result().flow;
   expect([...probes.seq]).toEqual([7, 8, 9, 10, 11]);
   expect(warnings).toMatchObject([{ code: 'newest-probes-only' }]);
+});
+
+it('gives the longest stretch between restarts of the reflector', () => {
+  const record = new RunRecord();
+  record.add(flowWith(0, [1, 1, 5, 5]), { ...STATISTICS, lastRestartSeq: 2 });
+  record.add(flowWith(4, [5, 9]), { ...STATISTICS, lastRestartSeq: 5 });
+  expect([...record.result().flow.probes.seq]).toEqual([2, 3, 4]);
 });
 
 it('gives the latest wait above the lowest delay, whatever the clocks say', () => {
