@@ -1,0 +1,22 @@
+import type { Random } from './random.js';
+
+/** The lognormal law with a given mean and standard deviation. */
+export class Lognormal {
+  private readonly mu: number;
+  private readonly sigma: number;
+
+  constructor(mean: number, deviation: number) {
+    const variance = Math.log1p((deviation / mean) ** 2);
+    this.mu = Math.log(mean) - variance / 2;
+    this.sigma = Math.sqrt(variance);
+  }
+
+  draw(random: Random): number {
+    return Math.exp(this.mu + this.sigma * random.normal());
+  }
+
+  /** The period that a random instant falls in, which favours each period by its length. */
+  drawLengthBiased(random: Random): number {
+    return this.draw(random) * Math.exp(this.sigma ** 2);
+  }
+}
