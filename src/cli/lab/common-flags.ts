@@ -1,0 +1,41 @@
+import { htmlOption, jsonOption, numberOption, seedOption } from '../options.js';
+
+interface TextOption {
+  type: 'string';
+  requiresArg: true;
+  describe: string;
+}
+
+export const textOption = (describe: string): TextOption => ({ type: 'string', requiresArg: true, describe });
+
+export function choiceOption<Choice extends string>(
+  describe: string,
+  choices: Choice[],
+): TextOption & { choices: Choice[] } {
+  return { ...textOption(describe), choices };
+}
+
+/** Numbers with commas between them; the flag may also be repeated. */
+export function numberListOption(
+  ...definition: Parameters<typeof numberOption>
+): TextOption & { coerce: (list: string | string[]) => number[] } {
+  const option = numberOption(...definition);
+  return { ...option, coerce: (list) => String(list).split(',').map(option.coerce) };
+}
+
+export const fromOption = textOption('Start from the path that this output of "analyze --json" describes');
+
+export const commonFlags = {
+  seed: seedOption,
+  workers: { ...numberOption('workers', 'Threads to use', 'count'), defaultDescription: 'one for each core' },
+  json: jsonOption,
+  html: htmlOption,
+};
+
+export interface CommonFlags {
+  seed: number;
+  workers?: number;
+  json?: boolean;
+  html?: string;
+  from?: string;
+}

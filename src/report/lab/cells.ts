@@ -1,0 +1,33 @@
+import type { Warning } from '../../common/warning.js';
+import type { Interval } from '../../numerics/bootstrap.js';
+import type { Block } from '../html/page.js';
+import { formatNumber } from '../units.js';
+
+export const ABSENT = '–';
+
+/** Four digits; heavy tails can give figures that are too long to write out. */
+export const figure = (value: number): string =>
+  Math.abs(value) < 1e9 ? formatNumber(value, 4) : value.toExponential(3);
+
+export const percent = (share: number, decimals = 2): string => `${(100 * share).toFixed(decimals)} %`;
+
+export const signedPercent = (share: number): string => `${share < 0 ? '' : '+'}${percent(share, 1)}`;
+
+export function cell<Value>(value: Value | null | undefined, format: (value: Value) => string): string {
+  return value === null || value === undefined ? ABSENT : format(value);
+}
+
+export const range = ({ low, high }: Interval, format = figure): string =>
+  `${format(low)} to ${format(high)}`;
+
+/** A table whose first column names the rows, and whose others hold numbers. */
+export function numberTable(rows: string[][]): Block {
+  return { kind: 'table', rows, alignments: 'l'.padEnd(rows[0].length, 'r') };
+}
+
+export const heading = (text: string): Block => ({ kind: 'heading', text });
+export const paragraph = (text: string): Block => ({ kind: 'paragraph', text });
+
+export function warningsBlock(warnings: Warning[]): Block {
+  return { kind: 'warnings', messages: warnings.map(({ message }) => message) };
+}
