@@ -130,7 +130,16 @@ describe('matching by contents', () => {
 
   it('counts a packet once when either capture saw it twice', () => {
     const twice = (frames: Frame[]) => [...frames, ...shifted(frames, 2e-5)];
-    expect(expectTruth(readPair(twice(sent), twice(received))).duplicates).toBe(received.length);
+    const flow = expectTruth(readPair(twice(sent), twice(received)));
+    expect([flow.duplicates, codesOf(flow)]).toEqual([received.length, ['captured-twice']]);
+  });
+
+  it("leaves out iperf3's greeting, however often it was captured", () => {
+    const greeting = at(-1, udp(Buffer.from('9876')));
+    const iperf3 = ({ index }: Journey) => udp(join(u32(9), u32(1000 * index), u32(index + 1)));
+    expectTruth(
+      readPair([greeting, greeting, ...departures(truth, iperf3)], [greeting, ...arrivals(truth, iperf3)]),
+    );
   });
 
   it('gives only loss for a capture without timestamps', () => {

@@ -24,7 +24,8 @@ const FIELDS = HASHES + FULL_DEPTH;
 export interface Leg {
   readonly route: Route;
   readonly hopLimit: number;
-  readonly firstPayloadBytes: number;
+  /** How many four-byte packets it opens with, which is how iperf3 greets. */
+  greetings: number;
   kind: string;
   ssrc: number;
   depth: number;
@@ -108,7 +109,7 @@ export class PacketStore implements PacketSink {
     const leg = {
       route,
       hopLimit: packet.hopLimit,
-      firstPayloadBytes: packet.payloadBytes,
+      greetings: 0,
       kind: route.isUdp ? 'udp' : 'ping',
       ssrc: 0,
       depth: FULL_DEPTH,
@@ -127,8 +128,8 @@ export class PacketStore implements PacketSink {
     earlier.push(...latest);
     if (proven) [leg.kind, leg.ssrc] = [proven.kind, proven.ssrc];
     if (proven || leg.count >= PACKETS_TO_TELL_KIND) leg.sightings = undefined;
-    // iperf3 opens with a four-byte greeting, which is not one of its probes.
-    if (proven?.kind === 'iperf3' && leg.firstPayloadBytes === 4) {
+    if (packet.payloadBytes === 4 && leg.greetings === leg.count) leg.greetings++;
+    for (; proven?.kind === 'iperf3' && leg.greetings > 0; leg.greetings--) {
       leg.first = this.blockOf(leg.first)[(leg.first % BLOCK_PACKETS) * FIELDS + NEXT];
       leg.count--;
     }

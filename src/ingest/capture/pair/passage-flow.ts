@@ -1,6 +1,7 @@
 import type { Warning } from '../../../common/warning.js';
 import { allocateBatch, LOST, UNTIMED } from '../../../probes/batch.js';
 import { PLAIN_TRAITS, type ProbeFlow } from '../../../probes/flow.js';
+import { withCopiesExplained } from '../copies.js';
 import type { Passage } from './passage.js';
 import { firstPast, UNMATCHED } from './track.js';
 
@@ -69,13 +70,14 @@ export function flowOfPassage(passage: Passage, id: string): ProbeFlow {
     probes.bytes[i] = sent.bytes[source];
   }
   const resolutionSeconds = Math.max(from.capture.resolutionSeconds, to.capture.resolutionSeconds);
-  const named = { id, kind: from.legs[0].kind, route: from.legs[0].route.toString() };
-  return {
-    ...named,
+  return withCopiesExplained({
+    id,
+    kind: from.legs[0].kind,
+    route: from.legs[0].route.toString(),
     probes,
     duplicates: matching.duplicates,
     inFlight: stop - end,
     traits: { ...PLAIN_TRAITS, lossOrder: isCounted ? 'unknown' : 'known', resolutionSeconds },
     warnings: warningsOf(passage, start + sent.length - stop),
-  };
+  });
 }

@@ -1,5 +1,6 @@
 import { inSendingOrder } from '../../../probes/batch.js';
 import type { ProbeFlow } from '../../../probes/flow.js';
+import { withCopiesExplained } from '../copies.js';
 import { FlowIds } from '../flow-ids.js';
 import type { Allowance } from '../limits.js';
 import type { Route } from '../packet/route.js';
@@ -56,8 +57,8 @@ export class FlowList {
         ...part.traits,
         resolutionSeconds: Math.max(part.traits.resolutionSeconds, resolutionSeconds),
       };
-      const named = { id, kind, route: route.toString() };
-      taken.push({ ...part, ...named, traits, probes: inSendingOrder(part.probes) });
+      const probes = inSendingOrder(part.probes);
+      taken.push(withCopiesExplained({ ...part, id, kind, route: route.toString(), traits, probes }));
     }
     this.flows = this.flows.filter((flow) => !flow.hasEnded);
     return taken;
