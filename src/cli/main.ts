@@ -29,6 +29,14 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(EXIT_UNREADABLE);
 });
 
+/** yargs turns a repeated flag into a list, which only the flags declared as lists expect. */
+function refuseRepeatedFlags(flags: Record<string, unknown>, declared: Record<string, unknown>): true {
+  const { string: texts, array: lists } = declared as Record<'string' | 'array', string[]>;
+  const repeated = texts.find((name) => Array.isArray(flags[name]) && !lists.includes(name));
+  if (repeated) throw new UsageError(`--${repeated} was given more than once`);
+  return true;
+}
+
 const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
 const parser = yargs(process.argv.slice(2))
   .scriptName('queuescope')
@@ -39,6 +47,7 @@ const parser = yargs(process.argv.slice(2))
   .demandCommand(1, 'name a command')
   .recommendCommands()
   .strict()
+  .check(refuseRepeatedFlags)
   .wrap(Math.min(110, process.stdout.columns || 110))
   .fail((message: string | null, error: Error | undefined) => {
     if (error && !message) throw error;

@@ -38,6 +38,7 @@ function numericOption(parse: (text: string | number) => number) {
     describe,
     coerce(text) {
       try {
+        if (Array.isArray(text)) throw new UsageError('was given more than once');
         const value = parse(text);
         if (!RANGES[range].accepts(value))
           throw new UsageError(`must be ${RANGES[range].wanted}, not ${text}`);

@@ -2,7 +2,7 @@
 import type { Warning } from '../common/warning.js';
 import { quantileOf } from '../numerics/order.js';
 import type { ProbeTraits } from '../probes/flow.js';
-import { STANDING_QUEUE } from './buffer/buffer.js';
+
 import type { Losses } from './buffer/loss-cause.js';
 import type { Waits } from './delay/waits.js';
 import { loadChangeSeconds } from './load/load-change.js';
@@ -46,7 +46,14 @@ export function inputWarnings({ delay, sendTimes, lossDirection, lossOrder }: Pr
   ]);
 }
 
-function clockWarnings({ steps, base, sentSeconds, resolutionSeconds, sortedSeconds }: Waits): Warning[] {
+function clockWarnings({
+  steps,
+  base,
+  baseAdvice,
+  sentSeconds,
+  resolutionSeconds,
+  sortedSeconds,
+}: Waits): Warning[] {
   const described = steps
     .slice(0, 3)
     .map(
@@ -70,7 +77,7 @@ function clockWarnings({ steps, base, sentSeconds, resolutionSeconds, sortedSeco
       'coarse-timestamps',
       `The delays are recorded in steps of up to ${inMs(resolutionSeconds)}, and the intervals are wider for it.`,
     ],
-    [base.source === 'smallest-delay', 'queue-never-empty', STANDING_QUEUE],
+    [baseAdvice !== null, 'queue-never-empty', baseAdvice ?? ''],
     [
       base.source === 'remembered',
       'base-delay-remembered',

@@ -1,4 +1,4 @@
-import { blockMargin } from './blocks.js';
+import { blockMargin, blockMeans } from './blocks.js';
 
 export interface FittedLine {
   intercept: number;
@@ -22,6 +22,8 @@ export function fitLine(xs: ArrayLike<number>, ys: ArrayLike<number>): FittedLin
   if (!(variance > (1e-9 * meanX) ** 2)) return { intercept: meanY, slope: 0, slopeMargin: Infinity };
   const slope = covariance / variance;
   const intercept = meanY - slope * meanX;
-  const influence = (i: number): number => ((xs[i] - meanX) * (ys[i] - intercept - slope * xs[i])) / variance;
-  return { intercept, slope, slopeMargin: blockMargin(count, influence) };
+  const influences = new Float64Array(count);
+  for (let i = 0; i < count; i++)
+    influences[i] = ((xs[i] - meanX) * (ys[i] - intercept - slope * xs[i])) / variance;
+  return { intercept, slope, slopeMargin: blockMargin(blockMeans(influences)) };
 }

@@ -11,9 +11,6 @@ import type { Occupancy } from './occupancy.js';
 
 type BufferFigures = Pick<Estimate, 'bufferSeconds' | 'bufferBytes' | 'bufferPackets' | 'queueLimit'>;
 
-export const STANDING_QUEUE =
-  'The queue was never seen empty, so even the smallest delay may include a wait. Give --base-delay, or probe through a quiet spell too.';
-
 const NO_CEILING: Record<Exclude<Losses['cause'], 'overflow'>, string> = {
   none: 'The buffer never overflowed. Probe while the link is loaded.',
   random:
@@ -132,10 +129,10 @@ export function bufferOf(
     shift * (value ?? 0) + waits.baseMarginSeconds + waits.resolutionSeconds / 2,
   );
   bufferPackets = widened(bufferPackets, Math.round(shift * (bufferPackets.value ?? 0)));
-  const isBaseKnown = waits.base.source !== 'smallest-delay';
-  if (!isBaseKnown)
+  const { baseAdvice } = waits;
+  if (baseAdvice)
     [bufferSeconds, bufferPackets] = [bufferSeconds, bufferPackets].map((figure) =>
-      asLowerBound(figure, STANDING_QUEUE),
+      asLowerBound(figure, baseAdvice),
     );
   const figures: BufferFigures = {
     bufferSeconds,

@@ -1,8 +1,8 @@
 // The size of a buffer that was seen to overflow.
 import { median, medianAbsoluteDeviation } from 'simple-statistics';
-import { blockMargin } from '../../numerics/blocks.js';
+import { blockMargin, blockMeans } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
-import { clamp, quantileOf, sortedCopy } from '../../numerics/order.js';
+import { clamp, quantileOf, sortedCopy, sortedSample } from '../../numerics/order.js';
 import type { Waits } from '../delay/waits.js';
 import { around } from '../figure.js';
 import type { Figure } from '../report.js';
@@ -30,7 +30,7 @@ function atZeroGap(neighbours: readonly Neighbour[], valueOf: (neighbour: Neighb
   const mean = intercept + slope * meanGap;
   // The queue can only be lower away from a loss.
   const value = Math.max(intercept, mean);
-  return { value, margin: 1.5 * blockMargin(values.length, (i) => values[i]) + (value - mean) / 2 };
+  return { value, margin: 1.5 * blockMargin(blockMeans(new Float64Array(values))) + (value - mean) / 2 };
 }
 
 /** The value that so many probes for each loss exceed. */
@@ -43,6 +43,17 @@ function exceededLevel(sorted: Float64Array, runs: readonly LossRun[], atLosses:
   const value = nearTop(sorted, runs, 0.7);
   const low = Math.max(nearTop(sorted, runs, 2.5), Math.min(quantileOf(atLosses, 0.5), value));
   return { value, margin: Math.max(value - low, nearTop(sorted, runs, 0.2) - value) };
+}
+
+/** The highest whole count that so many probes reach. */
+function topCount(packets: Float64Array, isSkipped: Uint8Array | null, probes: number): number {
+  const tally = new Map<number, number>();
+  const floor = quantileOf(sortedSample(packets, 200), 0.25);
+  for (let i = 0; i < packets.length; i++) {
+    if (packets[i] > floor && !isSkipped?.[i]) tally.set(packets[i], (tally.get(packets[i]) ?? 0) + 1);
+  }
+  let reached = 0;
+  return [...tally].sort(([a], [b]) => b - a).find(([, count]) => (reached += count) >= probes)?.[0] ?? floor;
 }
 
 /** K: the ceiling of the number of packets that the probes found. */
@@ -61,11 +72,7 @@ export function ceilingPackets(
   const calm = neighbours.filter(({ at }) => !isDisturbed[at]);
   const skipsStalls = calm.length > 0.25 * neighbours.length;
   const atLosses = countsAt(skipsStalls ? calm : neighbours);
-  const top = nearTop(
-    (skipsStalls ? packets.filter((_, i) => !isDisturbed[i]) : packets.slice()).sort(),
-    runs,
-    TOP_PROBES_PER_LOSS,
-  );
+  const top = topCount(packets, skipsStalls ? isDisturbed : null, TOP_PROBES_PER_LOSS * countLosses(runs));
   if (!areClose)
     return { value: top, margin: skipsStalls ? 1 : Math.max(top - quantileOf(atLosses, 0.5), 1) };
   const value = Math.min(top, quantileOf(atLosses, 0.85));
@@ -78,7 +85,7 @@ export function countedBacklog(runs: readonly LossRun[], occupancy: Occupancy, p
     sentSeconds.map((atSeconds) => occupancy.fullBacklogSeconds(atSeconds, before, packets.value)),
   );
   const mean = backlogs.reduce((sum, backlog) => sum + backlog) / backlogs.length;
-  const samplingMargin = blockMargin(backlogs.length, (i) => backlogs[i]);
+  const samplingMargin = blockMargin(blockMeans(new Float64Array(backlogs)));
   return around(
     mean,
     Math.hypot(samplingMargin, packets.margin * occupancy.crossSeconds) + MODEL_SHARE * mean,

@@ -85,7 +85,6 @@ export class Occupancy {
     if (this.isCounted) return Math.round(packets);
     const bytes = Math.round(Math.max(seconds, 0) * this.bytesPerSecond);
     // Long gaps can be summed in many ways, and the likeliest one has too few packets.
-    const isShort = this.sizes.packetsIn !== null && packets <= 6 && bytes < this.sizes.packetsIn.length;
-    return (isShort && this.sizes.packetsIn?.[bytes]) || packets;
+    return (packets <= 6 && this.sizes.packetsIn?.(bytes)) || packets;
   }
 }

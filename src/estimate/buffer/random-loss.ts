@@ -40,7 +40,7 @@ function aboveRandom(
   randomRate: number,
 ): Pick<LossSplit, 'highRuns' | 'standOut'> {
   const levelAround = (before: number): number => Math.max(levels[before], levels[before + 1]);
-  const usual = sortedSampleOf(levels.length - 1, levelAround, 2000);
+  const usual = sortedSampleOf(levels.length - 1, levelAround, 1500);
   const runLevels = sortedCopy(runs.map(({ before }) => levelAround(before)));
   let [bestExcess, lowestLevel, evidence] = [0, Infinity, 0];
   for (let k = runLevels.length - 1; k >= 0; k--) {

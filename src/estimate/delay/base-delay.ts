@@ -1,5 +1,5 @@
 import type { Warning } from '../../common/warning.js';
-import { countUpTo } from '../../numerics/order.js';
+import { countUpTo, sumOf } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
 
@@ -19,6 +19,7 @@ interface ChosenBase {
   liftSeconds: number;
   base: BaseDelay;
   baseMarginSeconds: number;
+  baseAdvice: string | null;
   warnings: Warning[];
 }
 
@@ -48,8 +49,7 @@ function fromMemory(
   const ageSeconds = Math.max(memory.ageSeconds + sentSeconds[sentSeconds.length - 1] - atSeconds, 0);
   const baseMarginSeconds =
     floor.resolutionSeconds + (traits.clocks === 'separate' ? CLOCK_WANDER * ageSeconds : 0);
-  const typicalWaitSeconds =
-    liftSeconds + floor.heights.reduce((sum, height) => sum + height) / floor.heights.length;
+  const typicalWaitSeconds = liftSeconds + sumOf(floor.heights) / floor.heights.length;
   const isContradicted = liftSeconds < -baseMarginSeconds - TYPED_TOLERANCE_SECONDS;
   if (isContradicted || baseMarginSeconds > MAX_ERROR_SHARE * typicalWaitSeconds) return null;
   return {
@@ -105,5 +105,14 @@ export function chooseBase(flow: ProbeFlow, options: AnalyzeOptions, floor: Obse
     ageSeconds: sentSeconds[anchor] - (seenAtSeconds ?? sentSeconds[anchor]),
     source,
   };
-  return { liftSeconds, base, baseMarginSeconds, warnings };
+  // A media clock has no known origin, so the user cannot know the base delay on it.
+  const canBeGiven = flow.traits.sendTimes !== 'inferred' || flow.traits.delay === 'round-trip';
+  const remedy = canBeGiven
+    ? 'Give --base-delay, or probe through a quiet spell too.'
+    : 'Capture a quiet spell too, or both ends.';
+  const baseAdvice =
+    source === 'smallest-delay'
+      ? `The queue was never seen empty, so even the smallest delay may include a wait. ${remedy}`
+      : null;
+  return { liftSeconds, base, baseMarginSeconds, baseAdvice, warnings };
 }

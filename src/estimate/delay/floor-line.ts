@@ -46,7 +46,8 @@ function hullSlopes(times: Float64Array, delays: Float64Array): number[] {
 /** The smallest value, leaving out a few stray timestamps that lie far below a dense bottom. */
 function bottomOf(values: Float64Array, resolutionSeconds: number): number {
   const lowest = new Float64Array(2 * MAX_STRAYS).fill(Infinity);
-  for (const value of values) {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
     let k = lowest.length - 1;
     if (value >= lowest[k]) continue;
     for (; k > 0 && lowest[k - 1] > value; k--) lowest[k] = lowest[k - 1];
@@ -57,6 +58,28 @@ function bottomOf(values: Float64Array, resolutionSeconds: number): number {
     k <= MAX_STRAYS &&
     value - lowest[k - 1] > 10 * (lowest[k + MAX_STRAYS - 1] - value + resolutionSeconds);
   return values.length > 20 * MAX_STRAYS ? (lowest.findLast(isBottom) ?? lowest[0]) : lowest[0];
+}
+
+/** A hull edge rests on two probes; the whole cluster gives the slope more precisely. */
+function trendOf(
+  timed: TimedProbes,
+  line: FloorLine,
+  start: number,
+  end: number,
+): { slope: number; isDrift: boolean; spanSeconds: number } {
+  const [times, delays]: number[][] = [[], []];
+  for (let i = start; i < end; i++) {
+    if (heightAbove(timed, line, i) > line.widthSeconds) continue;
+    times.push(timed.sentSeconds[i]);
+    delays.push(timed.delaySeconds[i]);
+  }
+  const { slope, slopeMargin } = fitLine(times, delays);
+  const spanSeconds = times[times.length - 1] - times[0];
+  return {
+    slope,
+    spanSeconds,
+    isDrift: Math.abs(slope) > 2 * slopeMargin && Math.abs(slope) * spanSeconds > line.widthSeconds / 4,
+  };
 }
 
 /** The best floor under the timed probes from `start` to `end`; null if the queue is not seen empty there. */
@@ -79,23 +102,21 @@ export function fitFloorLine(
 
   const level = lineWith(0);
   if (!limits.mayDrift) return level;
+  const levelTrend = level && trendOf(timed, level, start, end);
+  if (
+    levelTrend &&
+    !levelTrend.isDrift &&
+    levelTrend.spanSeconds > 0.8 * (times[times.length - 1] - times[0])
+  )
+    return level;
+
   // The true drift gives the narrowest cluster, and of equally narrow ones the fullest.
   const strength = (line: FloorLine | null): number => (line ? line.evidence / line.widthSeconds ** 0.25 : 0);
   const best = hullSlopes(times, delays)
     .map(lineWith)
     .reduce((winner, line) => (strength(line) > strength(winner) ? line : winner), level);
   if (!best) return null;
-
-  // A hull edge rests on two probes; the whole cluster gives the slope more precisely.
-  const [memberTimes, memberDelays]: number[][] = [[], []];
-  for (let i = 0; i < times.length; i++) {
-    if (heightAbove(timed, best, start + i) > best.widthSeconds) continue;
-    memberTimes.push(times[i]);
-    memberDelays.push(delays[i]);
-  }
-  const { slope, slopeMargin } = fitLine(memberTimes, memberDelays);
-  const tiltSeconds = Math.abs(slope) * (memberTimes[memberTimes.length - 1] - memberTimes[0]);
-  const isDrift = Math.abs(slope) > 2 * slopeMargin && tiltSeconds > best.widthSeconds / 4;
+  const { slope, isDrift } = trendOf(timed, best, start, end);
   if (!isDrift && level) return level;
   const refined = Math.abs(slope) < MAX_DRIFT ? lineWith(slope) : null;
   return refined && refined.widthSeconds <= best.widthSeconds ? refined : best;

@@ -7,12 +7,12 @@ const SAMPLE_SIZE = 400;
 const SHARE_ON_STEP = 0.98;
 
 function liesOnStep(sorted: Float64Array, stepSeconds: number): boolean {
-  let onStep = 0;
-  for (const value of sorted) {
-    const steps = (value - sorted[0]) / stepSeconds;
-    if (Math.abs(steps - Math.round(steps)) < Math.min(0.005, 5e-7 / stepSeconds)) onStep++;
+  let missesLeft = (1 - SHARE_ON_STEP) * sorted.length;
+  for (let i = 0; i < sorted.length && missesLeft >= 0; i++) {
+    const steps = (sorted[i] - sorted[0]) / stepSeconds;
+    if (Math.abs(steps - Math.round(steps)) > Math.min(0.005, 5e-7 / stepSeconds)) missesLeft--;
   }
-  return onStep >= SHARE_ON_STEP * sorted.length;
+  return missesLeft >= 0;
 }
 
 /** The step of a clock that counts in no power of ten, such as a 4 ms or 15.6 ms tick. */

@@ -6,7 +6,9 @@ const MIN_CLASS_PROBES = 20;
 
 /** Larger probes take longer even on an empty path. Takes that slope off, judged from each size's fastest. */
 export function removeSizeEffect({ length, bytes, delaySeconds, typicalBytes }: TimedProbes): void {
-  if (bytes.every((size) => size === typicalBytes)) return;
+  let sameSize = 0;
+  while (sameSize < length && bytes[sameSize] === typicalBytes) sameSize++;
+  if (sameSize === length) return;
   const classes = new Map<number, { probes: number; fastest: number }>();
   for (let i = 0; i < length; i++) {
     const key = Math.floor(bytes[i] / CLASS_BYTES);

@@ -1,6 +1,6 @@
 // From raw delays to waits in the queue: takes out probe size, clock steps, drift and the base delay.
 import type { Warning } from '../../common/warning.js';
-import { quantileOf, sortedCopy, sortedSample } from '../../numerics/order.js';
+import { quantileOf, selected, sortedCopy, sortedSample } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
 import { chooseBase } from './base-delay.js';
@@ -24,6 +24,8 @@ export interface Waits extends Pick<
   base: BaseDelay;
   /** How far off the base delay may be, if it is not merely the smallest delay. */
   baseMarginSeconds: number;
+  /** Why waits are only lower bounds, and what to do; null when the base delay is known. */
+  baseAdvice: string | null;
   steps: Step[];
   warnings: Warning[];
 }
@@ -33,12 +35,6 @@ function removeSmallest({ length, sentSeconds, delaySeconds }: TimedProbes, drif
   let smallest = Infinity;
   for (let i = 0; i < length; i++) smallest = Math.min(smallest, (delaySeconds[i] -= drift * sentSeconds[i]));
   for (let i = 0; i < length; i++) delaySeconds[i] -= smallest;
-}
-
-function membersOf(heights: Float64Array, widthSeconds: number): Float64Array {
-  const members: number[] = [];
-  for (const height of heights) if (height <= widthSeconds) members.push(height);
-  return sortedSample(members, 400);
 }
 
 /** `maxWidthSeconds` caps what may pass for noise on an empty queue. */
@@ -58,7 +54,13 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
   const heights = timed.delaySeconds;
   const widthSeconds =
     pieces.length > 0 ? pieces.reduce((widest, { line }) => Math.max(widest, line.widthSeconds), 0) : null;
-  const members = widthSeconds === null ? [0] : membersOf(heights, widthSeconds);
+  const members =
+    widthSeconds === null
+      ? [0]
+      : sortedSample(
+          selected(heights, (i) => heights[i] <= widthSeconds),
+          400,
+        );
   const centreSeconds = quantileOf(members, 0.5);
   const { liftSeconds, ...chosen } = chooseBase(flow, options, {
     sentSeconds: timed.sentSeconds,

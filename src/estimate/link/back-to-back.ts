@@ -1,4 +1,4 @@
-import { clamp, quantileOf, sortedSample } from '../../numerics/order.js';
+import { clamp, quantileOf, selected, sortedSample } from '../../numerics/order.js';
 import type { Peak } from '../../numerics/peaks.js';
 import type { BusyGaps } from './busy-gaps.js';
 
@@ -25,7 +25,7 @@ export function backToBackOf({
   peaks,
   toleranceSeconds,
 }: BusyGaps): BackToBack | null {
-  const sendGaps = sortedSample(sendGapSeconds, 2000);
+  const sendGaps = sortedSample(sendGapSeconds, 1000);
   const closeSeconds = quantileOf(sendGaps, clamp(CLOSEST_PAIRS / length, 0.02, 0.25));
   if (!(closeSeconds < 0.7 * quantileOf(sendGaps, 0.5))) return null;
   const described = peaks.slice(0, PEAKS_TRIED).map((peak) => {
@@ -53,7 +53,10 @@ export function backToBackOf({
   // Only a link that pushed some pairs apart has shown that it could not serve them faster.
   if (!slowest || slowest.spread < MIN_SPREAD_PAIRS) return null;
   // In a short trace the true peak may be too thin to find, and then its pairs lie below the one that was.
-  const faster = departureGapSeconds.filter((gap) => gap < slowest.peak.centre - 3 * toleranceSeconds).length;
+  const faster = selected(
+    departureGapSeconds,
+    (i) => departureGapSeconds[i] < slowest.peak.centre - 3 * toleranceSeconds,
+  ).length;
   if (faster > 0.2 * slowest.peak.count && slowest.peak.count < MIN_CONTESTED_PAIRS) return null;
   return { ...slowest.peak, hasRival: candidates.length > 1 };
 }

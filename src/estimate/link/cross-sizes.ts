@@ -1,3 +1,4 @@
+import { selected, sumOf } from '../../numerics/order.js';
 import type { BusyGaps } from './busy-gaps.js';
 import type { Lattice } from './lattice.js';
 import { sizeMixOf, type SizeMix, type SizeShare } from './size-mix.js';
@@ -6,8 +7,8 @@ export interface CrossSizes {
   sizes: SizeShare[];
   meanBytes: number;
   meanMarginBytes: number;
-  /** From `SizeMix`; null for a single size. */
-  packetsIn: Uint8Array | null;
+  /** Null for a single size. */
+  packetsIn: SizeMix['packetsIn'] | null;
 }
 
 /** Trains of packets this large are TCP's ordinary bursts. */
@@ -23,16 +24,13 @@ const MAX_TRAIN_LENGTH = 1.15;
  * than the rate at which anything arrives, which the share of empty gaps shows.
  */
 function hidesLargerPackets(gaps: BusyGaps, probeSeconds: number, packetSeconds: number): boolean {
-  const sendGaps = gaps.sendGapSeconds.filter((_, i) => gaps.isCertain[i]);
-  const crossSeconds = gaps.departureGapSeconds
-    .filter((_, i) => gaps.isCertain[i])
-    .map((gap) => gap - probeSeconds);
-  const emptyGaps = crossSeconds.filter((seconds) => seconds < 2 * gaps.toleranceSeconds).length;
-  if (emptyGaps === 0) return false;
-  const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
-  const packetsPerSecond = total(crossSeconds) / packetSeconds / total(sendGaps);
-  const expectedEmpty = total(sendGaps.map((gap) => Math.exp((-packetsPerSecond / MAX_TRAIN_LENGTH) * gap)));
-  return emptyGaps > expectedEmpty + 2 * Math.sqrt(expectedEmpty);
+  const isCertain = (i: number): boolean => gaps.isCertain[i] === 1;
+  const sendGaps = selected(gaps.sendGapSeconds, isCertain);
+  const crossSeconds = selected(gaps.departureGapSeconds, isCertain).map((gap) => gap - probeSeconds);
+  const emptyGaps = selected(crossSeconds, (i) => crossSeconds[i] < 2 * gaps.toleranceSeconds).length;
+  const trainsPerSecond = sumOf(crossSeconds) / packetSeconds / sumOf(sendGaps) / MAX_TRAIN_LENGTH;
+  const expectedEmpty = sumOf(sendGaps.map((gap) => Math.exp(-trainsPerSecond * gap)));
+  return emptyGaps > 1 + expectedEmpty + 2 * Math.sqrt(expectedEmpty);
 }
 
 function crossSizesOfMix({ sizes, packetsIn, packetsSeen }: SizeMix): CrossSizes {

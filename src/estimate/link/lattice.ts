@@ -1,7 +1,8 @@
 // Cross packets of one size put the departure gaps on a lattice: an offset, which is the probe's
 // service time, plus whole steps, each a cross packet's.
-import { blockMargin } from '../../numerics/blocks.js';
+import { blockMargin, blockMeans } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
+import { sumOf } from '../../numerics/order.js';
 import type { BusyGaps } from './busy-gaps.js';
 
 export interface Lattice {
@@ -15,6 +16,7 @@ export interface Lattice {
 
 const PEAKS_TRIED = 5;
 const MIN_SHARPNESS = 0.35;
+const ROUGH_FIT_GAPS = 1000;
 const MIN_GAPS = 30;
 
 function sharpnessOf(gaps: Float64Array, offsetSeconds: number, stepSeconds: number): number {
@@ -42,25 +44,24 @@ function refine(
   roughStepSeconds: number,
   reachSeconds: number,
 ): Lattice {
-  const [points, times]: number[][] = [[], []];
-  for (const gap of gaps) {
-    const point = Math.round((gap - anchorSeconds) / roughStepSeconds);
-    if (Math.abs(gap - anchorSeconds - point * roughStepSeconds) > reachSeconds) continue;
+  const [points, times, farPoints, farTimes]: number[][] = [[], [], [], []];
+  for (let i = 0; i < gaps.length; i++) {
+    const point = Math.round((gaps[i] - anchorSeconds) / roughStepSeconds);
+    if (Math.abs(gaps[i] - anchorSeconds - point * roughStepSeconds) > reachSeconds) continue;
     points.push(point);
-    times.push(gap);
+    times.push(gaps[i]);
+    if (point === 0) continue;
+    farPoints.push(point);
+    farTimes.push(gaps[i]);
   }
-  const fit = fitLine(
-    points.filter((point) => point !== 0),
-    times.filter((_, i) => points[i] !== 0),
-  );
+  const fit = fitLine(farPoints, farTimes);
   const stepSeconds = fit.slopeMargin < 0.02 * fit.slope ? fit.slope : roughStepSeconds;
-  const residuals = times.map((time, i) => time - points[i] * stepSeconds);
-  const offsetSeconds = residuals.reduce((sum, residual) => sum + residual, 0) / residuals.length;
-  const meanPoint = points.reduce((sum, point) => sum + point, 0) / points.length;
+  const residuals = new Float64Array(times.map((time, i) => time - points[i] * stepSeconds));
+  const offsetSeconds = sumOf(residuals) / residuals.length;
+  const meanPoint = sumOf(new Float64Array(points)) / points.length;
   const pointsToOrigin = Math.abs(meanPoint + Math.floor(anchorSeconds / stepSeconds));
   const offsetMarginSeconds =
-    blockMargin(residuals.length, (i) => residuals[i]) +
-    pointsToOrigin * Math.min(fit.slopeMargin, reachSeconds);
+    blockMargin(blockMeans(residuals)) + pointsToOrigin * Math.min(fit.slopeMargin, reachSeconds);
   return {
     stepSeconds,
     offsetSeconds,
@@ -98,7 +99,7 @@ export function latticeOf(
     peaks.some(({ centre }) => Math.abs(Math.abs(((centre - anchor) / longStep) % 1) - 0.5) < 0.05) &&
     sharpnessOf(gaps, anchor, longStep / 2) >= MIN_SHARPNESS;
   const step = isDoubled ? longStep / 2 : longStep;
-  const rough = refine(gaps, anchor, step, step / 4);
+  const rough = refine(gaps.subarray(0, ROUGH_FIT_GAPS), anchor, step, step / 4);
   const lattice = refine(
     gaps,
     rough.offsetSeconds,

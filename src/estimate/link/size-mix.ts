@@ -1,5 +1,5 @@
 // Cross traffic of a few sizes: each size is a peak of its own in the gaps, and other peaks are their sums.
-import { countUpTo, quantileOf, sortedSample } from '../../numerics/order.js';
+import { countUpTo, quantileOf, selected, sortedCopy, sortedSample } from '../../numerics/order.js';
 import type { BusyGaps } from './busy-gaps.js';
 
 export interface SizeShare {
@@ -11,7 +11,7 @@ export interface SizeShare {
 export interface SizeMix {
   sizes: SizeShare[];
   /** The likeliest number of packets in so many bytes; 0 where the sizes do not add up to it. */
-  packetsIn: Uint8Array;
+  packetsIn: (bytes: number) => number;
   /** How many packets the shares rest on. */
   packetsSeen: number;
 }
@@ -34,10 +34,8 @@ function bytesBetweenClosePairs(
 ): Float64Array {
   const sendGaps = sortedSample(gaps.sendGapSeconds, 400);
   const longestSendGap = Math.max(longestSeconds, quantileOf(sendGaps, MIN_CLOSE_PAIRS / gaps.length));
-  return gaps.departureGapSeconds
-    .filter((_, i) => gaps.isCertain[i] && gaps.sendGapSeconds[i] <= longestSendGap)
-    .map(crossBytes)
-    .sort();
+  const isClose = (i: number): boolean => gaps.isCertain[i] === 1 && gaps.sendGapSeconds[i] <= longestSendGap;
+  return sortedCopy(selected(gaps.departureGapSeconds, isClose).map(crossBytes));
 }
 
 /**
@@ -147,7 +145,7 @@ export function sizeMixOf(
   const total = common.reduce((sum, { share }) => sum + share, 0);
   return {
     sizes: common.map(({ bytes, share }) => ({ bytes, share: share / total })),
-    packetsIn: packets.map((_, bytes) => (nearest[bytes] > 0 ? packets[nearest[bytes]] : 0)),
+    packetsIn: (bytes) => (nearest[bytes] > 0 ? packets[nearest[bytes]] : 0),
     packetsSeen,
   };
 }

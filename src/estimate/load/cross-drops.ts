@@ -1,5 +1,5 @@
 // Dropped cross packets leave no trace in the probes, so their rate has to be argued from the probes' own.
-import { countUpTo, quantileOf } from '../../numerics/order.js';
+import { countUpTo, quantileOf, sumOf } from '../../numerics/order.js';
 import type { Losses } from '../buffer/loss-cause.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
 import { estimated } from '../figure.js';
@@ -43,7 +43,7 @@ function overloadOdds(
   if (!crossSizes || !capacity.value || !fullSeconds) return Infinity;
   const workBytes =
     crossSizes.sizes.reduce((sum, { bytes, share }) => sum + share * bytes ** 2, 0) / crossSizes.meanBytes;
-  const meanWaitSeconds = waits.waitSeconds.reduce((sum, wait) => sum + wait) / waits.length;
+  const meanWaitSeconds = sumOf(waits.waitSeconds) / waits.length;
   const roomPackets =
     ((fullSeconds - meanWaitSeconds) * (1 - losses.queueDropRate) * capacity.value) / (8 * workBytes);
   // Under a byte limit a probe is lost half a packet above where the large packets are.

@@ -1,5 +1,5 @@
 import { mean, sampleVariance } from 'simple-statistics';
-import { blockMeans } from '../../numerics/blocks.js';
+import { blockMeans, blockShares } from '../../numerics/blocks.js';
 import { quantileOf } from '../../numerics/order.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
 
@@ -24,14 +24,10 @@ function shiftIn(blocks: number[], minShift: number): number | null {
 /** Roughly when the load moved to another level, in seconds into the trace; null if it stayed. */
 export function loadChangeSeconds(waits: Waits): number | null {
   const { length, waitSeconds, sentSeconds, sortedSeconds, empty } = waits;
-  const waitBlocks = blockMeans(length, (i) => waitSeconds[i]);
+  const waitBlocks = blockMeans(waitSeconds);
   const split =
     shiftIn(waitBlocks, Math.max(0.25 * quantileOf(sortedSeconds, 0.99), 2 * noiseOf(waits))) ??
-    (empty &&
-      shiftIn(
-        blockMeans(length, (i) => Number(waitSeconds[i] <= empty.topSeconds)),
-        0.15,
-      ));
+    (empty && shiftIn(blockShares(waitSeconds, empty.topSeconds), 0.15));
   return split === null
     ? null
     : sentSeconds[Math.floor((split * length) / waitBlocks.length)] - sentSeconds[0];

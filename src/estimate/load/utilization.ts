@@ -1,7 +1,8 @@
 // The share of time that the link is busy. Poisson probes see time averages, so it is the share that waited.
-import { blockMargin } from '../../numerics/blocks.js';
+import { mean } from 'simple-statistics';
+import { blockMargin, blockShares } from '../../numerics/blocks.js';
 import { excessEvidence } from '../../numerics/evidence.js';
-import { clamp, countUpTo, quantileOf } from '../../numerics/order.js';
+import { clamp, countUpTo, quantileOf, selected } from '../../numerics/order.js';
 import type { Losses } from '../buffer/loss-cause.js';
 import { meanGapOf, noiseOf, usualNoiseOf, type Waits } from '../delay/waits.js';
 import { atLeast, estimated, unknown } from '../figure.js';
@@ -56,10 +57,9 @@ export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses
   const burstGapSeconds = BURST_GAP_SHARE * meanGapOf(waits);
   const samples =
     spacing === 'bursty'
-      ? waitSeconds.filter((_, i) => i === 0 || sentSeconds[i] - sentSeconds[i - 1] > burstGapSeconds)
+      ? selected(waitSeconds, (i) => i === 0 || sentSeconds[i] - sentSeconds[i - 1] > burstGapSeconds)
       : waitSeconds;
-  let inCluster = 0;
-  for (const wait of samples) if (wait <= topSeconds) inCluster++;
+  const idleShares = blockShares(samples, topSeconds);
   // Waits shorter than the noise fall in the cluster too: about as many as lie just above it.
   const shareInBand = (band: number): number =>
     (countUpTo(sortedSeconds, topSeconds + (band + 1) * noiseSeconds) -
@@ -68,9 +68,8 @@ export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses
   const justAbove = shareInBand(0);
   const hidden = Math.min(justAbove, 1.5 * shareInBand(1));
   const accepted = 1 - losses.queueDropRate;
-  const idle = clamp(inCluster / samples.length - hidden, 0, 1) * accepted;
-  const margin =
-    blockMargin(samples.length, (i) => Number(samples[i] <= topSeconds)) + justAbove + 3 / samples.length;
+  const idle = clamp(mean(idleShares) - hidden, 0, 1) * accepted;
+  const margin = blockMargin(idleShares) + justAbove + 3 / samples.length;
   const busy = 1 - idle;
 
   const packetSeconds =
