@@ -24,6 +24,7 @@ export async function readWithProgress(flags: TraceFlags): Promise<Trace> {
     return await readTrace(flags.trace, {
       receiver: flags.receiver,
       flowId: flags.flow,
+      countCrossTraffic: true,
       rtpClockRateHz: flags.clockRate,
       intervalSeconds: flags.interval,
       onProgress,

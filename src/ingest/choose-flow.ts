@@ -1,24 +1,27 @@
 import { InputError, UsageError } from '../common/errors.js';
-import { isLost, isTimed } from '../probes/batch.js';
+import { isLost, isTimed, sliceBatch } from '../probes/batch.js';
 import type { ProbeFlow } from '../probes/flow.js';
 import type { Trace } from './format.js';
 
 /** Fewer probes than this say next to nothing, and more than plenty add little. */
 const FEW_PROBES = 100;
 const PLENTY_OF_PROBES = 2000;
+/** A flow is judged by so many of its first probes, so that a reader can judge it before the trace ends. */
+export const JUDGED_PROBES = 20_000;
 const ASSUMED_BYTES = 100;
 const LISTED_IDS = 5;
-/** TCP sends less when the queue is full, so it does not sample the queue fairly. */
-const REACTS_TO_LOSS = /^(tcp|ack|sctp)/i;
+/** TCP sends less when the queue is full, so it does not sample the queue fairly; its acks miss it altogether. */
+const REACTS_TO_LOSS = /^(tcp|sctp)/i;
 
 /** The flow with this id, or else the most probe-like, with a warning that says which that is. */
 export function chooseFlow(trace: Trace, flowId?: string): ProbeFlow {
   if (flowId !== undefined) return flowNamed(trace, flowId);
   const best = mostProbeLike(trace.flows);
   if (!best) throw new InputError(`no probes found; it holds ${trace.contents}`);
-  if (trace.flows.length === 1) return best;
+  const flowCount = trace.flows.length + (trace.countedFlows?.length ?? 0);
+  if (flowCount === 1) return best;
   const message =
-    `Of ${trace.flows.length} flows, ${best.id} (${best.kind}) looks most like probes and is used. ` +
+    `Of ${flowCount} flows, ${best.id} (${best.kind}) looks most like probes and is used. ` +
     'List them with "queuescope flows", and choose another with --flow.';
   return { ...best, warnings: [{ code: 'flow-chosen', message }, ...best.warnings] };
 }
@@ -41,7 +44,8 @@ function flowNamed({ flows }: Trace, flowId: string): ProbeFlow {
 }
 
 /** A sum of logarithms, so each term weighs a ratio between flows. The large terms outrank all the others. */
-function probeLikeness({ kind, probes, traits }: ProbeFlow): number {
+function probeLikeness({ kind, probes: all, traits }: ProbeFlow): number {
+  const probes = sliceBatch(all, 0, JUDGED_PROBES);
   let lost = 0;
   let totalBytes = 0;
   let leastDelaySeconds = Infinity;
@@ -64,5 +68,6 @@ function probeLikeness({ kind, probes, traits }: ProbeFlow): number {
   const enough =
     arrived < FEW_PROBES ? -100 + 5 * Math.log(arrived) : Math.log(Math.min(arrived, PLENTY_OF_PROBES));
   const metFullQueue = lost > 0 ? 1 : 0;
-  return smallPackets + lightLoad + longPath + enough + metFullQueue - (REACTS_TO_LOSS.test(kind) ? 50 : 0);
+  const unfair = kind === 'ack' ? 55 : REACTS_TO_LOSS.test(kind) ? 50 : 0;
+  return smallPackets + lightLoad + longPath + enough + metFullQueue - unfair;
 }

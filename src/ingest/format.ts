@@ -1,9 +1,11 @@
 import type { Warning } from '../common/warning.js';
-import type { ProbeFlow } from '../probes/flow.js';
+import type { FlowSummary, ProbeFlow } from '../probes/flow.js';
 
 export interface ReadOptions {
   /** Keep only the flow with this id, which lets a reader skip the work for the others. */
   flowId?: string;
+  /** In a simulator's trace, only count the long flows that are not the most probe-like, to save memory. */
+  countCrossTraffic?: boolean;
   /** The RTP clock rate, where it should not be inferred. */
   rtpClockRateHz?: number;
   /** The time between probes, for logs that hold no send times. */
@@ -17,6 +19,8 @@ export interface Trace {
   /** Every packet record or row, probe or not. */
   packets: number;
   flows: ProbeFlow[];
+  /** The flows that `countCrossTraffic` kept out of `flows`. */
+  countedFlows?: FlowSummary[];
   /** What else is there, for when there are no probes: "10 TCP packets". */
   contents: string;
   warnings: Warning[];

@@ -13,9 +13,9 @@ import { probeTableFormat } from './table/table-reader.js';
 export const FORMATS: readonly TraceFormat[] = [
   pcapFormat,
   pcapngFormat,
+  ns2WirelessFormat,
   ns2WiredFormat,
   namFormat,
-  ns2WirelessFormat,
   ns3Format,
   irttFormat,
   mgenFormat,

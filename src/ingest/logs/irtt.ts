@@ -49,7 +49,7 @@ class IrttReader implements TraceReader {
     return {
       format: 'irtt',
       packets: this.roundTrips,
-      flows: this.flows.end(),
+      ...this.flows.end(),
       contents: "irtt's settings and totals, but no round trips",
       warnings: this.splitter.isInDocument ? [{ code: 'cut-off', message }] : [],
     };

@@ -53,11 +53,7 @@ class MgenReader extends LineReader {
     let flow = this.flowsByKey.get(key);
     if (!flow) {
       const kind = protocol === 'TCP' ? 'tcp' : 'mgen';
-      flow = new NumberedFlow(
-        this.flows,
-        { id: `mgen-${flowNumber}`, kind, traits: { resolutionSeconds: 1e-6 } },
-        0,
-      );
+      flow = new NumberedFlow(this.flows, { id: `mgen-${flowNumber}`, kind }, 0);
       this.flowsByKey.set(key, flow);
     }
     return flow;

@@ -5,6 +5,8 @@ import { FlowClock } from '../text/time-text.js';
 
 /** In input that stays open, a gap is a loss once a probe sent so much later has arrived. */
 const REORDERING_SECONDS = 3;
+/** A probe that is overtaken by more than this many suggests that a number was garbled into a huge one. */
+const PLAUSIBLE_REORDERING = 500;
 
 /**
  * A flow in a log that lists probes by number, out of order or not at all. A gap is a loss, sent at a time
@@ -128,7 +130,12 @@ export class NumberedFlow {
     if (givenSeconds !== undefined && isLost(probes.receivedAt(index))) {
       probes.view().sentSeconds[index - probes.firstHeld] = givenSeconds;
     }
-    if (!isLost(delaySeconds)) probes.arrive(index, probes.sentAt(index) + delaySeconds);
+    if (isLost(delaySeconds)) return;
+    probes.arrive(index, probes.sentAt(index) + delaySeconds);
+    if (probes.count - index > PLAUSIBLE_REORDERING && probes.warnings.length === 0) {
+      const message = `The numbers jump ahead to ${this.lastSeq} and come back. If that one is garbled, the losses before it are not real.`;
+      probes.warnings.push({ code: 'numbers-doubtful', message });
+    }
   }
 
   /** Later runs go on counting where the first left off, so that numbers stay distinct. */

@@ -43,7 +43,9 @@ class OwpingReader extends LineReader {
   }
 
   protected isWhole(line: string): boolean {
-    return RAW.test(line) || /(\*LOST\*|\)|recv=\d+\.\d{6}) *$/.test(line) || !/^\s*(\d|seq)/.test(line);
+    return (
+      RAW.test(line) || /(\*LOST\*|\)|recv=\d+\.\d{6}) *$/.test(line) || !/^\s*(\d+( \d| ?$)|seq)/.test(line)
+    );
   }
 
   protected contents(): string {
@@ -81,7 +83,6 @@ class OwpingReader extends LineReader {
     const delaySeconds = Number(delay) * 10 ** (timeUnitExponent(unit) ?? NaN);
     const { traits } = flow.probes;
     if (sent && received) {
-      traits.resolutionSeconds ||= 1e-6;
       const sentSeconds = flow.clock.sent(sent);
       flow.list(seq, sentSeconds, flow.clock.received(received) - sentSeconds);
     } else if (Number.isFinite(delaySeconds)) {

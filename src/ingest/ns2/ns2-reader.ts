@@ -1,30 +1,36 @@
-import { LOST } from '../../probes/batch.js';
 import type { ReadOptions } from '../format.js';
-import { LineReader } from '../text/line-reader.js';
+import { SimulationReader } from '../text/simulation-reader.js';
 import { PENDING } from '../text/open-flow.js';
-import type { TrackedFlow } from '../text/tracked-flow.js';
 import { counted } from '../text/wording.js';
 import { Fields } from './fields.js';
 import { layoutOf, type Layout } from './layouts.js';
 import { PacketTable } from './packet-table.js';
-import { Routes, type Route } from './routes.js';
+import { Routes } from './routes.js';
 
 const LF = 0x0a;
-const ENQUEUE = 0x2b; // +
-const DEQUEUE = 0x2d; // -
-const HOP = 0x68; // h
-const SEND = 0x73; // s
-const RECEIVE = 0x72; // r
-const DROP = 0x64; // d
-const OLD_WIRELESS_DROP = 0x44; // D
+const DEQUEUE = 0x2d;
+
+type Action = 'send' | 'receive' | 'drop';
+const EVENTS: Record<string, Action> = {
+  '+': 'send',
+  h: 'send',
+  s: 'send',
+  r: 'receive',
+  d: 'drop',
+  D: 'drop',
+};
+/** By the byte that starts the line. */
+const ACTIONS = Array.from(
+  { length: 256 },
+  (_, byte): Action | undefined => EVENTS[String.fromCharCode(byte)],
+);
 
 /** If a flow is not seen at its source for this long, the trace leaves that link out, and was not just trimmed. */
 const SOURCE_WAIT_SECONDS = 1;
 const LISTED_KINDS = 5;
 
 /** Reads all four of ns-2's line formats, since a scenario with wired and wireless nodes mixes them. */
-export class Ns2Reader extends LineReader {
-  nowSeconds = 0;
+export class Ns2Reader extends SimulationReader {
   private readonly fields = new Fields();
   private readonly packets = new PacketTable();
   private readonly routes = new Routes(this.flows, this, this.options.flowId);
@@ -59,7 +65,7 @@ export class Ns2Reader extends LineReader {
 
   protected isWhole(line: string): boolean {
     const { fields } = this;
-    if (!/^\s*[-+hsrfdD]\b|^\s*[-+]/.test(line)) return true;
+    if (!/^\s*[-+hsrfdD](\s|$)/.test(line)) return true;
     fields.scan(Buffer.from(`${line}\n`), 0);
     const layout = layoutOf(fields);
     if (!layout) return false;
@@ -87,40 +93,20 @@ export class Ns2Reader extends LineReader {
   }
 
   private readEvent(event: number): void {
-    const isSending = event === ENQUEUE || event === HOP || event === SEND;
-    const isDrop = event === DROP || event === OLD_WIRELESS_DROP;
-    if (!isSending && !isDrop && event !== RECEIVE) return;
+    const action = ACTIONS[event];
+    if (!action) return;
     const { fields } = this;
     const layout = layoutOf(fields);
     const uid = layout ? fields.number(layout.uid) : NaN;
     if (!layout || !PacketTable.isUid(uid)) {
       // A wireless trace also logs frames with no IP header, such as ARP's.
-      if (this.format === 'ns2' || this.format === 'ns2-nam') this.skipLine();
-      return;
+      const isWireless = fields.after('-Nl') > 0 || fields.text(2).startsWith('_');
+      return isWireless ? undefined : this.skipLine();
     }
+    if (!this.advanceTo(fields.number(layout.time))) return;
     this.records++;
-    if (!this.packets.has(uid)) return isSending ? this.start(layout, uid) : undefined;
-
-    const route = this.routes.all[this.packets.flowNumber(uid)];
-    // Wireless routing packets all bear the number 0.
-    if (!route.flow || (uid === 0 && !fields.is(layout.kind, route.kind)) || !this.readTime(layout)) return;
-    const index = this.packets.index(uid);
-    if (layout.level >= 0)
-      this.followWireless(
-        route,
-        route.flow,
-        index,
-        isDrop,
-        event === RECEIVE && fields.is(layout.level, 'AGT'),
-      );
-    else
-      this.followWired(
-        route,
-        route.flow,
-        index,
-        isDrop,
-        event === RECEIVE ? fields.number(layout.toNode) : undefined,
-      );
+    if (this.packets.has(uid)) this.follow(action, layout, uid);
+    else if (action === 'send') this.start(layout, uid);
   }
 
   private start(layout: Layout, uid: number): void {
@@ -131,51 +117,35 @@ export class Ns2Reader extends LineReader {
     if (!route.flow) return this.packets.set(uid, route.number, 0);
     const bytes = fields.number(layout.bytes);
     if (!(bytes >= 0)) return this.skipLine();
-    if (!this.readTime(layout)) return;
 
-    if (!(route.sourceNode >= 0) || fields.number(layout.fromNode) === route.sourceNode)
-      route.isSeenAtSource = true;
-    else if (route.isSeenAtSource || this.nowSeconds < route.firstSeenSeconds + SOURCE_WAIT_SECONDS) return;
-    this.packets.set(uid, route.number, route.flow.send(bytes));
+    const isAtSource = Number.isNaN(route.sourceNode) || fields.number(layout.fromNode) === route.sourceNode;
+    const isSourceUntraced =
+      !route.isSeenAtSource && this.nowSeconds > route.firstSeenSeconds + SOURCE_WAIT_SECONDS;
+    if (isAtSource) route.isSeenAtSource = true;
+    if (isAtSource || isSourceUntraced) this.packets.set(uid, route.number, route.flow.send(bytes));
   }
 
-  /** Until a packet is seen at the destination, which may not be traced, each has arrived unless it moves on. */
-  private followWired(
-    route: Route,
-    flow: TrackedFlow,
-    index: number,
-    isDrop: boolean,
-    atNode: number | undefined,
-  ): void {
-    if (atNode === route.destinationNode) {
+  private follow(action: Action, layout: Layout, uid: number): void {
+    const { fields } = this;
+    const route = this.routes.all[this.packets.flowNumber(uid)];
+    const { flow } = route;
+    // Wireless routing packets all bear the number 0.
+    if (!flow || (uid === 0 && !fields.is(layout.kind, route.kind))) return;
+    const index = this.packets.index(uid);
+
+    if (layout.level >= 0) {
+      // A packet from a wired node has so far arrived only at the base station.
+      if (!route.isWireless) flow.probes.overwrite(index, PENDING);
+      if (action === 'receive' && fields.is(layout.level, 'AGT')) flow.arrive(index);
+    } else if (action === 'receive' && fields.number(layout.toNode) === route.destinationNode) {
       if (!route.isSeenAtDestination) flow.forgetArrivals();
       route.isSeenAtDestination = true;
       flow.arrive(index);
-    } else if (route.isSeenAtDestination) {
-      if (isDrop) flow.probes.drop(index);
-    } else {
-      flow.probes.overwrite(index, isDrop ? LOST : PENDING);
-      if (atNode !== undefined) flow.arrive(index);
+    } else if (!route.isSeenAtDestination) {
+      // The destination may be untraced, or its node unknown: then a packet has arrived unless it moves on.
+      flow.probes.overwrite(index, PENDING);
+      if (action === 'receive') flow.arrive(index);
     }
-  }
-
-  private followWireless(
-    route: Route,
-    flow: TrackedFlow,
-    index: number,
-    isDrop: boolean,
-    isDelivery: boolean,
-  ): void {
-    // A packet from a wired node has so far arrived only at the base station.
-    if (!route.isWireless) flow.probes.overwrite(index, PENDING);
-    if (isDrop) flow.probes.drop(index);
-    else if (isDelivery) flow.arrive(index);
-  }
-
-  private readTime(layout: Layout): boolean {
-    const seconds = this.fields.number(layout.time);
-    if (Number.isFinite(seconds)) this.nowSeconds = this.inOrder(this.nowSeconds, seconds);
-    else this.skipLine();
-    return Number.isFinite(seconds);
+    if (action === 'drop') flow.probes.drop(index);
   }
 }

@@ -8,7 +8,7 @@ import type { Layout } from './layouts.js';
 const ROUTING = /^(rtProto|AODV|AOMDV|DSR|OLSR|TORA|IMEP|prune|graft)/;
 
 /** The packets from one agent to another. */
-export interface Route {
+interface Route {
   number: number;
   /** The addresses and the packet type as the trace spells them. */
   source: string;

@@ -2,8 +2,6 @@ import type { OpenFlow } from '../text/open-flow.js';
 import { TrackedFlow } from '../text/tracked-flow.js';
 import type { Ns3Event } from './ns3-lines.js';
 
-/** How long a node must keep the flow's packets before it is trusted to be their receiver. */
-const RECEIVER_PROOF_SECONDS = 1;
 /** A number that the source uses again this many packets, or this long, after is a new packet's. */
 const REUSE_PACKETS = 32_768;
 const REUSE_SECONDS = 5;
@@ -17,17 +15,13 @@ export class Ns3Flow {
   private readonly packets = new Map<number, { index: number; sentSeconds: number }>();
   private readonly senders = new Set<number>();
   private sourceNode: number | undefined;
-  private receiver: { node: number; sinceSeconds: number } | undefined;
+  private receiverNode: number | undefined;
 
   constructor(
     probes: OpenFlow,
     private readonly clock: { readonly nowSeconds: number },
   ) {
     this.tracked = new TrackedFlow(probes, clock);
-    probes.settledCount = () =>
-      clock.nowSeconds < (this.receiver?.sinceSeconds ?? -Infinity) + RECEIVER_PROOF_SECONDS
-        ? 0
-        : this.tracked.settledCount();
   }
 
   follow({ event, node, packetNumber, bytes }: Ns3Event): void {
@@ -40,6 +34,16 @@ export class Ns3Flow {
     if (event === 'd' && packet) this.tracked.probes.drop(packet.index);
   }
 
+  finish(): void {
+    this.tracked.dropOverdue();
+    const { id, warnings } = this.tracked.probes;
+    const [from, to] = id.split('-').map((end) => /^(\d+\.){3}|^\[([^:]*:){2}/.exec(end)?.[0]);
+    if (this.receiverNode !== undefined && this.senders.size === 1 && from !== to) {
+      const message = `The packets end at node ${this.receiverNode}, one hop on, though their address is in another subnet. If that node is a router with no route, they were all lost.`;
+      warnings.push({ code: 'receiver-doubtful', message });
+    }
+  }
+
   private isNew(packetNumber: number): boolean {
     const known = this.packets.get(packetNumber);
     if (!known || this.tracked.probes.count - known.index > REUSE_PACKETS) return true;
@@ -49,8 +53,8 @@ export class Ns3Flow {
   private noteSender(node: number): void {
     this.sourceNode ??= node;
     this.senders.add(node);
-    if (node !== this.receiver?.node) return;
-    this.receiver = undefined;
+    if (node !== this.receiverNode) return;
+    this.receiverNode = undefined;
     this.tracked.forgetArrivals();
   }
 
@@ -58,9 +62,9 @@ export class Ns3Flow {
     if (index === undefined || this.senders.has(node)) return;
     const { probes } = this.tracked;
     const { nowSeconds } = this.clock;
-    this.receiver ??= { node, sinceSeconds: nowSeconds };
+    this.receiverNode ??= node;
     // The device and the IP layer may each log the one arrival.
     const isLoggedAgain = index >= probes.firstHeld && probes.receivedAt(index) === nowSeconds;
-    if (node === this.receiver.node && !isLoggedAgain) this.tracked.arrive(index);
+    if (node === this.receiverNode && !isLoggedAgain) this.tracked.arrive(index);
   }
 }

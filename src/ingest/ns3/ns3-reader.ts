@@ -1,13 +1,12 @@
 import type { TraceFormat } from '../format.js';
-import { LineReader } from '../text/line-reader.js';
+import { SimulationReader } from '../text/simulation-reader.js';
 import { Ns3Flow } from './ns3-flow.js';
 import { EVENT, parseNs3Line } from './ns3-lines.js';
 
 /** C++ streams print six significant digits unless told otherwise, so later times are coarser. */
 const DEFAULT_DIGITS = 6;
 
-class Ns3Reader extends LineReader {
-  nowSeconds = 0;
+class Ns3Reader extends SimulationReader {
   protected readonly format = 'ns3';
   private readonly flowsById = new Map<string, Ns3Flow>();
   private readonly otherEvents = new Map<string, number>();
@@ -22,8 +21,7 @@ class Ns3Reader extends LineReader {
       return;
     }
     const seconds = Number(parsed.time);
-    if (!Number.isFinite(seconds)) return this.skipLine();
-    this.nowSeconds = this.inOrder(this.nowSeconds, seconds);
+    if (!this.advanceTo(seconds)) return;
     this.hasMoreDigits ||= Number(seconds.toPrecision(DEFAULT_DIGITS)) !== seconds;
     if (parsed.event === '-' || !this.flows.wants(parsed.flowId)) return;
 
@@ -47,7 +45,7 @@ class Ns3Reader extends LineReader {
   }
 
   protected override finish(): void {
-    for (const flow of this.flowsById.values()) flow.tracked.dropOverdue();
+    for (const flow of this.flowsById.values()) flow.finish();
   }
 }
 

@@ -84,7 +84,7 @@ function headerOf(titles: string[], delimiter: Delimiter): Header | undefined {
       header.rivals = [matches[0], matches[1]];
     if (pattern === ROUND_TRIP) header.isRoundTrip = true;
   }
-  columns.sent ??= columns.time;
+  if (columns.time) columns.sent ??= columns.time;
   const hasSending = columns.sent ?? (columns.delay && (columns.seq ?? columns.received));
   // Any sentence can be cut at its blanks, and a title above the table may well hold "sent" and "received".
   const isSentence = delimiter === ' ' && recognized < 0.7 * titles.length;

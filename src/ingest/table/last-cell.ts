@@ -1,4 +1,5 @@
 const MAX_REMEMBERED = 2000;
+const WHOLE_WORD = /^(lost|nan|arrived|timeout|null|true|false|yes|no|ok)$/i;
 
 /**
  * Judges a last row that has no line end. Editors save such files, but so does a writer that is stopped
@@ -7,28 +8,33 @@ const MAX_REMEMBERED = 2000;
 export class LastCellJudge {
   private fewestDecimals = Infinity;
   private mostCharacters = 0;
-  private readonly integers = new Set<string>();
-  private rows = 0;
+  private readonly integers = new Set<number>();
 
   see(cell: string): void {
-    this.rows++;
     if (!/^-?\d/.test(cell)) return;
     const decimals = decimalsOf(cell);
     if (decimals > 0) this.fewestDecimals = Math.min(this.fewestDecimals, decimals);
-    else if (this.integers.size < MAX_REMEMBERED) this.integers.add(cell);
+    else if (this.integers.size < MAX_REMEMBERED) this.integers.add(Number(cell));
     this.mostCharacters = Math.max(this.mostCharacters, cell.length);
   }
 
-  /** `meansLoss`: an empty cell here would be read as a loss. */
-  isWhole(cell: string, meansLoss: boolean): boolean {
-    if (cell === '') return !meansLoss && this.mostCharacters === 0;
-    if (!/^-?\d/.test(cell))
-      return /^(lost|nan|arrived|timeout|null|true|false|yes|no|ok)$/i.test(cell) || !meansLoss;
-    if (this.rows === 0 || cell.length >= this.mostCharacters || this.integers.has(cell)) return true;
-    return decimalsOf(cell) >= this.fewestDecimals;
+  seeInteger(value: number): void {
+    if (this.integers.size < MAX_REMEMBERED && !this.integers.has(value)) this.see(String(value));
+  }
+
+  /** `tellsFate`: the column says whether the probe arrived, so the stump of any cell might read as a loss. */
+  isWhole(cell: string, tellsFate: boolean): boolean {
+    if (cell === '') return !tellsFate && this.mostCharacters === 0;
+    if (!/^-?\d/.test(cell)) return !tellsFate || WHOLE_WORD.test(cell);
+    const decimals = decimalsOf(cell);
+    if (decimals >= this.fewestDecimals || (!/[.,]/.test(cell) && this.integers.has(Number(cell))))
+      return true;
+    return cell.length >= this.mostCharacters;
   }
 }
 
 /** All that follows the decimal mark, so a date's zone counts too. */
-const decimalsOf = (cell: string): number =>
-  cell.length - 1 - (/[.,][^.,]*$/.exec(cell)?.index ?? cell.length - 1);
+function decimalsOf(cell: string): number {
+  const mark = Math.max(cell.lastIndexOf('.'), cell.lastIndexOf(','));
+  return mark < 0 ? 0 : cell.length - 1 - mark;
+}

@@ -1,4 +1,4 @@
-import { LOST, UNTIMED } from '../../probes/batch.js';
+import { isTimed, LOST, UNTIMED } from '../../probes/batch.js';
 import { UNTIMED_CELL } from '../../probes/table-text.js';
 import { secondsOf, type SplitTime } from '../text/time-text.js';
 import { timeUnitExponent } from '../text/units.js';
@@ -9,9 +9,11 @@ import { TimeColumn, type TableContext } from './time-column.js';
 const NO_VALUE = /^(|nan|#?n\/?a|<na>|nat|null|none|nil|\\n|[-–—?*x]|--+|\+?inf(inity)?|∞)$/i;
 const LOSS_WORD = /^\*?(lost|loss|drop|dropped|time[ _-]?out|timed[ _-]out|missing|failed|no reply)\*?$/i;
 const YES = /^(1(\.0)?|true|yes|y|t|x)$/i;
+const NO = /^(0|false|no)$/i;
 const YES_OR_NO = /^([01]|true|false|yes|no)$/i;
 /** What many programs write for "no time". Our own tables write a real 0 with nine decimals. */
-const PLACEHOLDERS = { received: /^(-1|0)([.,]0{1,8})?$/, delay: /^-1([.,]0{1,8})?$/ };
+const RECEIVED_PLACEHOLDER = /^(-1|0)([.,]0{1,8})?$/;
+const DELAY_PLACEHOLDER = /^-1([.,]0{1,8})?$/;
 const MAX_PACKET_BYTES = 2 ** 32 - 1;
 
 export interface Row {
@@ -58,35 +60,19 @@ export class RowParser {
     const cells = this.aligned(row);
     if (!cells) return undefined;
     const { columns } = this.header;
-    const cellOf = (column: Column | undefined): string => (column ? (cells[column.index] ?? '') : '');
-    const [seqCell, sentCell] = [cellOf(columns.seq), cellOf(columns.sent)];
-    if (!(
-      /\p{N}/u.test(seqCell) ||
-      (NO_VALUE.test(seqCell) && /\p{N}/u.test(sentCell || cellOf(columns.received)))
-    )) {
-      return undefined;
-    }
+    const seqCell = cellOf(cells, columns.seq);
+    const sentCell = cellOf(cells, columns.sent);
+    const telling = NO_VALUE.test(seqCell) ? sentCell || cellOf(cells, columns.received) : seqCell;
+    if (!/\p{N}/u.test(telling)) return undefined;
 
-    let sent = NO_VALUE.test(sentCell) ? undefined : this.sent?.read(sentCell);
-    const isFlagged =
-      YES.test(cellOf(columns.lost)) || LOSS_WORD.test(cellOf(columns.lost ?? columns.status));
-    const receivedCell = cellOf(columns.received);
-    // Beside a delay, "received" may be no more than a yes or a no.
-    const usesDelay = this.delay && (!this.sent || !this.received || YES_OR_NO.test(receivedCell));
-    let arrival: SplitTime | number = LOST;
-    if (!isFlagged && !usesDelay) arrival = this.arrivalOf(receivedCell, 'received');
-    else if (!isFlagged && !/^(0|false|no)$/i.test(receivedCell))
-      arrival = this.arrivalOf(cellOf(columns.delay), 'delay');
-    if (!this.sent && this.received && Number.isFinite(arrival) && !YES_OR_NO.test(receivedCell)) {
-      const received = this.received.read(receivedCell);
-      sent = { ...received, seconds: received.seconds - (arrival as number) };
-    }
+    const sent = NO_VALUE.test(sentCell) ? undefined : this.sent?.read(sentCell);
+    const arrival = this.arrivalOf(cells, sent);
     return {
-      flowName: cellOf(columns.flow),
+      flowName: cellOf(cells, columns.flow),
       seq: this.integerOf(seqCell, columns.seq, -Infinity, Infinity),
-      sent,
+      sent: sent ?? this.sentBefore(cellOf(cells, columns.received), arrival),
       arrival,
-      bytes: this.integerOf(cellOf(columns.bytes), columns.bytes, 0, MAX_PACKET_BYTES) ?? 0,
+      bytes: this.integerOf(cellOf(cells, columns.bytes), columns.bytes, 0, MAX_PACKET_BYTES) ?? 0,
     };
   }
 
@@ -110,17 +96,39 @@ export class RowParser {
     return missing.every((column) => column === arrival || column === columns.delay) ? cells : undefined;
   }
 
-  private arrivalOf(cell: string, role: 'received' | 'delay'): SplitTime | number {
-    if (PLACEHOLDERS[role].test(cell)) {
-      this.placeholders++;
-      return LOST;
+  private arrivalOf(cells: string[], sent: SplitTime | undefined): Row['arrival'] {
+    const { columns } = this.header;
+    if (columns.lost && YES.test(cellOf(cells, columns.lost))) return LOST;
+    if (LOSS_WORD.test(cellOf(cells, columns.lost ?? columns.status))) return LOST;
+    const receivedCell = cellOf(cells, columns.received);
+    // Beside a delay, "received" may be no more than a yes or a no.
+    if (this.delay && !(this.sent && this.received && !YES_OR_NO.test(receivedCell))) {
+      return NO.test(receivedCell) ? LOST : this.delayOf(cellOf(cells, columns.delay), this.delay);
     }
-    if (!/^\d/.test(cell)) {
-      if (NO_VALUE.test(cell) || LOSS_WORD.test(cell)) return LOST;
-      if (cell.toLowerCase() === UNTIMED_CELL) return UNTIMED;
-    }
-    const time = this[role]!.read(cell);
-    return role === 'delay' ? secondsOf(time) : time;
+    const word = fateInWords(receivedCell);
+    if (word !== undefined) return word;
+    if (RECEIVED_PLACEHOLDER.test(receivedCell)) return this.placeholder();
+    const received = this.received!.read(receivedCell);
+    const isEpochZero = secondsOf(received) === 0 && (sent?.wholeSeconds ?? 0) > 1e9;
+    return isEpochZero ? this.placeholder() : received;
+  }
+
+  private delayOf(cell: string, column: TimeColumn): number {
+    return (
+      fateInWords(cell) ?? (DELAY_PLACEHOLDER.test(cell) ? this.placeholder() : secondsOf(column.read(cell)))
+    );
+  }
+
+  private placeholder(): number {
+    this.placeholders++;
+    return LOST;
+  }
+
+  /** For a table that has the receive time and the delay. */
+  private sentBefore(receivedCell: string, arrival: Row['arrival']): SplitTime | undefined {
+    if (typeof arrival !== 'number' || !isTimed(arrival) || YES_OR_NO.test(receivedCell)) return undefined;
+    const received = this.received?.read(receivedCell);
+    return received && { ...received, seconds: received.seconds - arrival };
   }
 
   private integerOf(
@@ -133,7 +141,15 @@ export class RowParser {
     const value = this.context.numbers.integer(cell);
     if (value >= least && value <= most) return value;
     return this.context.fail(
-      `${quoted(cell)} in column ${quoted(column.title)} is not a whole number in range`,
+      `${quoted(cell)} in column ${quoted(column.title)} is not a ${least === 0 ? 'size in bytes' : 'whole number'}`,
     );
   }
+}
+
+const cellOf = (cells: string[], column: Column | undefined): string =>
+  column ? (cells[column.index] ?? '') : '';
+
+function fateInWords(cell: string): number | undefined {
+  if (NO_VALUE.test(cell) || LOSS_WORD.test(cell)) return LOST;
+  return cell === UNTIMED_CELL ? UNTIMED : undefined;
 }

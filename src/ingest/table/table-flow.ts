@@ -1,7 +1,7 @@
 import { isLost, LOST } from '../../probes/batch.js';
 import type { ProbeTraits } from '../../probes/flow.js';
 import type { OpenFlow } from '../text/open-flow.js';
-import { FlowClock } from '../text/time-text.js';
+import { FlowClock, secondsOf } from '../text/time-text.js';
 import type { Row } from './row-parser.js';
 
 /** Puts a table's rows into a flow, and fills in the sequence numbers and send times that they lack. */
@@ -34,7 +34,8 @@ export class TableFlow {
   /** Returns false for a row that cannot be used: a probe that arrived, but has no send time. */
   add({ seq = this.lastSeq + 1, sent, arrival, bytes }: Row): boolean {
     this.lastSeq = seq;
-    if (sent) {
+    // Among epoch times, 0 stands for none.
+    if (sent && (secondsOf(sent) !== 0 || this.flow.base.originSeconds < 1e9)) {
       this.lastSentSeconds = this.clock.sent(sent);
     } else if (this.nominalIntervalSeconds !== undefined) {
       this.lastSentSeconds = seq * this.nominalIntervalSeconds;

@@ -9,6 +9,7 @@ import { splitCells } from './cells.js';
 import { parseHeader, type Header } from './header.js';
 import { LastCellJudge } from './last-cell.js';
 import { NumberStyle } from './numbers.js';
+import { isPlainHeader, parsePlainRow } from './plain-row.js';
 import { doubtsAbout, mergeRepeatedRows } from './row-checks.js';
 import { RowParser } from './row-parser.js';
 import { TableFlow } from './table-flow.js';
@@ -32,6 +33,9 @@ class TableReader extends LineReader {
   private readonly lastCells = new LastCellJudge();
   private readonly tableFlows = new Map<string, TableFlow>();
   private parser: RowParser | undefined;
+  /** Set while the rows are plain ones. */
+  private plainFlow: TableFlow | undefined;
+  private hasUnitsRow = false;
   private headerLine = '';
   private rowsUnderHeader = 0;
   private placeholders = 0;
@@ -54,6 +58,13 @@ class TableReader extends LineReader {
   }
 
   protected readLine(line: string): void {
+    const plainRow = this.plainFlow && parsePlainRow(line);
+    if (plainRow && this.plainFlow?.add(plainRow)) {
+      this.lastCells.seeInteger(plainRow.bytes);
+      this.records++;
+      return;
+    }
+    this.plainFlow = undefined;
     const annotation = line.includes('#') ? ANNOTATION.exec(line) : null;
     if (annotation) {
       this.leaveOutTornRow(line.slice(0, annotation.index));
@@ -136,10 +147,14 @@ class TableReader extends LineReader {
     const row = parser.parse(cells);
     if (!row) {
       const isUnitsRow = this.rowsUnderHeader === 0 && parser.readUnits(cells);
+      this.hasUnitsRow ||= isUnitsRow;
       if (!isUnitsRow && !this.readHeader(line) && !line.startsWith('#')) this.skipLine();
     } else if (this.flowNamed(row.flowName, parser.header).add(row)) {
       this.lastCells.see(cells[parser.header.width - 1] ?? '');
       this.rowsUnderHeader++;
+      if (isPlainHeader(this.headerLine) && !this.hasUnitsRow && parsePlainRow(text)) {
+        this.plainFlow = this.flowNamed('', parser.header);
+      }
       this.records++;
     } else {
       this.skipLine();

@@ -1,11 +1,17 @@
-import type { ProbeFlow } from '../../probes/flow.js';
+import { flowOf, summarizeFlow, type FlowSummary, type ProbeFlow } from '../../probes/flow.js';
+import { JUDGED_PROBES, mostProbeLike } from '../choose-flow.js';
+import type { Trace } from '../format.js';
 import { FREE_UNLISTED_LOSSES, MAX_FLOWS, MAX_PROBES, MAX_UNLISTED_LOSSES_PER_PROBE } from '../limits.js';
 import { OpenFlow, type FlowDetails } from './open-flow.js';
+
+const PROBES_BETWEEN_THINNINGS = 25_000;
 
 /** The flows of one input, within the limits. */
 export class FlowSet {
   private readonly flows: OpenFlow[] = [];
   private readonly timesUsed = new Map<string, number>();
+  private readonly tallies = new Map<OpenFlow, FlowSummary>();
+  private nextThinning = PROBES_BETWEEN_THINNINGS;
   private heldProbes = 0;
   private unlistedLosses = 0;
 
@@ -41,13 +47,36 @@ export class FlowSet {
     }
   }
 
+  /** Of the flows long enough to judge, keeps the most probe-like, and from then on only counts the others. */
+  thinOut(): void {
+    if (this.heldProbes < this.nextThinning) return;
+    const rivals = this.flows.filter((flow) => flow.count > 2 * JUDGED_PROBES && !this.tallies.has(flow));
+    const views = rivals.map((flow) => flowOf(flow.view(), { kind: flow.kind, traits: flow.traits }));
+    const best = rivals[views.indexOf(mostProbeLike(views)!)];
+    for (const flow of [...this.tallies.keys(), ...rivals]) if (flow !== best) this.tally(flow, flow.drain());
+    this.nextThinning = this.heldProbes + PROBES_BETWEEN_THINNINGS;
+  }
+
   drain(): ProbeFlow[] {
     this.heldProbes = this.unlistedLosses = 0;
     return this.flows.map((flow) => flow.drain()).filter(this.isWorthReturning);
   }
 
-  end(): ProbeFlow[] {
-    return this.flows.map((flow) => flow.end()).filter(this.isWorthReturning);
+  end(): Pick<Trace, 'flows' | 'countedFlows'> {
+    for (const flow of this.tallies.keys()) this.tally(flow, flow.end());
+    const kept = this.flows.filter((flow) => !this.tallies.has(flow));
+    const flows = kept.map((flow) => flow.end()).filter(this.isWorthReturning);
+    return this.tallies.size > 0 ? { flows, countedFlows: [...this.tallies.values()] } : { flows };
+  }
+
+  private tally(flow: OpenFlow, part: ProbeFlow | undefined): void {
+    if (!part) return;
+    const sum = summarizeFlow(part);
+    for (const name of ['sent', 'received', 'lost', 'duplicates', 'inFlight'] as const) {
+      sum[name] += this.tallies.get(flow)?.[name] ?? 0;
+    }
+    this.tallies.set(flow, sum);
+    this.heldProbes -= part.probes.length;
   }
 
   private readonly isWorthReturning = (flow: ProbeFlow | undefined): flow is ProbeFlow =>

@@ -7,7 +7,6 @@ import { FlowSet } from './flow-set.js';
 
 const LF = 0x0a;
 const MAX_WARNINGS = 20;
-const MAX_STEP_BACK_SECONDS = 1;
 /** A longer string would be allocated outside the young generation, and be slow to collect. */
 const DECODED_BYTES = 64 * 1024;
 
@@ -61,7 +60,7 @@ export abstract class LineReader implements TraceReader {
       this.warn('lines-skipped', `line ${this.firstSkippedLine}${others} not understood and left out.`);
     }
     const { format, records, warnings } = this;
-    return { format, packets: records, flows: this.flows.end(), contents: this.contents(), warnings };
+    return { format, packets: records, ...this.flows.end(), contents: this.contents(), warnings };
   }
 
   /** `lines` ends in a line feed. A reader that needs the speed works on these bytes itself. */
@@ -79,14 +78,6 @@ export abstract class LineReader implements TraceReader {
   protected warn(code: string, sentence: string): void {
     if (this.warnings.length < MAX_WARNINGS)
       this.warnings.push({ code, message: `${this.fileName}: ${sentence}` });
-  }
-
-  /** For a simulator's events, which are logged in order. Returns `seconds`. */
-  protected inOrder(lastSeconds: number, seconds: number): number {
-    if (seconds < lastSeconds - MAX_STEP_BACK_SECONDS) {
-      this.fail(`time goes back from ${lastSeconds} to ${seconds}; give each run a file of its own`);
-    }
-    return seconds;
   }
 
   protected skipLine(): void {

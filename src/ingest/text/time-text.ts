@@ -35,6 +35,14 @@ export function parseDecimalTime(text: string, unitExponent = 0): SplitTime | un
   };
 }
 
+/** As `parseDecimalTime`, for text that is known to be digits, a point and digits. */
+export function parsePlainSeconds(text: string): SplitTime {
+  const point = text.indexOf('.');
+  const wholeSeconds = Number(text.slice(0, point));
+  if (wholeSeconds < NEAR_ZERO_SECONDS) return { wholeSeconds: 0, seconds: Number(text) };
+  return { wholeSeconds, seconds: Number(text.slice(point)) };
+}
+
 /** Reads an ISO 8601 date and time. One with no zone is taken as UTC, so the machine's zone never matters. */
 export function parseDateTime(text: string): SplitTime | undefined {
   const match = DATE_TIME.exec(text);

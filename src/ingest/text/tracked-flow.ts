@@ -5,6 +5,8 @@ import { PENDING, type OpenFlow } from './open-flow.js';
 const OVERDUE_FACTOR = 2;
 /** No packet is waited for longer than this. */
 const LONGEST_WAIT_SECONDS = 60;
+/** `drain` holds every packet this long: a dropped one may be sent again, and an arrived one may move on. */
+const HOLD_SECONDS = 5;
 
 /** A flow in a trace of events, which has one clock and need not log every drop. */
 export class TrackedFlow {
@@ -49,13 +51,11 @@ export class TrackedFlow {
       probes.drop(index);
   }
 
-  /** Even a dropped packet is held until it is overdue, because a link layer may send it again. */
-  settledCount(): number {
+  private settledCount(): number {
     const { probes } = this;
     let index = probes.firstHeld;
-    for (; index < probes.count; index++) {
-      const receivedSeconds = probes.receivedAt(index);
-      if (isTimed(receivedSeconds) ? receivedSeconds >= this.clock.nowSeconds : !this.isOverdue(index)) break;
+    for (; index < probes.count && this.ageSeconds(index) > HOLD_SECONDS; index++) {
+      if (probes.receivedAt(index) === PENDING && !this.isOverdue(index)) break;
       probes.drop(index);
     }
     return index;

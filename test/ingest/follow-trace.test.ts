@@ -1,0 +1,52 @@
+import { appendFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
+import { expect, test } from 'vitest';
+import { followTrace, growingFile } from '../../src/ingest/follow-trace.js';
+import type { ProbeFlow } from '../../src/probes/flow.js';
+import { scratchFolder } from '../support/cli.js';
+import { fixtureText, followedRows, lines, readText, rowsOf, TEXT_FIXTURES } from '../support/traces.js';
+
+const nextRows = async (following: ReturnType<typeof followTrace>) =>
+  ((await following.next()).value as ProbeFlow[]).flatMap(rowsOf);
+
+test.each(TEXT_FIXTURES)('following %s gives the probes that reading it gives', async (name) => {
+  const text = fixtureText(name);
+  const { flows } = await readText(text);
+  const sorted = (rows: string[]) => rows.toSorted((a, b) => parseInt(a) - parseInt(b));
+  const followed = await followedRows(Buffer.from(text), 50);
+  expect(Object.keys(followed).sort()).toEqual(flows.map(({ id }) => id).sort());
+  for (const flow of flows) expect(sorted(followed[flow.id])).toEqual(rowsOf(flow));
+});
+
+test('a pipe that stays open yields its first probe at once, and holds back half a row', async () => {
+  const pipe = new PassThrough();
+  const following = followTrace(pipe);
+  pipe.write('seq,sent,received,bytes\n0,1.0,1.5,100\n1,2.0,');
+  expect(await nextRows(following)).toEqual(['0,1.000000000,1.500000000,100']);
+  pipe.end('2.5,100\n');
+  expect(await nextRows(following)).toEqual(['1,2.000000000,2.500000000,100']);
+});
+
+test("a gap in ping's numbers is held until a late reply is out of the question", async () => {
+  const pipe = new PassThrough();
+  const following = followTrace(pipe);
+  const reply = (seq: number) => `64 bytes from 192.0.2.2: icmp_seq=${seq} ttl=60 time=10.0 ms`;
+  pipe.write(lines(reply(1), reply(3)));
+  expect(await nextRows(following)).toHaveLength(1);
+  pipe.write(lines(reply(4), reply(5), reply(6)));
+  expect((await nextRows(following))[0]).toBe('2,1.000000000,,98');
+});
+
+test('a growing file is read as it grows, until it is told to stop', async () => {
+  const path = join(scratchFolder(), 'growing.csv');
+  writeFileSync(path, lines('seq,sent,received,bytes', '0,1,1.5,100'));
+  const stop = new AbortController();
+  const following = followTrace(growingFile(path, stop.signal));
+  expect(await nextRows(following)).toHaveLength(1);
+  const next = nextRows(following);
+  appendFileSync(path, lines('1,2,,100'));
+  expect(await next).toEqual(['1,2.000000000,,100']);
+  stop.abort();
+  expect(await following.next()).toMatchObject({ done: true, value: { format: 'probe-table', packets: 2 } });
+});
