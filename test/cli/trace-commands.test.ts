@@ -13,12 +13,23 @@ describe('flows', () => {
   test('reads gzipped standard input, and prints JSON', () => {
     const { flows, ...rest } = queuescopeJson(['flows', '-'], readFileSync(NS2));
     expect(rest).toEqual({ schemaVersion: 1, format: 'ns2', packets: 362, warnings: [] });
-    expect(flows[0]).toEqual({ id: '0.0-2.0', kind: 'cbr', sent: 39, received: 30, lost: 5, duplicates: 0, inFlight: 4 });
+    expect(flows[0]).toEqual({
+      id: '0.0-2.0',
+      kind: 'cbr',
+      sent: 39,
+      received: 30,
+      lost: 5,
+      duplicates: 0,
+      inFlight: 4,
+    });
   });
 
   test('of a file with no probes succeeds, and says what it holds', () => {
     const { status, stderr } = queuescope(['flows', '-'], 'seq,sent,received,bytes\n');
-    expect([status, stderr]).toEqual([0, expect.stringContaining("it holds a probe table's header and no rows")]);
+    expect([status, stderr]).toEqual([
+      0,
+      expect.stringContaining("it holds a probe table's header and no rows"),
+    ]);
   });
 });
 

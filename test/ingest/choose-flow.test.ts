@@ -5,13 +5,23 @@ import { LOST } from '../../src/probes/batch.js';
 import { ProbeBuilder } from '../../src/probes/builder.js';
 import { flowOf, PLAIN_TRAITS, type ProbeFlow } from '../../src/probes/flow.js';
 
-function flow(id: string, { kind = 'cbr', count = 3000, perSecond = 100, bytes = 100, delay = 0.02, lossEvery = 50 } = {}) {
+function flow(
+  id: string,
+  { kind = 'cbr', count = 3000, perSecond = 100, bytes = 100, delay = 0.02, lossEvery = 50 } = {},
+) {
   const probes = new ProbeBuilder();
-  for (let i = 0; i < count; i++) probes.add(i, i / perSecond, i % lossEvery === 0 ? LOST : i / perSecond + delay, bytes);
+  for (let i = 0; i < count; i++)
+    probes.add(i, i / perSecond, i % lossEvery === 0 ? LOST : i / perSecond + delay, bytes);
   return flowOf(probes.view(), { id, kind, traits: { ...PLAIN_TRAITS, clocks: 'shared' } });
 }
 
-const traceOf = (...flows: ProbeFlow[]) => ({ format: 'ns2', packets: 10, flows, contents: '10 TCP packets', warnings: [] });
+const traceOf = (...flows: ProbeFlow[]) => ({
+  format: 'ns2',
+  packets: 10,
+  flows,
+  contents: '10 TCP packets',
+  warnings: [],
+});
 
 test.each([
   ['a heavier load', { perSecond: 1000 }],
@@ -26,7 +36,9 @@ test.each([
 
 test('says which it chose, but only when there was a choice', () => {
   const trace = traceOf(flow('a'), flow('b', { kind: 'tcp' }));
-  expect(chooseFlow(trace).warnings).toEqual([{ code: 'flow-chosen', message: expect.stringMatching(/2 flows, a .*--flow/) }]);
+  expect(chooseFlow(trace).warnings).toEqual([
+    { code: 'flow-chosen', message: expect.stringMatching(/2 flows, a .*--flow/) },
+  ]);
   expect(chooseFlow(trace, 'b')).toBe(trace.flows[1]);
   expect(chooseFlow(traceOf(flow('a'))).warnings).toEqual([]);
 });

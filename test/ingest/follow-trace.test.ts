@@ -1,8 +1,9 @@
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { expect, test } from 'vitest';
 import { followTrace, growingFile } from '../../src/ingest/follow-trace.js';
+import { readTrace } from '../../src/ingest/read-trace.js';
 import type { ProbeFlow } from '../../src/probes/flow.js';
 import { scratchFolder } from '../support/cli.js';
 import { fixtureText, followedRows, lines, readText, rowsOf, TEXT_FIXTURES } from '../support/traces.js';
@@ -17,6 +18,14 @@ test.each(TEXT_FIXTURES)('following %s gives the probes that reading it gives', 
   const followed = await followedRows(Buffer.from(text), 50);
   expect(Object.keys(followed).sort()).toEqual(flows.map(({ id }) => id).sort());
   for (const flow of flows) expect(sorted(followed[flow.id])).toEqual(rowsOf(flow));
+});
+
+test('a long ns-2 trace is handed over as it goes, with the same fates', async () => {
+  const bytes = readFileSync('traces/paper-a.tr.gz');
+  const batches = [];
+  for await (const flows of followTrace(bytes, { flowId: '0.0-1.0' })) batches.push(rowsOf(flows[0]));
+  expect(batches.length).toBeGreaterThan(5);
+  expect(batches.flat()).toEqual(rowsOf((await readTrace(bytes, { flowId: '0.0-1.0' })).flows[0]));
 });
 
 test('a pipe that stays open yields its first probe at once, and holds back half a row', async () => {

@@ -42,7 +42,8 @@ export async function onlyFlow(text: string, options?: ReadTraceOptions) {
 /** Through one reused buffer, as a file is read. */
 export async function* inChunks(bytes: Buffer, size: number) {
   const reused = Buffer.alloc(size);
-  for (let at = 0; at < bytes.length; at += size) yield reused.subarray(0, bytes.copy(reused, 0, at, at + size));
+  for (let at = 0; at < bytes.length; at += size)
+    yield reused.subarray(0, bytes.copy(reused, 0, at, at + size));
 }
 
 /** Each flow's rows, from input that is drained after every chunk. */
@@ -55,12 +56,15 @@ export async function followedRows(bytes: Buffer, chunkSize: number) {
 }
 
 export const rowsOf = ({ probes }: ProbeFlow) => tableRows(probes).split('\n').slice(0, -1);
-export const lostSeqs = ({ probes }: ProbeFlow) => [...probes.seq].filter((_, i) => isLost(probes.receivedSeconds[i]));
+export const lostSeqs = ({ probes }: ProbeFlow) =>
+  [...probes.seq].filter((_, i) => isLost(probes.receivedSeconds[i]));
 export const codesOf = ({ warnings }: { warnings: Warning[] }) => warnings.map(({ code }) => code);
 
 /** To the nanosecond; NaN for a loss. */
 export const delaysMs = ({ probes }: ProbeFlow) =>
-  [...probes.receivedSeconds].map((received, i) => Math.round((received - probes.sentSeconds[i]) * 1e9) / 1e6);
+  [...probes.receivedSeconds].map(
+    (received, i) => Math.round((received - probes.sentSeconds[i]) * 1e9) / 1e6,
+  );
 
 /** Sent, received, lost and in flight, by flow. */
 export const countsOf = ({ flows }: { flows: ProbeFlow[] }) =>

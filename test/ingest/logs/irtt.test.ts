@@ -1,5 +1,14 @@
 import { expect, test } from 'vitest';
-import { codesOf, countsOf, delaysMs, fixtureText, lostSeqs, onlyFlow, readText, rowsOf } from '../../support/traces.js';
+import {
+  codesOf,
+  countsOf,
+  delaysMs,
+  fixtureText,
+  lostSeqs,
+  onlyFlow,
+  readText,
+  rowsOf,
+} from '../../support/traces.js';
 
 const JSON_TEXT = fixtureText('logs/irtt.json');
 
@@ -35,5 +44,7 @@ test('joined files are separate flows, and a cut-off one gives its whole round t
 });
 
 test('a newer format is refused', async () => {
-  await expect(readText(JSON_TEXT.replace('"json_format": 1', '"json_format": 2'))).rejects.toThrow('format 2 is newer');
+  await expect(readText(JSON_TEXT.replace('"json_format": 1', '"json_format": 2'))).rejects.toThrow(
+    'format 2 is newer',
+  );
 });

@@ -32,5 +32,8 @@ test('verbose output gives each direction, with send times only under -U', async
 
 test('a summary alone says how to get more', async () => {
   const trace = await readText(lines(...VERBOSE.split('\n').filter((line) => !line.startsWith('seq_no'))));
-  expect(trace).toMatchObject({ flows: [], contents: "only owping's summary (6 sent, 2 lost); run owping with -R, or with -v -U" });
+  expect(trace).toMatchObject({
+    flows: [],
+    contents: "only owping's summary (6 sent, 2 lost); run owping with -R, or with -v -U",
+  });
 });

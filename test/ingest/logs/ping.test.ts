@@ -1,5 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { codesOf, countsOf, delaysMs, fixtureText, lines, lostSeqs, onlyFlow, readText, rowsOf } from '../../support/traces.js';
+import {
+  codesOf,
+  countsOf,
+  delaysMs,
+  fixtureText,
+  lines,
+  lostSeqs,
+  onlyFlow,
+  readText,
+  rowsOf,
+} from '../../support/traces.js';
 
 const LINUX = 'PING far.example (192.0.2.2) 56(84) bytes of data.';
 const reply = (seq: number, ms = '20.0') => `64 bytes from 192.0.2.2: icmp_seq=${seq} ttl=60 time=${ms} ms`;
@@ -10,29 +20,111 @@ test('a real log with -D: the losses that a capture showed, and send times from 
   const flow = await onlyFlow(fixtureText('logs/ping-linux.txt'));
   expect(lostSeqs(flow)).toEqual([7, 10, 14, 25, 28]);
   expect(rowsOf(flow)[0]).toBe('1,1797747294.200558000,1797747294.255658000,142');
-  expect(flow.traits).toMatchObject({ delay: 'round-trip', sendTimes: 'inferred', lossDirection: 'mixed', clocks: 'shared', resolutionSeconds: 1e-4 });
+  expect(flow.traits).toMatchObject({
+    delay: 'round-trip',
+    sendTimes: 'inferred',
+    lossDirection: 'mixed',
+    clocks: 'shared',
+    resolutionSeconds: 1e-4,
+  });
 });
 
 describe('each dialect loses its first and its last probe', () => {
   test.each([
     ['Linux', 98, LINUX, reply(2), summary(3, 1)],
-    ['Linux -O', 98, LINUX, 'no answer yet for icmp_seq=1', 'no answer yet for icmp_seq=2', reply(2), summary(3, 1)],
-    ['Linux, with errors', 98, LINUX, 'From 192.0.2.9 icmp_seq=1 Destination Host Unreachable', reply(2), summary(3, 1)],
-    ['Linux, IPv6', 118, 'PING far(2001:db8::2) 56 data bytes', '64 bytes from 2001:db8::2: icmp_seq=2 ttl=60 time=20.0 ms', summary(3, 1)],
-    ['Linux -I', 98, 'PING 192.0.2.2 (192.0.2.2) from 192.0.2.1 eth0: 56(84) bytes of data.', reply(2), summary(3, 1)],
-    ['Linux in German', 98, 'PING far (192.0.2.2) 56(84) Bytes an Daten.', '64 Bytes von 192.0.2.2: icmp_seq=2 ttl=60 Zeit=20,0 ms', '3 Pakete übertragen, 1 empfangen, 66% Paketverlust, Zeit 2003ms'],
-    ['BusyBox', 98, 'PING far (192.0.2.2): 56 data bytes', '64 bytes from 192.0.2.2: seq=1 ttl=60 time=20.000 ms', '3 packets transmitted, 1 packets received, 66% packet loss'],
-    ['macOS', 98, 'PING far (192.0.2.2): 56 data bytes', 'Request timeout for icmp_seq 0', reply(1), '3 packets transmitted, 1 packets received, 66.7% packet loss'],
-    ['macOS ping6', 70, 'PING6(56=40+8+8 bytes) 2001:db8::1 --> 2001:db8::2', '16 bytes from 2001:db8::2, icmp_seq=1 hlim=60 time=20.000 ms', '3 packets transmitted, 1 packets received, 66.7% packet loss'],
-    ['Windows, IPv6', 94, 'Pinging 2001:db8::2 with 32 bytes of data:', 'General failure.', 'Reply from 2001:db8::2: time=20ms ', 'Request timed out.'],
-    ['Windows in German', 74, 'Ping wird ausgeführt für 192.0.2.2 mit 32 Bytes Daten:', 'Zeitüberschreitung der Anforderung.', 'Antwort von 192.0.2.2: Bytes=32 Zeit=20ms TTL=60', 'Zeitüberschreitung der Anforderung.'],
-    ['Windows in French', 74, "Envoi d'une requête 'Ping'  192.0.2.2 avec 32 octets de données\u00a0:", "Délai d'attente de la demande dépassé.", 'Réponse de 192.0.2.2\u00a0: octets=32 temps=20 ms TTL=60', "Délai d'attente de la demande dépassé."],
+    [
+      'Linux -O',
+      98,
+      LINUX,
+      'no answer yet for icmp_seq=1',
+      'no answer yet for icmp_seq=2',
+      reply(2),
+      summary(3, 1),
+    ],
+    [
+      'Linux, with errors',
+      98,
+      LINUX,
+      'From 192.0.2.9 icmp_seq=1 Destination Host Unreachable',
+      reply(2),
+      summary(3, 1),
+    ],
+    [
+      'Linux, IPv6',
+      118,
+      'PING far(2001:db8::2) 56 data bytes',
+      '64 bytes from 2001:db8::2: icmp_seq=2 ttl=60 time=20.0 ms',
+      summary(3, 1),
+    ],
+    [
+      'Linux -I',
+      98,
+      'PING 192.0.2.2 (192.0.2.2) from 192.0.2.1 eth0: 56(84) bytes of data.',
+      reply(2),
+      summary(3, 1),
+    ],
+    [
+      'Linux in German',
+      98,
+      'PING far (192.0.2.2) 56(84) Bytes an Daten.',
+      '64 Bytes von 192.0.2.2: icmp_seq=2 ttl=60 Zeit=20,0 ms',
+      '3 Pakete übertragen, 1 empfangen, 66% Paketverlust, Zeit 2003ms',
+    ],
+    [
+      'BusyBox',
+      98,
+      'PING far (192.0.2.2): 56 data bytes',
+      '64 bytes from 192.0.2.2: seq=1 ttl=60 time=20.000 ms',
+      '3 packets transmitted, 1 packets received, 66% packet loss',
+    ],
+    [
+      'macOS',
+      98,
+      'PING far (192.0.2.2): 56 data bytes',
+      'Request timeout for icmp_seq 0',
+      reply(1),
+      '3 packets transmitted, 1 packets received, 66.7% packet loss',
+    ],
+    [
+      'macOS ping6',
+      70,
+      'PING6(56=40+8+8 bytes) 2001:db8::1 --> 2001:db8::2',
+      '16 bytes from 2001:db8::2, icmp_seq=1 hlim=60 time=20.000 ms',
+      '3 packets transmitted, 1 packets received, 66.7% packet loss',
+    ],
+    [
+      'Windows, IPv6',
+      94,
+      'Pinging 2001:db8::2 with 32 bytes of data:',
+      'General failure.',
+      'Reply from 2001:db8::2: time=20ms ',
+      'Request timed out.',
+    ],
+    [
+      'Windows in German',
+      74,
+      'Ping wird ausgeführt für 192.0.2.2 mit 32 Bytes Daten:',
+      'Zeitüberschreitung der Anforderung.',
+      'Antwort von 192.0.2.2: Bytes=32 Zeit=20ms TTL=60',
+      'Zeitüberschreitung der Anforderung.',
+    ],
+    [
+      'Windows in French',
+      74,
+      "Envoi d'une requête 'Ping'  192.0.2.2 avec 32 octets de données\u00a0:",
+      "Délai d'attente de la demande dépassé.",
+      'Réponse de 192.0.2.2\u00a0: octets=32 temps=20 ms TTL=60',
+      "Délai d'attente de la demande dépassé.",
+    ],
   ])('%s', async (_, bytes, ...log) => {
     for (const prefix of ['', 'Sun Dec 20 07:00:01 UTC 2026: ', '2026-12-20 07:00:01 ']) {
       const flow = await onlyFlow(lines(...log.map((line) => prefix + line)));
       expect(delaysMs(flow)).toEqual([NaN, 20, NaN]);
       expect([...flow.probes.bytes]).toEqual([bytes, bytes, bytes]);
-      expect(flow).toMatchObject({ id: expect.stringMatching(/^ping-(192.0.2.2|2001:db8::2)$/), traits: { sendTimes: 'nominal' } });
+      expect(flow).toMatchObject({
+        id: expect.stringMatching(/^ping-(192.0.2.2|2001:db8::2)$/),
+        traits: { sendTimes: 'nominal' },
+      });
     }
   });
 });
@@ -43,14 +135,18 @@ test('Windows counts "unreachable" as received, and we do not', async () => {
   expect(flow.traits.resolutionSeconds).toBe(0.001);
 });
 
-test.each(['2026-12-20T07:00:0_.250+00:00', '2026-12-20 07:00:0_,250', 'Dec 20 07:00:0_.250000', '179775000_.250'])(
-  'a prefix like %s times the probes',
-  async (stamp) => {
-    const { probes, traits } = await onlyFlow(lines(`${stamp.replace('_', '1')} ${reply(1)}`, `${stamp.replace('_', '5')} ${reply(3)}`));
-    expect([...probes.sentSeconds].map((seconds) => seconds.toFixed(3))).toEqual(['0.230', '2.230', '4.230']);
-    expect(traits.sendTimes).toBe('inferred');
-  },
-);
+test.each([
+  '2026-12-20T07:00:0_.250+00:00',
+  '2026-12-20 07:00:0_,250',
+  'Dec 20 07:00:0_.250000',
+  '179775000_.250',
+])('a prefix like %s times the probes', async (stamp) => {
+  const { probes, traits } = await onlyFlow(
+    lines(`${stamp.replace('_', '1')} ${reply(1)}`, `${stamp.replace('_', '5')} ${reply(3)}`),
+  );
+  expect([...probes.sentSeconds].map((seconds) => seconds.toFixed(3))).toEqual(['0.230', '2.230', '4.230']);
+  expect(traits.sendTimes).toBe('inferred');
+});
 
 test("with no stamps, probes are spaced by --interval, or else by the summary's time", async () => {
   const log = lines(LINUX, reply(1), reply(3), summary(3, 2, 400));
@@ -71,7 +167,10 @@ test('the numbers wrap at 65,536', async () => {
 test('runs to one target make one flow, with or without their headers', async () => {
   const run = [LINUX, reply(1), reply(3), summary(3, 2)];
   const other = run.map((line) => line.replace('.2.2', '.2.3'));
-  expect(countsOf(await readText(lines(...run, ...other, ...run)))).toEqual({ 'ping-192.0.2.2': [6, 4, 2, 0], 'ping-192.0.2.3': [3, 2, 1, 0] });
+  expect(countsOf(await readText(lines(...run, ...other, ...run)))).toEqual({
+    'ping-192.0.2.2': [6, 4, 2, 0],
+    'ping-192.0.2.3': [3, 2, 1, 0],
+  });
   expect(lostSeqs(await onlyFlow(lines(reply(1), reply(3), reply(1), reply(3))))).toEqual([2, 5]);
 });
 

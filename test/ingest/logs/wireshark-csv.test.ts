@@ -6,7 +6,10 @@ const CSV = fixtureText('logs/wireshark.csv');
 test('echo requests are matched to their replies', async () => {
   const flow = await onlyFlow(CSV);
   expect(delaysMs(flow)).toEqual([21.5, NaN, 30]);
-  expect(flow).toMatchObject({ id: 'ping-192.0.2.2', traits: { delay: 'round-trip', sendTimes: 'measured' } });
+  expect(flow).toMatchObject({
+    id: 'ping-192.0.2.2',
+    traits: { delay: 'round-trip', sendTimes: 'measured' },
+  });
 });
 
 test('a list with no ping says what it holds', async () => {

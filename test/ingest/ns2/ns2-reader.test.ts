@@ -1,7 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { readTrace } from '../../../src/ingest/read-trace.js';
 import { summarizeFlow } from '../../../src/probes/flow.js';
-import { codesOf, countsOf, delaysMs, fixtureText, lines, onlyFlow, readText, rowsOf } from '../../support/traces.js';
+import {
+  codesOf,
+  countsOf,
+  delaysMs,
+  fixtureText,
+  lines,
+  onlyFlow,
+  readText,
+  rowsOf,
+} from '../../support/traces.js';
 
 const WIRED = fixtureText('ns2/wired.tr.gz');
 const event = (what: string, seconds: number, from: number, to: number, uid: number, agents = '0.0 2.0') =>
@@ -48,20 +57,31 @@ test('a packet that vanishes is lost once later ones have long overtaken it', as
 });
 
 test('a wireless frame that is dropped and sent again has arrived', async () => {
-  const line = (start: string, packet = '0 cbr') => `${start} ${packet} 512 [0 0 0 0] [energy 99.9 ei 0.0] ------- [0:0 1:0 32 0] [0] 0 0`;
+  const line = (start: string, packet = '0 cbr') =>
+    `${start} ${packet} 512 [0 0 0 0] [energy 99.9 ei 0.0] ------- [0:0 1:0 32 0] [0] 0 0`;
   const flow = await onlyFlow(
-    lines(line('s 1.0 _0_ AGT  ---'), line('D 1.1 _1_ MAC  COL'), line('r 1.15 _1_ AGT  ---', '0 AODV'), line('r 1.2 1 (  5.00   2.00) AGT  ---')),
+    lines(
+      line('s 1.0 _0_ AGT  ---'),
+      line('D 1.1 _1_ MAC  COL'),
+      line('r 1.15 _1_ AGT  ---', '0 AODV'),
+      line('r 1.2 1 (  5.00   2.00) AGT  ---'),
+    ),
   );
   expect(delaysMs(flow)).toEqual([200]);
 });
 
 test('packets that were under way when a trimmed trace starts are left out', async () => {
-  const flow = await onlyFlow(lines(event('+', 5, 1, 2, 7), event('r', 5.001, 1, 2, 7), ...delivered(5.1, 8)));
+  const flow = await onlyFlow(
+    lines(event('+', 5, 1, 2, 7), event('r', 5.001, 1, 2, 7), ...delivered(5.1, 8)),
+  );
   expect(delaysMs(flow)).toEqual([10]);
 });
 
 test('a trace of one middle link gives that link, and says so', async () => {
-  const events = [0, 1, 2, 3].flatMap((uid) => [event('+', uid, 4, 5, uid), event(uid === 2 ? 'd' : 'r', uid + 0.02, 4, 5, uid)]);
+  const events = [0, 1, 2, 3].flatMap((uid) => [
+    event('+', uid, 4, 5, uid),
+    event(uid === 2 ? 'd' : 'r', uid + 0.02, 4, 5, uid),
+  ]);
   const flow = await onlyFlow(lines(...events));
   expect(delaysMs(flow)).toEqual([NaN, 20]);
   expect(codesOf(flow)).toEqual(['partial-path']);
@@ -80,7 +100,9 @@ test('routing packets are not flows, and the trace says that it holds them', asy
 test('a damaged line is named, and two runs in one file are refused', async () => {
   const { warnings } = await readText(lines(...delivered(1, 0), 'r 1.5 0 2 cb'));
   expect(warnings[0].message).toBe('input: line 3 is not understood and left out.');
-  await expect(readText(lines(...delivered(9, 0), ...delivered(1, 0)))).rejects.toThrow('line 3: time goes back');
+  await expect(readText(lines(...delivered(9, 0), ...delivered(1, 0)))).rejects.toThrow(
+    'line 3: time goes back',
+  );
 });
 
 test('cross traffic that is only counted has the same counts, and the probes are kept', async () => {

@@ -33,10 +33,15 @@ test('an IP id that comes round again is a new packet', async () => {
 });
 
 test('packets that all end one hop on, in another subnet, are doubted', async () => {
-  expect(codesOf(await onlyFlow(lines(event('t', 1, 0, 0), event('r', 1.125, 1, 0))))).toEqual(['receiver-doubtful']);
+  expect(codesOf(await onlyFlow(lines(event('t', 1, 0, 0), event('r', 1.125, 1, 0))))).toEqual([
+    'receiver-doubtful',
+  ]);
 });
 
 test("one device's trace says what to do instead", async () => {
   const trace = await readText(TRACE.replace(/\/NodeList\S+ /g, ''));
-  expect(trace).toMatchObject({ flows: [], contents: expect.stringContaining('trace all of them to one stream') });
+  expect(trace).toMatchObject({
+    flows: [],
+    contents: expect.stringContaining('trace all of them to one stream'),
+  });
 });
