@@ -44,7 +44,9 @@ const RUN_LENGTH = 3;
 /** Leaves room for copies, and for other payload types, between the packets of a run. */
 const MOST_TRIED = 12;
 const MOST_SEQ_STEP = 100;
-const MOST_CLOCK_DISAGREEMENT_SECONDS = 5;
+const MOST_DELAY_STEP_SECONDS = 0.5;
+/** Where times say less: a media clock, or a capture without timestamps. */
+const MOST_UNEXPLAINED_SECONDS = 5;
 const FASTEST_MEDIA_CLOCK_HZ = 200_000;
 
 function follows(earlier: Sighting, later: Sighting): boolean {
@@ -53,12 +55,13 @@ function follows(earlier: Sighting, later: Sighting): boolean {
   const elapsedSeconds = Math.abs(later.seconds - earlier.seconds);
   if (later.kind === 'rtp') {
     const ticks = Math.abs(stepsBetween(earlier.senderWhole, later.senderWhole, 32));
-    const mostTicks = (elapsedSeconds + MOST_CLOCK_DISAGREEMENT_SECONDS) * FASTEST_MEDIA_CLOCK_HZ;
+    const mostTicks = (elapsedSeconds + MOST_UNEXPLAINED_SECONDS) * FASTEST_MEDIA_CLOCK_HZ;
     return later.payloadType === earlier.payloadType && ticks <= mostTicks;
   }
   const senderSeconds =
     later.senderWhole - earlier.senderWhole + later.senderFraction - earlier.senderFraction;
-  return senderSeconds > 0 && Math.abs(senderSeconds - elapsedSeconds) < MOST_CLOCK_DISAGREEMENT_SECONDS;
+  const mostSeconds = later.isTimed ? MOST_DELAY_STEP_SECONDS : MOST_UNEXPLAINED_SECONDS;
+  return senderSeconds > 0 && Math.abs(senderSeconds - elapsedSeconds) < mostSeconds;
 }
 
 /** Whether `latest` ends a run of packets whose sequence numbers and clocks advance together. */

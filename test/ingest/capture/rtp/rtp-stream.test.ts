@@ -180,7 +180,7 @@ describe('telling streams from other traffic', () => {
     expect(codesOf(flow)).toEqual(['captured-at-sender']);
   });
 
-  it('finds no flow in DNS, QUIC, WireGuard, ESP, NTP or noise, and misses no probe among them', () => {
+  it('finds no flow in DNS, QUIC, tunnels, NTP or noise, and misses no probe among them', () => {
     const random = new Random(7);
     const noise = (length: number) => Array.from({ length }, () => random.below(256));
     const counter = (i: number) => [0, 0, ...u16(i)];
@@ -191,12 +191,18 @@ describe('telling streams from other traffic', () => {
       (i: number) =>
         udp(join([4, 0, 0, 0, 0, 1, 2, 3], counter(i).reverse(), counter(0), noise(60)), { toPort: 51820 }),
       (i: number) => udp(join([0x80, 1, 2, 3], counter(i), noise(60)), { toPort: 4500 }),
+      (i: number) =>
+        udp(join([0x30, 0xff, 0, 60 + (i % 5), 0, 0, 0, 9, 0x45, 0, 0, 60 + (i % 5)], noise(60)), {
+          toPort: 2152,
+        }),
       () => udp(join([0x23], Buffer.alloc(39), noise(8)), { toPort: 123 }),
       () => udp(join(noise(70)), { toPort: 7000 }),
       () => udp(join(noise(70)), { fromPort: random.below(65536) }),
       (i: number) => udp(join(counter(i), Buffer.alloc(60)), { toPort: 9 }),
     ];
-    const others = Array.from({ length: 24_000 }, (_, i) => at(i / 1000, kinds[i % kinds.length](i >> 3)));
+    const others = Array.from({ length: 24_000 }, (_, i) =>
+      at(i / 1000, kinds[i % kinds.length](Math.floor(i / kinds.length))),
+    );
     expectDelays(delaysOf(onlyFlow(read([...others, ...arrivals(truth, voice)]))), waits);
   });
 });
