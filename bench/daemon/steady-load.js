@@ -18,7 +18,10 @@ export async function steadyLoad(daemons, { paths, clients: clientCount, posts, 
 
   const timeHealth = (askedMs) => call(`${url}/healthz`).then(() => performance.now() - askedMs);
   const healthChecks = [];
-  const timer = setInterval(() => clients.isCounting && healthChecks.push(timeHealth(performance.now())), HEALTH_EVERY_MS);
+  const timer = setInterval(
+    () => clients.isCounting && healthChecks.push(timeHealth(performance.now())),
+    HEALTH_EVERY_MS,
+  );
   let start;
   const sent = await sendInRealTime(paths, posts, send, (second) => {
     clients.isCounting = second > WARM_UP_SECONDS;

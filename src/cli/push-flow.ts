@@ -20,7 +20,12 @@ export async function pushFlow(flags: PushFlags): Promise<void> {
       sink.send({ probes: sliceBatch(probes, at, at + PROBES_PER_FLUSH), traits });
       await sink.flush();
     }
+    const { duplicates, late } = sink.remarks;
     tell(`${formatCount(probes.length)} probes delivered to the path "${flags.path}"`);
+    if (duplicates > 0)
+      tell(`the path already had ${formatCount(duplicates)} of them, by number and send time`);
+    if (late > 0)
+      tell(`${formatCount(late)} are older than the path's window, so they do not change its estimate`);
   } finally {
     progress.clear();
     await sink.abandon();

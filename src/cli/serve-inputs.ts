@@ -8,6 +8,7 @@ import { openInput } from '../daemon/inputs/open-input.js';
 import { openProbeTarget } from '../daemon/inputs/probe-target.js';
 import { openReplay } from '../daemon/inputs/replay.js';
 import { faultOfPathName } from '../daemon/path-name.js';
+import { ByteSource } from '../ingest/byte-source.js';
 import type { ServeFlags } from './serve-options.js';
 
 async function configuredInputs({ name, follow, flow, probe }: PathConfig): Promise<Input[]> {
@@ -31,8 +32,10 @@ async function traceInputs(flags: ServeFlags): Promise<Input[]> {
   const fault = faultOfPathName(path);
   if (fault) throw new UsageError(`--path: ${fault}`);
   const reading = { flowId: flags.flow, rtpClockRateHz: flags.clockRate, intervalSeconds: flags.interval };
-  if (flags.replay === undefined) return [openInput({ file, path, reading })];
-  return [await openReplay({ file, path, reading, speed: flags.speed ?? 1 })];
+  if (flags.replay !== undefined) return [await openReplay({ file, path, reading, speed: flags.speed ?? 1 })];
+  // A config file's paths wait for their files, but here a missing one is most likely a typing error.
+  await new ByteSource(file).measure();
+  return [openInput({ file, path, reading })];
 }
 
 /** Checks all that can be checked before the daemon listens. Shards share a config file, and each runs its own paths. */

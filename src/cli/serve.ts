@@ -24,7 +24,7 @@ function originOf(text: string): string {
   throw new UsageError(`--allow-origin: "${text}" is not a site, such as https://grafana.example`);
 }
 
-function settingsOf(flags: ServeFlags, paths: PathConfig[]): DaemonSettings {
+function daemonSettingsOf(flags: ServeFlags, paths: PathConfig[]): DaemonSettings {
   const { stateDir, rotate = DEFAULT_ROTATE_BYTES, nats, shard = WHOLE_FLEET } = flags;
   if (flags.port > HIGHEST_PORT) throw new UsageError(`--port: must be at most ${HIGHEST_PORT}`);
   if (shard.count > PARTITIONS) throw new UsageError(`--shard: a fleet has at most ${PARTITIONS} shards`);
@@ -41,7 +41,10 @@ function settingsOf(flags: ServeFlags, paths: PathConfig[]): DaemonSettings {
     windowSeconds: flags.window,
     everySeconds: flags.every,
     staleAfterSeconds: flags.staleAfter,
-    optionsOf: (name) => analyzeOptionsOf({ ...flags, ...configured.get(name) }),
+    settingsOf(name) {
+      const own = { ...flags, ...configured.get(name) };
+      return { windowSeconds: own.window, options: analyzeOptionsOf(own) };
+    },
     maxPaths: flags.maxPaths,
     maxClients: flags.maxClients,
     threads: flags.threads ?? Math.min(availableParallelism(), DEFAULT_MAX_THREADS),
@@ -58,10 +61,12 @@ function settingsOf(flags: ServeFlags, paths: PathConfig[]): DaemonSettings {
 /** Runs until SIGTERM or SIGINT. A second one ends the process at once, which loses nothing acknowledged. */
 export async function serve(flags: ServeFlags): Promise<void> {
   const paths = flags.config === undefined ? [] : await readConfig(flags.config);
-  const settings = settingsOf(flags, paths);
+  const settings = daemonSettingsOf(flags, paths);
   const inputs = await openInputs(flags, paths);
   const daemon = await startDaemon(settings);
 
+  // A log that cannot be written must not end the measurements.
+  process.stderr.on('error', () => undefined);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const stopRequested = new Promise<void>((resolve) => {

@@ -42,6 +42,7 @@ const pathSchema = z
     capacity: positive(parseRateBps).optional(),
     packetSize: positive(parseSizeBytes).optional(),
     baseDelay: quantity(parseSeconds).optional(),
+    window: positive(parseSeconds).optional(),
     follow: z.string().optional(),
     flow: z.string().optional(),
     probe: probeSchema.optional(),

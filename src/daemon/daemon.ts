@@ -51,7 +51,8 @@ export async function startDaemon(settings: DaemonSettings): Promise<Daemon> {
       `listening on ${settings.host} needs a token: give --token-file or set QUEUESCOPE_TOKEN`,
     );
   }
-  const board = new Board(settings.staleAfterSeconds);
+  // The board hears of a probe only with the next estimate.
+  const board = new Board(settings.staleAfterSeconds + settings.everySeconds);
   const pool = new EstimatorPool(settings.threads);
   const onEvicted = (path: string): void => board.remove(path);
   const makeWatcher: WatcherFactory = (publish) =>

@@ -9,7 +9,7 @@ export interface Engine {
   owns(path: string): boolean;
   /** Where the path's tables are, if on our own disk. */
   folderOf(path: string): string | undefined;
-  /** What keeps probes from being stored just now. */
-  trouble(): string | undefined;
+  /** Whether probes can be stored just now. */
+  isHealthy(): boolean;
   close(): Promise<void>;
 }

@@ -7,13 +7,13 @@ import type { Receipt, WatchedPath } from './paths/watched-path.js';
 import type { Watcher } from './paths/watcher.js';
 import type { StateDirectory } from './store/state-directory.js';
 
-/** A disk that has taken every post for this long is no longer called troubled. */
-const TROUBLE_LASTS_SECONDS = 10;
+/** How long after a post could not be stored the daemon counts as unhealthy. */
+const TROUBLE_LASTS_SECONDS = 30;
 
 /** One daemon that estimates every path itself, with or without a state directory. */
 export class LoneEngine implements Engine {
   private readonly loading = new Map<string, Promise<WatchedPath>>();
-  private failure: { message: string; atSeconds: number } | undefined;
+  private failedAtSeconds = -Infinity;
 
   constructor(
     private readonly watcher: Watcher,
@@ -32,14 +32,11 @@ export class LoneEngine implements Engine {
 
   async accept(name: string, probes: Probes): Promise<Receipt> {
     try {
-      const receipt = await (await this.pathNamed(name)).accept(probes, nowSeconds());
-      if (this.failure && nowSeconds() - this.failure.atSeconds > TROUBLE_LASTS_SECONDS)
-        this.failure = undefined;
-      return receipt;
+      return await (await this.pathNamed(name)).accept(probes, nowSeconds());
     } catch (error) {
       if (error instanceof Rejection && error.status >= 500) {
-        if (!this.failure) this.onNotice(`${error.message}; posts are refused until they can be stored`);
-        this.failure = { message: error.message, atSeconds: nowSeconds() };
+        if (this.isHealthy()) this.onNotice(`${error.message}; posts are refused until they can be stored`);
+        this.failedAtSeconds = nowSeconds();
       }
       throw error;
     }
@@ -53,13 +50,12 @@ export class LoneEngine implements Engine {
     return this.state?.folderOf(name);
   }
 
-  trouble(): string | undefined {
-    return this.failure?.message;
+  isHealthy(): boolean {
+    return nowSeconds() - this.failedAtSeconds > TROUBLE_LASTS_SECONDS;
   }
 
-  async close(): Promise<void> {
-    await this.watcher.publishAll();
-    this.state?.close();
+  close(): Promise<void> {
+    return this.watcher.publishAll();
   }
 
   private async pathNamed(name: string): Promise<WatchedPath> {

@@ -1,7 +1,8 @@
 import type { Writable } from 'node:stream';
-import type { AnalyzeOptions } from '../estimate/report.js';
+
 import type { NatsAccess } from './fleet/broker.js';
 import type { Shard } from './fleet/subjects.js';
+import type { PathSettings } from './paths/watched-path.js';
 import type { Access } from './web/guard.js';
 
 export interface FleetSettings {
@@ -14,10 +15,11 @@ export interface DaemonSettings {
   host: string;
   port: number;
   access: Access;
+  /** Of a path that has no window of its own. */
   windowSeconds: number;
   everySeconds: number;
   staleAfterSeconds: number;
-  optionsOf: (path: string) => AnalyzeOptions;
+  settingsOf: (path: string) => PathSettings;
   maxPaths: number;
   maxClients: number;
   threads: number;

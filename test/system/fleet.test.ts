@@ -135,6 +135,19 @@ describe.skipIf(lacksTools('nats-server'))('a fleet', () => {
     await expectFleetToShow(shards, Object.fromEntries(expected));
   });
 
+  it('carries on when the stream of probes is made anew', async () => {
+    const broker = await startBroker();
+    const first = await startShard(broker, '0/1', '--window', '2s');
+    for (let at = 0; at < 2000; at += 100) await first.post('a', tableOf(probesOf.a, at, at + 100));
+    await eventually(async () => expect(await countedBy(first)).toEqual([['a', 2000]]));
+    await first.stop('SIGTERM');
+    await (await jetstreamManager(await clientOf(broker))).streams.delete('QUEUESCOPE_PROBES');
+
+    const second = await startShard(broker, '0/1', '--window', '2s');
+    await second.post('a', tableOf(probesOf.a, 2000));
+    await eventually(async () => expect((await countedBy(second))[0][1]).toBeGreaterThan(3000));
+  });
+
   it('stores a repeated batch once, and passes over a message that is no table', async () => {
     const broker = await startBroker();
     const shard = await startShard(broker, '0/1');

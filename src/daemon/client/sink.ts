@@ -3,7 +3,7 @@ import { causeOf, InputError } from '../../common/errors.js';
 import { concatBatches, sliceBatch } from '../../probes/batch.js';
 import { tableAnnotation } from '../../probes/table-text.js';
 import type { Probes } from '../paths/checkpoint.js';
-import { MAX_PROBES_PER_TABLE, Refusal, tableOf, type Transport } from './transport.js';
+import { MAX_PROBES_PER_TABLE, Refusal, tableOf, type Remarks, type Transport } from './transport.js';
 
 const DEFAULT_BUFFERED_PROBES = 1_000_000;
 const DEFAULT_PATIENCE_SECONDS = 10;
@@ -31,6 +31,8 @@ export interface SinkTotals {
 
 /** Sends probes on in order, without making their source wait, and keeps them through an outage. */
 export class ProbeSink {
+  /** Summed over the tables that were delivered. */
+  readonly remarks: Remarks = { duplicates: 0, late: 0 };
   private readonly waiting: Probes[] = [];
   private waitingProbes = 0;
   private delivered = 0;
@@ -104,7 +106,9 @@ export class ProbeSink {
     const { signal } = this.closing;
     for (let pauseMs = FIRST_RETRY_MS; !signal.aborted; pauseMs = Math.min(2 * pauseMs, SLOWEST_RETRY_MS)) {
       try {
-        await this.transport.deliver(table);
+        const remarks = await this.transport.deliver(table);
+        this.remarks.duplicates += remarks?.duplicates ?? 0;
+        this.remarks.late += remarks?.late ?? 0;
         this.noteSuccess();
         return true;
       } catch (error) {

@@ -112,9 +112,14 @@ export class Broker {
     }
   }
 
-  /** Runs `work` with a signal that aborts when the connection drops or `signal` does. */
+  /** Runs `work` with a signal that aborts when the connection drops or `signal` does. Errors after that are dropped. */
   async whileConnected(signal: AbortSignal, work: (outage: AbortSignal) => Promise<void>): Promise<void> {
-    if (this.isConnected) await work(AbortSignal.any([signal, this.session.signal]));
+    const outage = AbortSignal.any([signal, this.session.signal]);
+    try {
+      if (!outage.aborted) await work(outage);
+    } catch (error) {
+      if (!outage.aborted) throw error;
+    }
   }
 
   /** A stream that exists is left as it is, so that operators can choose its replicas and limits. */

@@ -13,6 +13,8 @@ export interface Follower {
   onMessage: (message: JsMsg) => void | Promise<void>;
   /** Called once, when all that the stream held at the start has been handled. */
   onCaughtUp: () => void;
+  /** Reading is tried again afterwards. An outage is no failure: the connection tells of that. */
+  onFailure: (error: unknown) => void;
   signal: AbortSignal;
 }
 
@@ -21,7 +23,7 @@ export async function followStream(
   broker: Broker,
   kind: SubjectKind,
   filter: string,
-  { onMessage, onCaughtUp, signal }: Follower,
+  { onMessage, onCaughtUp, onFailure, signal }: Follower,
 ): Promise<void> {
   let nextSeq = 1;
   let backlog: number | undefined;
@@ -55,7 +57,7 @@ export async function followStream(
   }
 
   while (!signal.aborted) {
-    await broker.whileConnected(signal, readUntilOutage).catch(() => undefined);
+    await broker.whileConnected(signal, readUntilOutage).catch(onFailure);
     await sleep(RETRY_MS, undefined, { ref: false });
   }
 }

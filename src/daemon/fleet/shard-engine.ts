@@ -86,8 +86,8 @@ export class ShardEngine implements Engine {
     return undefined;
   }
 
-  trouble(): string | undefined {
-    return this.broker.isConnected ? undefined : 'the broker cannot be reached';
+  isHealthy(): boolean {
+    return this.broker.isConnected;
   }
 
   async close(): Promise<void> {
@@ -106,18 +106,25 @@ export class ShardEngine implements Engine {
       try {
         await handle(message);
       } catch (error) {
-        if (performance.now() - this.noticedAtMs < NOTICE_EVERY_MS) return;
-        this.noticedAtMs = performance.now();
-        this.onNotice(
+        this.complain(
           `${pathOfSubject(message.subject)}: ${kind} message ${message.seq} is skipped: ${causeOf(error)}`,
         );
       }
     };
+    const onFailure = (error: unknown): void =>
+      this.complain(`the ${kind} cannot be read: ${causeOf(error)}`);
     const caughtUp = (filter: string): Promise<void> =>
       new Promise(
-        (onCaughtUp) => void followStream(this.broker, kind, filter, { onMessage, onCaughtUp, signal }),
+        (onCaughtUp) =>
+          void followStream(this.broker, kind, filter, { onMessage, onCaughtUp, onFailure, signal }),
       );
     await Promise.all(filtersOf(kind, shard).map(caughtUp));
+  }
+
+  private complain(message: string): void {
+    if (performance.now() - this.noticedAtMs < NOTICE_EVERY_MS) return;
+    this.noticedAtMs = performance.now();
+    this.onNotice(message);
   }
 
   private show(message: JsMsg): void {
@@ -131,14 +138,18 @@ export class ShardEngine implements Engine {
     const fault = faultOfPathName(name);
     if (fault) throw new Error(fault);
     const checkpoint = this.checkpoints.get(name);
-    if (checkpoint && message.seq < checkpoint.lapsFrom[0]) return;
+    const arrivedSeconds = message.time.getTime() / 1000;
+    // The time matters when the stream was made anew, and counts from 1 again.
+    const isCounted =
+      checkpoint && message.seq < checkpoint.upTo && arrivedSeconds <= checkpoint.heardSeconds;
+    if (isCounted && message.seq < Math.min(...checkpoint.lapsFrom)) return;
 
     const flow = parseProbeTable(message.data, 'its table');
     const journal = this.journals.get(name) ?? new StreamJournal(this.broker);
     const path = this.watcher.get(name) ?? this.watcher.add(name, journal, checkpoint);
     this.journals.set(name, journal);
     journal.position = message.seq;
-    if (checkpoint && message.seq < checkpoint.upTo) path.refill(flow.probes);
-    else await path.accept(flow, message.time.getTime() / 1000);
+    if (isCounted) path.refill(flow.probes);
+    else await path.accept(flow, arrivedSeconds);
   }
 }

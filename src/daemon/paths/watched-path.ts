@@ -11,9 +11,12 @@ import { ProbeWindow } from './window.js';
 
 export type Analyze = (flow: ProbeFlow, options: AnalyzeOptions) => Promise<Report>;
 
-export interface PathSetUp {
+export interface PathSettings {
   windowSeconds: number;
   options: AnalyzeOptions;
+}
+
+interface PathSetUp extends PathSettings {
   analyze: Analyze;
   journal?: Journal;
 }
@@ -94,6 +97,7 @@ export class WatchedPath {
     let sifted = sift(probes, this.window, this.seen);
     const isAnotherKind = probes.length > 0 && traits.delay !== this.traits.delay;
     if (isAnotherKind || this.clockWatch.wasSetBack(sifted, arrivedSeconds)) {
+      this.heardSeconds = arrivedSeconds;
       await this.startAfresh(traits);
       sifted = sift(probes, this.window, this.seen);
     }

@@ -1,9 +1,9 @@
 import { causeOf } from '../../common/errors.js';
-import type { AnalyzeOptions, Report } from '../../estimate/report.js';
+import type { Report } from '../../estimate/report.js';
 import { FEED_VERSION, nowSeconds, type EstimateMessage } from '../feed/messages.js';
 import { Rejection } from '../limits.js';
 import type { Checkpoint, Journal } from './checkpoint.js';
-import { WatchedPath, type Analyze } from './watched-path.js';
+import { WatchedPath, type Analyze, type PathSettings } from './watched-path.js';
 
 /** Paths are spread over so many moments of the interval, so that their estimates do not all queue at once. */
 const SLOTS = 100;
@@ -12,10 +12,9 @@ const SLOT_STRIDE = 37;
 const SILENCE_BEFORE_EVICTION_SECONDS = 86_400;
 
 export interface WatcherSetUp {
-  windowSeconds: number;
   everySeconds: number;
   maxPaths: number;
-  optionsOf: (path: string) => AnalyzeOptions;
+  settingsOf: (path: string) => PathSettings;
   analyze: Analyze;
   /** If this fails, the estimate is published again at the path's next tick. */
   publish: (estimate: EstimateMessage) => void | Promise<void>;
@@ -63,12 +62,8 @@ export class Watcher {
 
   add(name: string, journal?: Journal, checkpoint?: Checkpoint): WatchedPath {
     this.makeRoom();
-    const { windowSeconds, analyze, optionsOf } = this.setUp;
-    const path = new WatchedPath(
-      name,
-      { windowSeconds, analyze, options: optionsOf(name), journal },
-      checkpoint,
-    );
+    const { analyze, settingsOf } = this.setUp;
+    const path = new WatchedPath(name, { ...settingsOf(name), analyze, journal }, checkpoint);
     const slot = this.slots[(this.pathsAdded++ * SLOT_STRIDE) % SLOTS];
     const entry = { path, slot, publishedRevision: 0, isBusy: false };
     this.entries.set(name, entry);

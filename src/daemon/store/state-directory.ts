@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { access, constants, mkdir, readdir, realpath } from 'node:fs/promises';
-import { createServer, type Server } from 'node:net';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { causeOf, InputError } from '../../common/errors.js';
 import { Rejection } from '../limits.js';
@@ -14,14 +14,13 @@ const FOLDER_NAME = /^[0-9a-f]{32}$/;
 const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32);
 
 /** An abstract socket, which only Linux has, is freed however its owner dies. A lock file would be left behind. */
-async function lock(directory: string): Promise<Server | undefined> {
-  if (process.platform !== 'linux') return undefined;
+async function lock(directory: string): Promise<void> {
+  if (process.platform !== 'linux') return;
   const server = createServer((socket) => socket.destroy()).unref();
   server.listen(`\0queuescope-${hashOf(await realpath(directory))}`);
   await once(server, 'listening').catch((error: NodeJS.ErrnoException) => {
     throw error.code === 'EADDRINUSE' ? new Error('another daemon is using it') : error;
   });
-  return server;
 }
 
 /** A folder for each path, named by a hash so that nothing of a path's name reaches the file system. */
@@ -29,14 +28,14 @@ export class StateDirectory {
   private constructor(
     private readonly directory: string,
     private readonly policy: StoragePolicy,
-    private readonly heldLock: Server | undefined,
   ) {}
 
   static async open(directory: string, policy: StoragePolicy): Promise<StateDirectory> {
     try {
       await mkdir(directory, { recursive: true });
       await access(directory, constants.W_OK);
-      return new StateDirectory(directory, policy, await lock(directory));
+      await lock(directory);
+      return new StateDirectory(directory, policy);
     } catch (error) {
       throw new InputError(`${directory}: cannot hold the daemon's state: ${causeOf(error)}`);
     }
@@ -71,9 +70,5 @@ export class StateDirectory {
       throw error instanceof Rejection ? error : new Rejection(500, `${folder.folder}: ${causeOf(error)}`);
     }
     return path;
-  }
-
-  close(): void {
-    this.heldLock?.close();
   }
 }

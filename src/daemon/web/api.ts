@@ -62,8 +62,8 @@ export class Api {
   }
 
   private health(): Content {
-    // The cause names files and hosts, and this route is open to all.
-    if (this.services.engine.trouble()) throw new Rejection(503, 'probes cannot be stored; the log says why');
+    if (!this.services.engine.isHealthy())
+      throw new Rejection(503, 'probes cannot be stored; the log says why');
     return json({ status: 'ok' });
   }
 

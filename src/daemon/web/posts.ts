@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { InputError } from '../../common/errors.js';
+import { ByteSource } from '../../ingest/byte-source.js';
 import type { Trace } from '../../ingest/format.js';
 import { openAnyFormat } from '../../ingest/sniffer.js';
 import { probeTableFormat } from '../../ingest/table/table-reader.js';
@@ -19,8 +20,8 @@ export class PostReader {
     use: (flow: ProbeFlow) => Promise<Result>,
   ): Promise<Result> {
     if (Number(request.headers['content-length']) > LIMITS.postBytes) throw new Rejection(413, TOO_LARGE);
-    if ((request.headers['content-encoding'] ?? 'identity') !== 'identity') {
-      throw new Rejection(415, 'a post cannot be compressed');
+    if (!['identity', 'gzip'].includes(request.headers['content-encoding'] ?? 'identity')) {
+      throw new Rejection(415, 'a post is plain or gzipped');
     }
     let bytes = 0;
     const admit = (chunk: Buffer): void => {
@@ -39,18 +40,19 @@ export class PostReader {
 
 /** Parses each chunk as it comes, so that a long post does not hold the event loop. */
 async function readTable(request: IncomingMessage, admit: (chunk: Buffer) => void): Promise<ProbeFlow> {
-  const reader = openAnyFormat([probeTableFormat], 'the post', {});
+  const source = new ByteSource(request.iterator({ destroyOnReturn: false }), 'the post');
+  const reader = openAnyFormat([probeTableFormat], source.name, {});
   try {
-    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    for await (const chunk of source.chunks()) {
       admit(chunk);
       reader.write(chunk);
     }
+    if (source.isCutOff) throw new InputError('the post: its gzip data is cut off');
     // HTTP has told us that the post is whole, so its last row needs no line end.
     reader.write(Buffer.from('\n'));
     return onlyFlowOf(reader.end());
   } catch (error) {
-    if (error instanceof InputError) throw new Rejection(400, error.message);
-    throw request.errored ? new Rejection(400, 'the post was broken off') : error;
+    throw error instanceof InputError ? new Rejection(400, error.message) : error;
   }
 }
 

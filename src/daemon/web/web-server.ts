@@ -1,11 +1,5 @@
 import { once } from 'node:events';
-import {
-  createServer,
-  STATUS_CODES,
-  type IncomingMessage,
-  type Server,
-  type ServerResponse,
-} from 'node:http';
+import { createServer, STATUS_CODES, IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf, InputError } from '../../common/errors.js';
@@ -32,6 +26,19 @@ function partsOf({ url = '' }: IncomingMessage): { pathname: string; query: URLS
   return { pathname, query: new URLSearchParams(query.join('?')) };
 }
 
+/** Java and `curl --http2` offer to upgrade any request to HTTP/2. Node would not answer those as requests. */
+class Request extends IncomingMessage {
+  private offersUpgrade = false;
+
+  get upgrade(): boolean {
+    return this.offersUpgrade && this.headers.upgrade?.toLowerCase() === 'websocket';
+  }
+
+  set upgrade(offered: boolean) {
+    this.offersUpgrade = offered;
+  }
+}
+
 /** Listens, lets in only what the guard passes, and turns every failure into a JSON answer. */
 export class WebServer {
   private readonly server: Server;
@@ -49,7 +56,7 @@ export class WebServer {
       requestTimeout: 1000 * LIMITS.postSeconds,
       connectionsCheckingInterval: HEADERS_TIMEOUT_MS / 2,
     };
-    this.server = createServer(timeouts, (request, response) => {
+    this.server = createServer({ ...timeouts, IncomingMessage: Request }, (request, response) => {
       const responded = this.respond(request, response).finally(() => this.responses.delete(responded));
       this.responses.add(responded);
     });
@@ -135,7 +142,7 @@ export class WebServer {
       checkHost(request, access);
       checkOrigin(request, access);
       checkToken(request, access, query.get('token'));
-      if (pathname !== FEED_ROUTE) throw new Rejection(404, `only ${FEED_ROUTE} takes an Upgrade header`);
+      if (pathname !== FEED_ROUTE) throw new Rejection(404, `only ${FEED_ROUTE} is a WebSocket`);
       this.services.feed.admit(request, socket, head, query.getAll('path'));
     } catch (error) {
       const { status, message } = this.rejectionOf(error);

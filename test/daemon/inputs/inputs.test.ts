@@ -41,11 +41,12 @@ describe('serve', () => {
     expect(findingsOf(await daemon.report('stdin'))).toEqual(analyzed(tableOf(probes)));
   });
 
-  it('waits for a file, follows it as it grows, and starts again when it is rotated', async () => {
+  it('follows a file as it grows, and starts again when it is rotated', async () => {
     const file = join(scratchFolder(), 'live.csv');
+    writeFileSync(file, '');
     const daemon = await serve([file]);
     const text = tableOf(probes, 0, 2000);
-    writeFileSync(file, text.slice(0, 50_001));
+    appendFileSync(file, text.slice(0, 50_001));
     await eventually(async () => expect(await sentOn(daemon, 'live.csv')).toBeGreaterThan(500));
     appendFileSync(file, text.slice(50_001));
     await eventually(async () => expect(await sentOn(daemon, 'live.csv')).toBe(2000));
@@ -61,15 +62,24 @@ describe('serve', () => {
     const reflector = await startReflector(['127.0.0.1:0']);
     onTestFinished(() => reflector.close());
     const folder = scratchFolder();
-    writeFileSync(join(folder, 'good.csv'), tableOf(probes));
+
     writeFileSync(join(folder, 'bad.csv'), 'seq,sent,received,bytes\n1,never,2,3\n');
     const paths = [
       { name: 'bad', follow: 'bad.csv' },
-      { name: 'good', follow: 'good.csv', capacity: '1M', baseDelay: '10ms' },
+      { name: 'good', follow: 'good.csv', capacity: '1M', baseDelay: '10ms', window: '1min' },
       { name: 'probed', probe: { target: reflector.addresses[0], rate: 100 } },
     ];
     writeFileSync(join(folder, 'paths.json'), JSON.stringify({ paths }));
-    const daemon = await serve(['--config', join(folder, 'paths.json'), '--capacity', '5M']);
+    const daemon = await serve([
+      '--config',
+      join(folder, 'paths.json'),
+      '--capacity',
+      '5M',
+      '--window',
+      '2s',
+    ]);
+    await eventually(() => expect(daemon.stderr).toMatch(/good\.csv.*waiting for it/));
+    writeFileSync(join(folder, 'good.csv'), tableOf(probes));
 
     await eventually(async () => expect((await daemon.report('probed')).flow.received).toBeGreaterThan(20));
     expect((await daemon.report('probed')).estimate.capacityBps.value).toBe(5e6);
@@ -88,6 +98,7 @@ describe('serve', () => {
 
   it.each([
     [['--replay', 'absent.csv'], 1, /absent\.csv.*no such file/],
+    [['absent.csv'], 1, /absent\.csv.*no such file/],
     [['--speed', '2'], 2, /speed.*replay/],
     [['--nats', 'nats://127.0.0.1:1', '--shard', '2/2'], 2, /--shard/],
   ])('does not start with %j', (args, status, message) => {

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { queuescope, scratchFolder } from '../../support/cli.js';
 import { ask, eventually, listen, serve } from '../running-daemon.js';
@@ -12,7 +13,7 @@ describe('posts', () => {
   it('give exactly the estimate of analyze, in overlapping parts and out of order', async () => {
     const daemon = await serve(['--capacity', '1M']);
     await daemon.post('a', tableOf(probes, 3000).trimEnd());
-    await daemon.post('a', tableOf(probes, 0, 1234));
+    await daemon.post('a', gzipSync(tableOf(probes, 0, 1234)), { connection: 'upgrade', upgrade: 'h2c' });
     const { json } = await daemon.post('a', tableOf(probes, 1000, 3500));
     expect(json).toEqual({ accepted: 1766, duplicates: 734, late: 0, warnings: [] });
     const expected = analyzed(table, { capacityBps: CAPACITY_BPS });
@@ -50,6 +51,7 @@ describe('posts', () => {
     expect(
       await refusal('big', endless, { 'transfer-encoding': 'chunked', connection: 'keep-alive' }),
     ).toMatch(/^413 /);
+    expect(await refusal('big', gzipSync(endless))).toMatch(/^4(00|13) /);
     expect((await daemon.post('second', table)).status).toBe(200);
     expect(await refusal('third', table)).toMatch(/^403 .*--max-paths/);
 
