@@ -112,9 +112,9 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
     return { estimate: nothingKnown(obstacle?.message ?? '', options, waits), waits, warnings };
   }
   let link = linkOf(waits, flow.traits, options.capacityBps);
-  // A cluster wider than half a packet, while whole packets show sharply, holds real waits.
+  // A cluster nearly as wide as a packet, while whole packets show sharply, holds real waits.
   const packetSeconds = link.latticeStepSeconds ?? Infinity;
-  if (noiseOf(waits) > Math.max(packetSeconds / 2, 2 * waits.resolutionSeconds)) {
+  if (noiseOf(waits) > Math.max(packetSeconds / 3, 2 * waits.resolutionSeconds)) {
     waits = waitsOf(flow, options, 0.75 * packetSeconds) ?? waits;
     link = linkOf(waits, flow.traits, options.capacityBps);
   }
@@ -129,6 +129,9 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
   const occupancy = capacityBps && crossSizes ? new Occupancy(waits, crossSizes, capacityBps / 8) : null;
   const losses = lossesOf(flow, lost, waits, link, occupancy);
   const buffer = bufferOf(waits, sizedLink, losses, occupancy);
+  // The route may have changed under the standing queue, which would make the remembered base wrong.
+  if (buffer.warnings.length > 0 && waits.base.source === 'remembered')
+    return recommend(flow, lost, { ...options, rememberedBase: null });
   const utilization = utilizationOf(waits, link, spacing, losses);
   const cross = crossTrafficOf({
     probes: flow.probes,

@@ -19,7 +19,9 @@ const OCTAVES = 32;
 const BLURRED_OCTAVE = 3;
 const MIN_EVIDENCE = 10;
 /** Hosts add up to about this much noise, so a cluster this narrow may hold every probe. */
-const HOST_NOISE_SECONDS = 1e-3;
+export const HOST_NOISE_SECONDS = 1e-3;
+/** Radio links add more. Anything wider is a queue, however dense. */
+const LINK_NOISE_SECONDS = 8e-3;
 
 /** How many heights are below `finest`, twice that, four times that, and so on. */
 function countsByOctave(heights: Float64Array, finestSeconds: number): number[] {
@@ -45,7 +47,8 @@ export function emptyClusterOf(
     k === 0 ||
     (k < OCTAVES - 2 &&
       widthAt(k) <= maxWidthSeconds &&
-      (widthAt(k) <= HOST_NOISE_SECONDS || below[k + 3] < 0.95 * total));
+      (widthAt(k) <= HOST_NOISE_SECONDS ||
+        (widthAt(k) <= LINK_NOISE_SECONDS && below[k + 3] < 0.95 * total)));
   const evidenceAt = (k: number): number => excessEvidence(below[k], below[k + 2], 1 / 4);
   // A handful of equal delays is too few for that test, but stands out against a wider span.
   const standsAlone = (k: number): boolean =>
@@ -74,6 +77,8 @@ export function emptyClusterOf(
   while (isPlausible(k) && evidenceAt(k) < MIN_EVIDENCE && !standsAlone(k)) k++;
   if (!isPlausible(k)) return null;
   for (let next = widerThan(k); next !== undefined; next = widerThan(k)) k = next;
+  // An even band of delays that goes on past the widest plausible cluster is a queue.
+  if (k > 0 && excessEvidence(below[k], below[k + 1], 1 / 2) < 2) return null;
   const evidence = evidenceAt(k);
   while (isPlausible(k + 1) && tailGoesOn(k)) k++;
   return { widthSeconds: widthAt(k), evidence };

@@ -66,7 +66,7 @@ function trendOf(
   line: FloorLine,
   start: number,
   end: number,
-): { slope: number; isDrift: boolean; spanSeconds: number } {
+): { slope: number; isTilted: boolean; spanSeconds: number } {
   const [times, delays]: number[][] = [[], []];
   for (let i = start; i < end; i++) {
     if (heightAbove(timed, line, i) > line.widthSeconds) continue;
@@ -78,7 +78,7 @@ function trendOf(
   return {
     slope,
     spanSeconds,
-    isDrift: Math.abs(slope) > 2 * slopeMargin && Math.abs(slope) * spanSeconds > line.widthSeconds / 4,
+    isTilted: Math.abs(slope) > 2 * slopeMargin,
   };
 }
 
@@ -105,18 +105,21 @@ export function fitFloorLine(
   const levelTrend = level && trendOf(timed, level, start, end);
   if (
     levelTrend &&
-    !levelTrend.isDrift &&
+    !levelTrend.isTilted &&
+    level.widthSeconds < 1e-3 &&
     levelTrend.spanSeconds > 0.8 * (times[times.length - 1] - times[0])
   )
     return level;
 
   // The true drift gives the narrowest cluster, and of equally narrow ones the fullest.
-  const strength = (line: FloorLine | null): number => (line ? line.evidence / line.widthSeconds ** 0.25 : 0);
+  const strength = (line: FloorLine | null): number =>
+    line ? line.evidence / Math.sqrt(line.widthSeconds) : 0;
   const best = hullSlopes(times, delays)
     .map(lineWith)
     .reduce((winner, line) => (strength(line) > strength(winner) ? line : winner), level);
   if (!best) return null;
-  const { slope, isDrift } = trendOf(timed, best, start, end);
+  const { slope, isTilted, spanSeconds } = trendOf(timed, best, start, end);
+  const isDrift = isTilted && Math.abs(slope) * spanSeconds > best.widthSeconds / 4;
   if (!isDrift && level) return level;
   const refined = Math.abs(slope) < MAX_DRIFT ? lineWith(slope) : null;
   return refined && refined.widthSeconds <= best.widthSeconds ? refined : best;

@@ -18,7 +18,8 @@ export function fitFloor(timed: TimedProbes, limits: FloorLimits): FloorPiece[] 
   const fit = (start: number, end: number): FloorLine | null => fitFloorLine(timed, start, end, limits);
   const whole = fit(0, timed.length);
   if (!whole) return [];
-  const maxWidthSeconds = MAX_WIDTH_RATIO * whole.widthSeconds;
+  const maxWidthSeconds =
+    MAX_WIDTH_RATIO * Math.max(whole.widthSeconds, Math.min(8 * limits.resolutionSeconds, 1e-5));
   const minStretchProbes = Math.max(MIN_STRETCH_PROBES, timed.length / 200);
 
   /** The stretch's ends may still belong to its neighbours, so only its middle is fitted. */

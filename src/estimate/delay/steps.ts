@@ -1,6 +1,7 @@
 // Clock steps and route changes. The floor shows them exactly, wherever the queue empties; elsewhere a jump
 // of all the delays or of their ceiling has to do.
 import { ceilingStepOf } from './ceiling-trend.js';
+import { HOST_NOISE_SECONDS } from './empty-cluster.js';
 import { heightAbove, type FloorLimits } from './floor-line.js';
 import { fitFloor, type FloorPiece } from './floor.js';
 import { removeJumps, removeStep, type Step } from './jumps.js';
@@ -40,14 +41,28 @@ function removeLoadedSteps(timed: TimedProbes, resolutionSeconds: number): Step[
   return hidden ? [...jumps, removeStep(timed, hidden)] : jumps;
 }
 
-/** A jump is measured roughly, so one that leaves probes a little below the floor is trimmed; far below, it was none. */
-function restOnFloor({ length, delaySeconds }: TimedProbes, jumps: Step[]): boolean {
-  return jumps.every(({ at, seconds }, k) => {
-    const heights = delaySeconds.subarray(at, jumps[k + 1]?.at ?? length);
-    const deficitSeconds = -heights.reduce((lowest, height) => Math.min(lowest, height), 0);
-    for (let i = 0; i < heights.length; i++) heights[i] += deficitSeconds;
-    return deficitSeconds < 0.3 * Math.abs(seconds);
+/**
+ * Jumps under a busy queue, in a trace that has a floor elsewhere. Only a stretch that never touches the
+ * floor can stand on a raised one, and it is lowered no further than its lowest probe allows.
+ */
+function lowerRaisedStretches(timed: TimedProbes, widthSeconds: number, resolutionSeconds: number): Step[] {
+  const trial = { ...timed, delaySeconds: timed.delaySeconds.slice() };
+  const jumps = removeLoadedSteps(trial, resolutionSeconds).sort((a, b) => a.at - b.at);
+  if (jumps.length === 0) return [];
+  const stretches = [0, ...jumps.map(({ at }) => at)].map((start, k) => {
+    const heights = timed.delaySeconds.subarray(start, jumps[k]?.at);
+    const lowestSeconds = heights.reduce((lowest, height) => Math.min(lowest, height), Infinity);
+    return { heights, lowestSeconds, jumpedSeconds: timed.delaySeconds[start] - trial.delaySeconds[start] };
   });
+  const grounded = stretches.find(({ lowestSeconds }) => lowestSeconds <= widthSeconds);
+  const lowered = stretches.map(({ heights, lowestSeconds, jumpedSeconds }) => {
+    const raisedSeconds = jumpedSeconds - (grounded?.jumpedSeconds ?? Infinity);
+    const seconds =
+      raisedSeconds > 0 && lowestSeconds > 0.7 * raisedSeconds ? Math.min(raisedSeconds, lowestSeconds) : 0;
+    for (let i = 0; i < heights.length; i++) heights[i] -= seconds;
+    return seconds;
+  });
+  return jumps.filter((_, k) => lowered[k] !== lowered[k + 1]);
 }
 
 /** Leaves the delays as heights above the floor if there is one, and on one level in any case. */
@@ -56,15 +71,16 @@ export function removeSteps(
   limits: FloorLimits,
 ): { pieces: FloorPiece[]; steps: Step[] } {
   const pieces = fitFloor(timed, limits);
-  if (pieces.length === 0) {
+  const widthSeconds = pieces[0]?.line.widthSeconds ?? Infinity;
+  // A floor rougher than host noise may be just the lower side of a step.
+  if (widthSeconds > HOST_NOISE_SECONDS) {
     const jumps = removeLoadedSteps(timed, limits.resolutionSeconds);
-    const revealed = jumps.length > 0 ? fitFloor(timed, limits) : [];
+    const revealed = jumps.length > 0 ? fitFloor(timed, limits) : pieces;
     return { pieces: revealed, steps: mergeSteps(jumps, removeFloor(timed, revealed)) };
   }
   const floorSteps = removeFloor(timed, pieces);
-  const trial = { ...timed, delaySeconds: timed.delaySeconds.slice() };
-  const jumps = removeLoadedSteps(trial, limits.resolutionSeconds).sort((a, b) => a.at - b.at);
-  if (jumps.length === 0 || !restOnFloor(trial, jumps)) return { pieces, steps: floorSteps };
-  timed.delaySeconds.set(trial.delaySeconds);
-  return { pieces, steps: mergeSteps(jumps, floorSteps) };
+  return {
+    pieces,
+    steps: mergeSteps(lowerRaisedStretches(timed, widthSeconds, limits.resolutionSeconds), floorSteps),
+  };
 }

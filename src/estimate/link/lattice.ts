@@ -3,6 +3,7 @@
 import { blockMargin, blockMeans } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
 import { sumOf } from '../../numerics/order.js';
+import type { Peak } from '../../numerics/peaks.js';
 import type { BusyGaps } from './busy-gaps.js';
 
 export interface Lattice {
@@ -95,9 +96,13 @@ export function latticeOf(
     .filter((each) => each.step > 0.8 * longest)
     .sort((a, b) => b.sharpness - a.sharpness)[0];
   // TCP sends in pairs, which can make every second point the only ones that stand out.
+  const countIn = (some: Peak[]): number => some.reduce((sum, { count }) => sum + count, 0);
+  const halfway = peaks.filter(
+    ({ centre }) =>
+      Math.abs(Math.abs(((centre - anchor) / longStep) % 1) - 0.5) * longStep < 2 * toleranceSeconds,
+  );
   const isDoubled =
-    peaks.some(({ centre }) => Math.abs(Math.abs(((centre - anchor) / longStep) % 1) - 0.5) < 0.05) &&
-    sharpnessOf(gaps, anchor, longStep / 2) >= MIN_SHARPNESS;
+    countIn(halfway) > 0.05 * countIn(peaks) && sharpnessOf(gaps, anchor, longStep / 2) >= MIN_SHARPNESS;
   const step = isDoubled ? longStep / 2 : longStep;
   const rough = refine(gaps.subarray(0, ROUGH_FIT_GAPS), anchor, step, step / 4);
   const lattice = refine(
