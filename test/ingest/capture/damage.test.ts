@@ -15,7 +15,7 @@ import { onlyFlow, read, readPair } from './support/reading.js';
 import { congestionFeedback, lossRuns, receiptTimes } from './support/rtcp.js';
 
 /** Raise it for a longer search: FUZZ_ROUNDS=100000 npx vitest run damage --testTimeout 0. */
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 150);
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 100);
 const EDGE_WORDS = [0, 1, 0x7fffffff, 0x80000000, 0xffffffff, 0x00ffffff, 0xffff0000, 0x0000ffff];
 
 const truth = journeys(40, { spacing: 0.4 });

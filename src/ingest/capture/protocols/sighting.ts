@@ -44,6 +44,8 @@ const RUN_LENGTH = 3;
 /** Leaves room for copies, and for other payload types, between the packets of a run. */
 const MOST_TRIED = 12;
 const MOST_SEQ_STEP = 100;
+/** No sender is this quick; a counter that sits where a clock's fraction would is. */
+const LEAST_SEND_GAP_SECONDS = 1e-7;
 const MOST_DELAY_STEP_SECONDS = 0.5;
 /** Where times say less: a media clock, or a capture without timestamps. */
 const MOST_UNEXPLAINED_SECONDS = 5;
@@ -61,7 +63,7 @@ function follows(earlier: Sighting, later: Sighting): boolean {
   const senderSeconds =
     later.senderWhole - earlier.senderWhole + later.senderFraction - earlier.senderFraction;
   const mostSeconds = later.isTimed ? MOST_DELAY_STEP_SECONDS : MOST_UNEXPLAINED_SECONDS;
-  return senderSeconds > 0 && Math.abs(senderSeconds - elapsedSeconds) < mostSeconds;
+  return senderSeconds > LEAST_SEND_GAP_SECONDS && Math.abs(senderSeconds - elapsedSeconds) < mostSeconds;
 }
 
 /** Whether `latest` ends a run of packets whose sequence numbers and clocks advance together. */

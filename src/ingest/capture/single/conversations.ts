@@ -1,7 +1,7 @@
 import type { Packet } from '../packet/packet.js';
 import { Route, RouteTable } from '../packet/route.js';
 import type { Sighting } from '../protocols/sighting.js';
-import type { Flow } from './flow-list.js';
+import type { FlowIndex } from './flow-list.js';
 
 /** Enough for a media server's many streams on one route to each show a run. */
 const MOST_HELD = 96;
@@ -11,7 +11,8 @@ const HOLDS_PER_SWEEP = 20_000;
 /** What one route carries: its flows, and the latest packets that may be the start of another. */
 export interface Conversation {
   readonly route: Route;
-  flows: Flow[];
+  /** By SSRC, or by 0 where the protocol has none. Most routes never have any. */
+  flows: FlowIndex<number> | undefined;
   held: Sighting[];
   isActive: boolean;
 }
@@ -24,7 +25,7 @@ export class Conversations {
   of(packet: Packet): Conversation {
     return (
       this.table.find(packet) ??
-      this.table.add(packet, { route: new Route(packet), flows: [], held: [], isActive: true })
+      this.table.add(packet, { route: new Route(packet), flows: undefined, held: [], isActive: true })
     );
   }
 
@@ -44,10 +45,10 @@ export class Conversations {
     this.holds = 0;
     this.table.retain((conversation) => {
       const { flows, held, isActive } = conversation;
-      if (flows.length > 0) conversation.flows = flows.filter((flow) => !flow.hasEnded);
+      flows?.forgetEnded();
       if (held.length > HELD_AFTER_SWEEP) conversation.held = held.slice(-HELD_AFTER_SWEEP);
       conversation.isActive = false;
-      return isActive || conversation.flows.length > 0;
+      return isActive || (flows !== undefined && !flows.isEmpty);
     });
   }
 }

@@ -73,6 +73,10 @@ export class FlowList {
 export class FlowIndex<Key, Stream extends ProbeStream = ProbeStream> {
   private readonly flows = new Map<Key, Flow<Stream>[]>();
 
+  get isEmpty(): boolean {
+    return this.flows.size === 0;
+  }
+
   get(key: Key): readonly Flow<Stream>[] {
     return this.flows.get(key) ?? [];
   }

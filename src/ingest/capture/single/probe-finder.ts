@@ -13,7 +13,7 @@ import { RtcpRouter } from '../rtp/rtcp-router.js';
 import { RtpStream } from '../rtp/rtp-stream.js';
 import { Conversations, type Conversation } from './conversations.js';
 import { EchoStream } from './echo-stream.js';
-import { FlowList, type Flow } from './flow-list.js';
+import { FlowIndex, FlowList, type Flow } from './flow-list.js';
 import { StampReplyRouter } from './stamp-reply-router.js';
 import { StampStream } from './stamp-stream.js';
 import type { Moment } from './stream.js';
@@ -22,6 +22,9 @@ import { TimedStream } from './timed-stream.js';
 const LEAST_TAKE_SECONDS = 0.2;
 
 type SequencedFlow = Flow<RtpStream | TimedStream>;
+
+const flowsOf = (conversation: Conversation | undefined, ssrc = 0): readonly Flow[] =>
+  conversation?.flows?.get(ssrc) ?? [];
 
 /** Finds the probes among a single capture's packets, by their contents and whatever their ports. */
 export class ProbeFinder implements PacketSink {
@@ -93,8 +96,8 @@ export class ProbeFinder implements PacketSink {
 
   private addSighting(packet: Packet, sighting: Sighting): boolean {
     const conversation = this.conversations.of(packet);
-    for (const flow of conversation.flows as SequencedFlow[]) {
-      if (!sighting.isOfStream(flow)) continue;
+    for (const flow of flowsOf(conversation, sighting.ssrc) as readonly SequencedFlow[]) {
+      if (flow.kind !== sighting.kind) continue;
       flow.lastSeconds = sighting.seconds;
       flow.stream?.add(sighting);
       return true;
@@ -123,7 +126,7 @@ export class ProbeFinder implements PacketSink {
     });
     for (const sighting of opening) flow.stream?.add(sighting);
     flow.lastSeconds = sample.seconds;
-    conversation.flows.push(flow);
+    (conversation.flows ??= new FlowIndex()).add(flow.ssrc, flow);
     if (flow.stream instanceof RtpStream) this.rtcp.register(flow as Flow<RtpStream>);
     if (flow.stream instanceof StampStream) this.replies.register(flow as Flow<StampStream>);
   }
@@ -131,9 +134,9 @@ export class ProbeFinder implements PacketSink {
   private addStamp(packet: Packet): void {
     const reply = readReflection(packet);
     if (!reply) return void this.offer(packet, sightStamp(packet));
-    if (this.replies.add(reply, packet)) return;
-    // A reply that quotes a probe proves the flow at once.
     const asked = this.conversations.oppositeOf(packet);
+    if (this.replies.add(reply, packet, flowsOf(asked))) return;
+    // A reply that quotes a probe proves the flow at once.
     const probe = asked?.held.find((sighting) => isQuotedBy(reply, sighting));
     if (asked && probe) this.open(asked, probe, packet.originSeconds);
   }
@@ -143,16 +146,20 @@ export class ProbeFinder implements PacketSink {
       ? this.conversations.oppositeOf(packet)
       : this.conversations.of(packet);
     if (!conversation) return;
-    const { flows, route } = conversation;
-    if (flows.length === 0 && !packet.isEchoReply) {
-      flows.push(
-        this.flows.add('ping', route, 0, () => new EchoStream(packet.originSeconds, this.allowance)),
+    let flow = flowsOf(conversation).at(0) as Flow<EchoStream> | undefined;
+    if (!flow) {
+      if (packet.isEchoReply) return;
+      flow = this.flows.add(
+        'ping',
+        conversation.route,
+        0,
+        () => new EchoStream(packet.originSeconds, this.allowance),
       );
+      (conversation.flows ??= new FlowIndex()).add(0, flow);
     }
-    const flow = flows.at(0) as Flow<EchoStream> | undefined;
-    if (flow) flow.lastSeconds = packet.seconds;
-    if (packet.isEchoReply) flow?.stream?.addReply(packet);
-    else flow?.stream?.addRequest(packet);
+    flow.lastSeconds = packet.seconds;
+    if (packet.isEchoReply) flow.stream?.addReply(packet);
+    else flow.stream?.addRequest(packet);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { ReflectorPacket } from '../../stamp-codec.js';
 import type { Packet } from '../packet/packet.js';
 import { FlowIndex, type Flow } from './flow-list.js';
-import type { Seen, StampStream } from './stamp-stream.js';
+import { StampStream, type Seen } from './stamp-stream.js';
 
 const MOST_EARLY_REPLIES = 64;
 
@@ -23,10 +23,12 @@ export class StampReplyRouter {
     this.bySourcePort.forgetEnded();
   }
 
-  /** Returns whether the reply found its probe. */
-  add(reply: ReflectorPacket, packet: Packet): boolean {
+  /** Returns whether the reply found its probe. Many flows may share a port, so the `likeliest` are tried first. */
+  add(reply: ReflectorPacket, packet: Packet, likeliest: readonly Flow[]): boolean {
     const { destinationPort: port, seconds, isTimed } = packet;
-    if (this.bySourcePort.get(port).some(({ stream }) => stream?.addReply(reply, packet))) return true;
+    const takes = ({ stream }: Flow): boolean =>
+      stream instanceof StampStream && stream.addReply(reply, packet);
+    if (likeliest.some(takes) || this.bySourcePort.get(port).some(takes)) return true;
     if (this.early.push({ reply, port, seconds, isTimed }) > MOST_EARLY_REPLIES) this.early.shift();
     return false;
   }
