@@ -5,7 +5,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { measureProcess, QUEUESCOPE, scratchFolder } from './support/measure.js';
 
-const PROBES_IN_3_MILLION_LINES = 203_500;
+const PROBES_IN_3_MILLION_LINES = 212_500;
 const FLOW = '0.0-1.0';
 const SUM_OF_DELAYS = `
   $9 == "0.0" && $10 == "1.0" {

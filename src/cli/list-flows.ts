@@ -22,14 +22,16 @@ export async function listFlows(flags: TraceFlags & { json?: boolean }): Promise
 }
 
 function flowsText(flows: FlowSummary[], chosenId: string | undefined): string {
-  const rows = flows.map(({ id, kind, sent, received, lost, duplicates, inFlight }) => [
+  const rows = flows.map(({ id, kind, route = '', sent, received, lost, duplicates, inFlight }) => [
     id === chosenId ? '*' : '',
     id,
     kind,
     ...[sent, received, lost].map(formatCount),
     received + lost > 0 ? formatPercent(lost / (received + lost)) : '',
     ...[duplicates, inFlight].map(formatCount),
+    route,
   ]);
+  const headings = flows.some(({ route }) => route) ? [...HEADINGS, 'Route'] : HEADINGS;
   const legend = chosenId ? '\n* The most probe-like; it is used unless --flow names another.\n' : '';
-  return `${textTable([HEADINGS, ...rows], 'lllrrrrrr')}\n${legend}`;
+  return `${textTable([headings, ...rows], 'lllrrrrrr')}\n${legend}`;
 }

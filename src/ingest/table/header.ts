@@ -23,29 +23,36 @@ export interface Header {
 const MAX_HEADER_CHARACTERS = 4096;
 
 /** Words that say nothing about which column it is. */
-const FILLER = /^(at|in|of|on|the|since|utc|gmt|iso|unix|epoch|probe|packet|pkt|frame|icmp|udp|rtp)$/;
+const FILLER =
+  /^(at|in|of|on|the|since|utc|gmt|iso|unix|epoch|wall|relative|absolute|probe|packet|pkt|frame|icmp|udp|rtp)$/;
 const TIME = '(?:t|ts|time|times|timestamp|stamp|date|datetime)';
-const timeOf = (words: string): RegExp => new RegExp(`^${TIME}?(?:${words})${TIME}?$`);
+const HOST = '(?:client|server|sender|receiver|local|remote)';
+const timeOf = (verbs: string): RegExp => new RegExp(`^${HOST}?${TIME}?(?:${verbs})${TIME}?$`);
+/** A host's name alone is the title of its address. */
+const timeAt = (hosts: string): RegExp => new RegExp(`^(?:${TIME}(?:${hosts})|(?:${hosts})${TIME})$`);
 const ROUND_TRIP = /^(rtt|ping|roundtrip)(time|delay|latency)?$/;
 
 /** Matched against a title's words run together. For each role, an earlier row beats a later one. */
 const NAMES: [Role, RegExp][] = [
   ['seq', /^(seq|sequence)(no|nr|num|number|id)?$/],
   ['seq', /^(id|no|nr|num|number|n|index|idx|sn|counter|)$/],
-  ['sent', timeOf('sent|send|sending|sender|snd|tx|transmit|transmitted|departure|departed|depart')],
-  ['sent', timeOf('start|out|src|source|request')],
+  ['sent', timeOf('sent|send|sending|snd|tx|transmit|transmitted|departure|departed|depart|gesendet')],
+  ['sent', timeOf('start|out|request|t1')],
+  ['sent', timeAt('sender|src|source|client')],
   [
     'received',
-    timeOf('received|recieved|receive|receiver|reception|recv|recvd|rcv|rcvd|rx|arrival|arrived|arrive'),
+    timeOf('received|recieved|receive|reception|recv|recvd|rcv|rcvd|rx|arrival|arrived|arrive|empfangen'),
   ],
-  ['received', timeOf('end|dst|destination|reply')],
+  ['received', timeOf('end|reply|t2')],
+  ['received', timeAt('receiver|dst|destination|server')],
   ['delay', /^(oneway|ow|e2e|endtoend|forward)?(delay|latency|owd|transit)(time)?$/],
   ['delay', ROUND_TRIP],
   ['bytes', /^(wire)?(bytes|size|length|len|octets)(b|bytes|octets)?$/],
   ['lost', /^(is|was)?(lost|loss|dropped|drop|timeout|timedout)$/],
   ['status', /^(status|result|state)$/],
   ['flow', /^(flow|stream)(id|name)?$/],
-  ['time', new RegExp(`^${TIME}$`)],
+  ['time', /^(t|ts|time|times|timestamp|stamp|datetime)$/],
+  ['time', /^date$/],
 ];
 
 /** The table's layout, if this line names a send time, and a receive time or a delay. */

@@ -59,6 +59,13 @@ describe('one table, saved in many ways', () => {
       '1,2.25,no,0,1500',
       '2,3,yes,.125,142',
     ],
+    [
+      'hosts and a date beside the times',
+      'src,dst,date,time,server_recv_ts,bytes',
+      'a,b,2026-12-20,1.5,1.525,1500',
+      'a,b,2026-12-20,2.25,,1500',
+      'a,b,2026-12-20,3,3.125,142',
+    ],
     ['no numbers', 'sent,received,bytes', '1.5,1.525,1500', '2.25,lost,1500', '3,3.125,142'],
     ['decimal commas', 'seq;sent;received;bytes', '0;1,5;1,525;1.500', '1;2,25;;1.500', '2;3;3,125;142'],
     ['quoted decimal commas', HEADER, '0,"1,5","1,525",1500', '1,"2,25",,1500', '2,3,"3,125",142'],
