@@ -5,7 +5,7 @@ import type {
   GroupResult,
   ValidationReport,
 } from '../validate/report.js';
-import type { Block, Card, Chart, Page, Series } from './html/page.js';
+import { PALETTE_SIZE, type Block, type Card, type Chart, type Page, type Series } from './html/page.js';
 import {
   accuracyTable,
   bestSchemesTable,
@@ -44,28 +44,36 @@ function seriesOf({ estimator, convergence }: EstimatorScore, withBand: boolean)
   };
 }
 
-function convergenceCharts({ bestScheme, scores }: Comparison): Chart[] {
+function answersOf(score: EstimatorScore): Series {
+  return { ...seriesOf(score, false), y: score.convergence.map(({ answeredShare }) => 100 * answeredShare) };
+}
+
+function convergenceBlocks({ bestScheme, scores }: Comparison): Block[] {
   const axes = { x: { label: 'Probes', log: true }, y: { label: 'RMSE (%)', log: true } };
   const leaders = scores.filter((score) => !isScheme(score) || score.estimator === bestScheme);
-  return [
-    {
-      ...axes,
-      title: 'The recommended estimate and its rivals',
-      caption: `Shaded: 95 % bootstrap intervals. Errors below ${LEAST_PLOTTED_PERCENT} % are drawn there.`,
-      series: leaders.map((score) => seriesOf(score, true)),
-    },
-    {
-      ...axes,
-      title: 'The eleven schemes',
-      caption: 'Click a name to hide its line. A scheme that never answered has none.',
-      // There are more schemes than colours.
-      series: scores.filter(isScheme).map((score, place) => ({
-        ...seriesOf(score, false),
-        label: score.estimator,
-        style: place < 8 ? 'line' : 'dashed',
-      })),
-    },
-  ];
+  const errors: Chart = {
+    ...axes,
+    title: 'Error of the recommended estimate and its rivals',
+    caption: `Shaded: 95 % bootstrap intervals. Errors below ${LEAST_PLOTTED_PERCENT} % are drawn there.`,
+    series: leaders.map((score) => seriesOf(score, true)),
+  };
+  const answers: Chart = {
+    x: axes.x,
+    y: { label: 'Runs (%)', min: 0 },
+    title: 'How often they answer',
+    caption: 'The error can rise with the probes, as harder runs get an answer.',
+    series: leaders.map(answersOf),
+  };
+  const schemes: Chart = {
+    ...axes,
+    title: 'Error of the eleven schemes',
+    caption: 'Click a name to hide its line. A scheme that never answered has none.',
+    series: scores.filter(isScheme).map((score, place) => ({
+      ...seriesOf(score, false),
+      style: place < PALETTE_SIZE ? 'line' : 'dashed',
+    })),
+  };
+  return [[errors, answers], [schemes]].map((charts) => ({ kind: 'charts', charts }));
 }
 
 function tableBlocks({ title, note, ...table }: TitledTable): Block[] {
@@ -93,7 +101,7 @@ function cardsOf({ accuracy, misleadingRunShare }: GroupResult): Card[] {
 function groupBlocks(group: GroupResult): Block[] {
   const comparisonBlocks = (comparison: Comparison): Block[] => [
     ...tableBlocks(comparisonTable(comparison)),
-    { kind: 'charts', charts: convergenceCharts(comparison) },
+    ...convergenceBlocks(comparison),
   ];
   return [
     { kind: 'heading', text: groupTitle(group) },

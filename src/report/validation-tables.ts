@@ -146,10 +146,12 @@ export function convergenceTable({ quantity, scores }: Comparison): TitledTable 
   const header = ['Probes', ...scores[0].convergence.map(({ probes }) => formatCount(probes))];
   const rows = scores.map(({ estimator, convergence }) => [
     estimatorLabel(estimator),
-    ...convergence.map(({ rmse }) => statisticText(rmse, 100)),
+    ...convergence.map(
+      ({ rmse, answeredShare }) => `${statisticText(rmse, 100)} ${shareText(answeredShare).padStart(5)}`,
+    ),
   ]);
   return {
-    title: `${FIGURE_LABELS[quantity]}: RMSE in %, by number of probes`,
+    title: `${FIGURE_LABELS[quantity]}: RMSE in % and share answered, by number of probes`,
     rows: [header, ...rows],
     alignments: 'lrrrrr',
   };

@@ -42,7 +42,7 @@ const shape = between(1.01, 100).optional();
 
 /** `1500`, `"imix"` and `"64x7+1500x5"` are short forms of a list of sizes and weights. */
 function expandSizes(sizes: unknown): unknown {
-  if (sizes === 'imix') return IMIX;
+  if (typeof sizes === 'string' && /^\s*imix\s*$/i.test(sizes)) return IMIX;
   if (Array.isArray(sizes)) return sizes;
   const parts = typeof sizes === 'string' ? sizes.split('+').map((part) => part.split('x')) : [[sizes]];
   return parts.map(([bytes, weight = 1]) => ({ bytes, weight }));
@@ -179,7 +179,9 @@ export function parseScenario(description: unknown): Scenario {
     // A misspelt name also makes a field missing, and is the more useful to hear of.
     const { path, message } =
       error.issues.find(({ code }) => code === 'unrecognized_keys') ?? error.issues[0];
-    throw new UsageError(path.length > 0 ? `${z.core.toDotPath(path)}: ${message}` : message);
+    // A lone size is checked as a list of one, which is not what the user wrote.
+    const place = z.core.toDotPath(path).replace('.bytes[0].bytes', '.bytes');
+    throw new UsageError(place ? `${place}: ${message}` : message);
   }
   refuseImpossible(data);
   return data;

@@ -44,14 +44,14 @@ test('a buffer that never overflowed is not scored', () => {
 test('the text has a number or a dash in every cell', () => {
   const text = validationText(report, true);
   expect(text).toMatch(/paper-a +XI \(/);
-  expect(text).toContain('RMSE in %, by number of probes');
+  expect(text).toContain('share answered, by number of probes');
   expect(text).not.toMatch(/NaN|undefined|null|Infinity/);
 });
 
-test('--html writes a page with two plots for each quantity', () => {
+test('--html writes a page with three plots for each quantity', () => {
   const path = join(scratchFolder(), 'page.html');
   expect(queuescope([...CASE_A, '--probes', '1000', '--html', path]).status).toBe(0);
-  expect(readFileSync(path, 'utf8').match(/<figure>/g)).toHaveLength(6);
+  expect(readFileSync(path, 'utf8').match(/<figure>/g)).toHaveLength(9);
 });
 
 test("the paper's suite is its three cases on six topologies", () => {

@@ -37,6 +37,7 @@ test.each([
   [{ links: [{ capacityBps: 1e6, red: { minPackets: 9, maxPackets: 3 } }] }, 'must be below maxPackets'],
   [{ links, bottleneck: 2 }, 'bottleneck: there is no link 2'],
   [{ links, cross: [{ kind: 'udp' }] }, 'cross[0].kind: must be poisson, cbr, on-off, tcp or transfers'],
+  [{ links, cross: [{ kind: 'cbr', rateBps: 1e6, bytes: 0 }] }, 'cross[0].bytes: must be a whole number'],
   [{ links, cross: [{ kind: 'tcp', link: 3 }] }, 'cross[0].link: there is no link 3'],
   [{ links, cross: [{ kind: 'tcp', startSeconds: 9, stopSeconds: 4 }] }, 'must stop after it starts'],
   [{ links, cross: [{ kind: 'tcp', repeatSeconds: 4 }] }, 'must stop before it repeats'],

@@ -3,7 +3,7 @@ import type { Chart, Values } from './page.js';
 /** As uPlot reads them: null is a gap in a series, and undefined is an x that belongs to another series. */
 type Column = (number | null | undefined)[];
 
-export interface ChartColumns {
+interface ChartColumns {
   x: number[];
   series: { y: Column; band?: { low: Column; high: Column } }[];
 }

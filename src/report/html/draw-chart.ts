@@ -2,10 +2,9 @@ import uPlot from 'uplot';
 import { formatNumber } from '../units.js';
 import { chartColumns } from './chart-columns.js';
 import { axisRange, logTicks, tickText } from './chart-scales.js';
-import type { Axis, Chart, Marker, Series } from './page.js';
+import { PALETTE_SIZE, type Axis, type Chart, type Marker, type Series } from './page.js';
 
 const HEIGHT_PX = 300;
-const PALETTE_SIZE = 8;
 const FONT = '12px system-ui, sans-serif';
 const LINEAR = 1;
 const LOGARITHMIC = 3;

@@ -50,6 +50,9 @@ export interface Axis {
 /** Null, NaN and infinite values are gaps. */
 export type Values = ArrayLike<number | null>;
 
+/** After so many series, the colours repeat. */
+export const PALETTE_SIZE = 8;
+
 export interface Series {
   label: string;
   /** Default: `line`. Bars are centred on their x, and as wide as the step between them. */

@@ -16,7 +16,7 @@ const ETHERNET_HEADER = Buffer.from('020000000002' + '020000000001' + '0800', 'h
 const IP_ADDRESSES = Buffer.from([192, 0, 2, 1, 198, 51, 100, 1]);
 
 /** The next piece of each capture. */
-export interface CapturePieces {
+interface CapturePieces {
   sender: Buffer;
   receiver: Buffer;
 }
