@@ -56,4 +56,4 @@ function memoryRow(format, shortRun) {
 }
 
 console.table(['a', 'c'].map(speedRow));
-console.table([memoryRow('table', 1e6), memoryRow('pcap', 2e5), memoryRow('ns2', 1e5)]);
+console.table([memoryRow('table', 1e6), memoryRow('pcap', 2e5), memoryRow('ns2', 3e5)]);

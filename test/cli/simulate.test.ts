@@ -61,7 +61,7 @@ test.each([
 
 test.each([
   [['--loss', '2'], 'randomLoss: must be a number from 0 to 1'],
-  [['--preset', 'mm1k', '--preset', 'office'], '--preset may be given only once'],
+  [['--buffer', '5', '--buffer-bytes', '9k'], 'mutually exclusive'],
 ])('a wrong call exits 2: %j', (args, message) => {
   expect(simulate(...args)).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
 });

@@ -1,4 +1,3 @@
-import { UsageError } from '../../common/errors.js';
 import { PRESET_NAMES } from '../../simulate/presets.js';
 import { SUITE_NAMES } from '../../validate/suites.js';
 import {
@@ -14,15 +13,6 @@ import {
 } from '../options.js';
 
 const text = (describe: string) => ({ type: 'string', requiresArg: true, describe }) as const;
-
-/** yargs makes a list of a flag that is given twice. */
-function givenOnce(...names: string[]): (flags: Record<string, unknown>) => true {
-  return (flags) => {
-    const repeated = names.find((name) => Array.isArray(flags[name]));
-    if (repeated) throw new UsageError(`--${repeated} may be given only once`);
-    return true;
-  };
-}
 
 const pathOptions = {
   links: numberOption(
@@ -73,7 +63,6 @@ const simulateCommand = defineCommand({
       .options(pathOptions)
       .options(probeOptions)
       .conflicts('buffer', 'buffer-bytes')
-      .check(givenOnce('preset', 'scenario', 'format', 'output', 'truth', 'red', 'service', 'probing'))
       .group(Object.keys(pathOptions), 'Changes to the path:')
       .group(Object.keys(probeOptions), 'Changes to the probes:')
       .example('$0 simulate --preset paper-c --links 3 --bottleneck 2', "The paper's case C on a tandem")
@@ -107,7 +96,6 @@ const validateCommand = defineCommand({
         json: jsonOption,
         html: htmlOption,
       } as const)
-      .check(givenOnce('html'))
       .example('$0 validate --suite paper --html paper.html', "The paper's study, with plots")
       .example('$0 validate --preset bursty --replications 100', 'One scenario, closely'),
   handler: async (flags) => (await import('../run-validation.js')).runValidation(flags),
