@@ -22,7 +22,7 @@ export function analyzeWithWaits(
   const probeBytes = waits?.typicalBytes || bytes[0] || null;
   const capacityBps = estimate.capacityBps.value;
   const packetBytes = estimate.meanPacketBytes.value ?? probeBytes;
-  const moments = momentsOf(flow, waits, capacityBps);
+  const moments = momentsOf(flow, waits, capacityBps, options.baseDelaySeconds);
   const schemes = solveSchemes(moments, {
     probesPerSecond: probesPerSecond ?? 0,
     servedPerSecond: capacityBps && packetBytes ? capacityBps / (8 * packetBytes) : null,

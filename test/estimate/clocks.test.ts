@@ -13,7 +13,7 @@ it.each([-200, 35, 200])('removes an offset and a drift of %d ppm', (driftPpm) =
 });
 
 it('does not read a slowly filling queue as drift', () => {
-  const filling = { kind: 'cbr', rateBps: 1.0001 * CAPACITY_BPS - 47.3 * 120 * 8, bytes: 1500 };
+  const filling = { kind: 'cbr', rateBps: 1.0001 * CAPACITY_BPS - 47.3 * 120 * 8, bytes: 1514 };
   const { probes } = run([filling], { link: DEEP, probes: { timing: 'periodic', perSecond: 47.3 } });
   expect(analyze(probes).baseDelay.driftPpm).toBe(0);
 });

@@ -37,6 +37,18 @@ it('claims no buffer on an idle path with a noisy host', () => {
   expect(found.waitP50Seconds.value).toBe(0);
 });
 
+it('does not take a jittery radio link for a busy one', () => {
+  const link = { randomLoss: 0.1 };
+  const { probes } = run([], { link, probes: { timing: 'periodic', perSecond: 20, count: 3000 } });
+  const random = new Random(1);
+  const found = analyze(
+    altered(probes, (time) => time + 0.003 * Math.exp(0.4 * random.normal())),
+    TOLD,
+  );
+  expect(found.crossCarriedBps.status).toBe('unknown');
+  expect(found.bufferSeconds.status).not.toBe('estimated');
+});
+
 it('does not take random loss for overflow', () => {
   const found = analyze(run([poisson(0.7)], { link: { randomLoss: 0.02 } }).probes);
   expectBelow(found.bufferPackets, 45);

@@ -67,7 +67,7 @@ function fromUser(givenSeconds: number, floor: ObservedFloor, warnings: Warning[
   const candidate = { source: 'given', liftSeconds, baseMarginSeconds: floor.resolutionSeconds } as const;
   const byMs = `${Math.abs(1e3 * liftSeconds).toFixed(2)} ms`;
   if (liftSeconds < -toleranceSeconds) {
-    const message = `The base delay given is ${byMs} above the smallest delay, so it was ignored. It must include any offset between the clocks.`;
+    const message = `The base delay given is ${byMs} above the smallest delay, so the estimate ignores it. It must include any offset between the clocks.`;
     warnings.push({ code: 'base-delay-mismatch', message });
     return null;
   }

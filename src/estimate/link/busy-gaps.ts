@@ -18,16 +18,20 @@ export interface BusyGaps {
 const MAX_PAIRS = 4000;
 /** Clocks that print nanoseconds often tick only about once a microsecond. */
 const CLOCK_COMB_SECONDS = 4e-6;
+/** A cluster of empty-queue delays this wide could be a steady queue instead. */
+const MIN_HIDING_SECONDS = 2e-5;
 const MIN_PAIRS = 200;
 
 /** The second probes of the pairs to look at. */
 function busyPairs({ length, sentSeconds, waitSeconds, bytes, typicalBytes, empty }: Waits): Uint32Array {
+  const mayHideWaits = empty !== null && empty.topSeconds > MIN_HIDING_SECONDS;
   const pairs = new Uint32Array(length);
   const collect = (mustOverlap: boolean): Uint32Array => {
     let count = 0;
     for (let i = 1; i < length; i++) {
       const overlaps = sentSeconds[i] - sentSeconds[i - 1] < Math.max(waitSeconds[i - 1], waitSeconds[i]);
-      const bothWaited = !empty || Math.min(waitSeconds[i - 1], waitSeconds[i]) > empty.topSeconds;
+      const bothWaited =
+        !empty || mayHideWaits || Math.min(waitSeconds[i - 1], waitSeconds[i]) > empty.topSeconds;
       if (bytes[i - 1] === typicalBytes && (mustOverlap ? overlaps : overlaps || bothWaited))
         pairs[count++] = i;
     }

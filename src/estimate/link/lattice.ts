@@ -2,7 +2,7 @@
 // service time, plus whole steps, each a cross packet's.
 import { blockMargin, blockMeans } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
-import { sumOf } from '../../numerics/order.js';
+import { quantileOf, sortedSampleOf, sumOf } from '../../numerics/order.js';
 import type { Peak } from '../../numerics/peaks.js';
 import type { BusyGaps } from './busy-gaps.js';
 
@@ -73,7 +73,7 @@ function refine(
 
 /** `anchorSeconds` is the back-to-back gap where that is known; the tallest peak stands in otherwise. */
 export function latticeOf(
-  { departureGapSeconds: gaps, peaks, toleranceSeconds }: BusyGaps,
+  { departureGapSeconds: gaps, sendGapSeconds, peaks, toleranceSeconds }: BusyGaps,
   anchorSeconds?: number,
 ): Lattice | null {
   const tallest = peaks.toSorted((a, b) => b.count - a.count).slice(0, PEAKS_TRIED);
@@ -111,5 +111,8 @@ export function latticeOf(
     rough.stepSeconds,
     Math.min(4 * toleranceSeconds, step / 3),
   );
-  return lattice.sharpness >= MIN_SHARPNESS ? lattice : null;
+  // A sender's timer, or the holes that losses leave, make a lattice too; but then the path changes no gap.
+  const changes = sortedSampleOf(gaps.length, (i) => Math.abs(gaps[i] - sendGapSeconds[i]), 200);
+  const isLinksOwn = quantileOf(changes, 0.9) > 0.1 * lattice.stepSeconds;
+  return lattice.sharpness >= MIN_SHARPNESS && isLinksOwn ? lattice : null;
 }

@@ -8,9 +8,15 @@ export function momentsOf(
   { probes, traits }: ProbeFlow,
   waits: Waits | null,
   capacityBps: number | null,
+  givenBaseSeconds: number | undefined,
 ): Moments {
+  // The paper measures from the base delay given, even where random service times undercut it.
+  const overruledSeconds =
+    waits && givenBaseSeconds !== undefined && waits.base.source !== 'given'
+      ? givenBaseSeconds - waits.base.delaySeconds
+      : 0;
   const moments = new OnlineMoments({
-    baseDelaySeconds: 0,
+    baseDelaySeconds: overruledSeconds,
     noiseSeconds: waits ? noiseOf(waits) : undefined,
     serviceSeconds: waits && capacityBps ? (8 * waits.typicalBytes) / capacityBps : undefined,
   });
