@@ -1,3 +1,4 @@
+import { access, constants, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { causeOf, InputError, UsageError } from '../common/errors.js';
 import type { PathConfig } from '../daemon/config.js';
@@ -8,7 +9,7 @@ import { openInput } from '../daemon/inputs/open-input.js';
 import { openProbeTarget } from '../daemon/inputs/probe-target.js';
 import { openReplay } from '../daemon/inputs/replay.js';
 import { faultOfPathName } from '../daemon/path-name.js';
-import { ByteSource } from '../ingest/byte-source.js';
+
 import type { ServeFlags } from './serve-options.js';
 
 async function configuredInputs({ name, follow, flow, probe }: PathConfig): Promise<Input[]> {
@@ -17,6 +18,15 @@ async function configuredInputs({ name, follow, flow, probe }: PathConfig): Prom
   const { rate, size, periodic, ...rest } = probe;
   const spacing = periodic ? 'periodic' : 'poisson';
   return [await openProbeTarget(name, { ...rest, probesPerSecond: rate, payloadBytes: size, spacing })];
+}
+
+async function checkReadable(file: string): Promise<void> {
+  try {
+    await access(file, constants.R_OK);
+    if ((await stat(file)).isDirectory()) throw new Error('it is a folder, not a file');
+  } catch (error) {
+    throw new InputError(`${file}: cannot be read: ${causeOf(error)}`);
+  }
 }
 
 async function traceInputs(flags: ServeFlags): Promise<Input[]> {
@@ -34,7 +44,7 @@ async function traceInputs(flags: ServeFlags): Promise<Input[]> {
   const reading = { flowId: flags.flow, rtpClockRateHz: flags.clockRate, intervalSeconds: flags.interval };
   if (flags.replay !== undefined) return [await openReplay({ file, path, reading, speed: flags.speed ?? 1 })];
   // A config file's paths wait for their files, but here a missing one is most likely a typing error.
-  await new ByteSource(file).measure();
+  if (file !== '-') await checkReadable(file);
   return [openInput({ file, path, reading })];
 }
 

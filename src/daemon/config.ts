@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { causeOf, InputError } from '../common/errors.js';
 import { parseNumber, parseRateBps, parseSeconds, parseSizeBytes } from '../common/quantities.js';
-import { Utf8Transcoder } from '../ingest/text/decoder.js';
+
 import { faultOfPathName } from './path-name.js';
 import { faultOf } from './schema-fault.js';
 
@@ -63,6 +63,16 @@ const configSchema = z.strictObject({
 
 export type PathConfig = z.infer<typeof pathSchema>;
 
+/** A code page is refused, because a wrong guess would give a path another name than its senders use. */
+function decode(bytes: Buffer): string {
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new Error('its encoding cannot be told; save it as UTF-8');
+  }
+}
+
 /** V8 gives a position in characters, where people need a line. */
 function parseJson(text: string): unknown {
   try {
@@ -82,10 +92,7 @@ function parseJson(text: string): unknown {
 /** The files that it names are relative to the config file. */
 export async function readConfig(file: string): Promise<PathConfig[]> {
   try {
-    const bytes = await readFile(file);
-    const { data, error } = configSchema.safeParse(
-      parseJson(new Utf8Transcoder(bytes).convert(bytes).toString()),
-    );
+    const { data, error } = configSchema.safeParse(parseJson(decode(await readFile(file))));
     if (!data) throw new Error(faultOf(error));
     const beside = (name: string | undefined): string | undefined => name && resolve(dirname(file), name);
     return data.paths.map(({ follow, probe, ...rest }) => ({

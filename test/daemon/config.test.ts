@@ -31,6 +31,7 @@ describe('a config file', () => {
     ['{"paths": [{"name": "a", "capacty": "1M"}]}', /paths\[0\].*"capacty"/],
     ['{"paths": [{"name": "a"}, {"name": "a"}]}', /two are named "a"/],
     ['{"paths": [{"name": ".."}]}', /paths\[0\]\.name/],
+    [Buffer.from('{"paths": [{"name": "Zürich"}]}', 'latin1'), /save it as UTF-8/],
     ['{"version": 2, "paths": []}', /reads version 1/],
   ])('%s is refused with the place and the cause', async (content, message) => {
     await expect(read(content)).rejects.toThrow(message);

@@ -1,4 +1,4 @@
-import { appendFileSync, renameSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startReflector } from '../../../src/live/reflector/reflector.js';
@@ -39,6 +39,20 @@ describe('serve', () => {
     daemon.child.stdin.end(tableRows(sliceBatch(probes, 2000)));
     await eventually(() => expect(daemon.stderr).toContain('standard input has ended'));
     expect(findingsOf(await daemon.report('stdin'))).toEqual(analyzed(tableOf(probes)));
+  });
+
+  it('makes a path of each flow in a pipe', async () => {
+    const daemon = await serve(['-', '--path', 'lab', '--window', '1h']);
+    daemon.child.stdin.end(readFileSync(TRACE));
+    const { flows } = queuescopeJson(['flows', TRACE]);
+    expect(flows.length).toBeGreaterThan(1);
+    await eventually(async () => {
+      const paths = await daemon.paths();
+      expect(paths.map(({ totals }) => totals.sent).sort()).toEqual(
+        flows.map(({ sent, inFlight }) => sent - inFlight).sort(),
+      );
+      expect(paths.filter(({ name }) => name === 'lab')).toHaveLength(1);
+    });
   });
 
   it('follows a file as it grows, and starts again when it is rotated', async () => {
