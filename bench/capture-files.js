@@ -5,6 +5,8 @@ const SNAP_BYTES = 96;
 const RECORD_BYTES = 16 + SNAP_BYTES;
 const RECORDS_PER_WRITE = 10_000;
 const OTHER_FLOWS = 200;
+/** No dissector claims it, so tshark does no needless work. */
+const OTHER_PORT = 30_001;
 const START_SECONDS = 1_700_000_000;
 /** With one packet in ten a probe, that makes a probe every 20 ms. */
 const STEP_MICROSECONDS = 2000;
@@ -61,7 +63,7 @@ export function writeCapture(path, packets, { isAtReceiver = true } = {}) {
         frameBytes: 1514,
         protocol: i % 2 ? 17 : 6,
         host,
-        port: 443,
+        port: OTHER_PORT,
         ipId: i,
       });
       if (i % 10 !== 0) continue;

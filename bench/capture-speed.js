@@ -15,7 +15,8 @@ const folder = scratchFolder();
 
 function run(label, command, runs) {
   const result = measureProcess(command, runs);
-  const figures = `${result.seconds.toFixed(2).padStart(7)} s ${result.peakMegabytes.toFixed(0).padStart(6)} MB`;
+  const [wall, cpu] = [result.seconds, result.cpuSeconds].map((seconds) => seconds.toFixed(2).padStart(7));
+  const figures = `${wall} s ${cpu} s of CPU ${result.peakMegabytes.toFixed(0).padStart(6)} MB`;
   console.log(`${label.padEnd(44)}${figures}`);
   return result;
 }
@@ -44,7 +45,7 @@ run('pcap-parser, only counting packets', [
   PCAP_PARSER,
   file,
 ]);
-const tsharkFlags = ['-d', `udp.port==${PROBE_PORT},rtp`, '-q', '-z', 'rtp,streams'];
+const tsharkFlags = ['-d', `udp.port==${PROBE_PORT},rtp`, '-n', '-q', '-z', 'rtp,streams'];
 const tshark = run('tshark, RTP streams', ['tshark', '-r', file, ...tsharkFlags], 1);
 
 const senderFile = join(folder, 'sender.pcap');
