@@ -10,7 +10,7 @@ import { WebSocket } from 'ws';
 import { QUEUESCOPE } from '../support/measure.js';
 
 export const PROBES_PER_SECOND = 200;
-export const WINDOW_SECONDS = 60;
+const WINDOW_SECONDS = 60;
 const PRESETS = ['home-uplink', 'office', 'shaped-link', 'red-router'];
 const CLOCK_TICKS_PER_SECOND = 100;
 const agent = new Agent({ keepAlive: true });

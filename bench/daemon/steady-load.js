@@ -35,15 +35,17 @@ export async function steadyLoad(daemons, { paths, clients: clientCount, posts, 
   const healthMs = await Promise.all(healthChecks);
   clients.close();
 
+  const estimatesPerSecond = clients.delaysMs.length / clientCount / seconds;
   return {
     paths,
     clients: clientCount,
-    'estimates/s': Math.round(clients.delaysMs.length / clientCount / seconds),
+    'estimates/s': Math.round(estimatesPerSecond),
     'median ms': percentile(clients.delaysMs, 0.5),
     'p99 ms': percentile(clients.delaysMs, 0.99),
     'healthz p99 ms': percentile(healthMs, 0.99),
     'healthz max ms': percentile(healthMs, 1),
     cores: Number(cores.toFixed(2)),
+    'CPU ms/estimate': Number(((1000 * cores) / estimatesPerSecond).toFixed(1)),
     MB: Math.round(daemons.reduce((sum, daemon) => sum + daemon.megabytes(), 0)),
   };
 }

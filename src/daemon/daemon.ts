@@ -12,7 +12,7 @@ import { WebServer } from './web/web-server.js';
 
 const STALE_CHECK_EVERY_MS = 500;
 
-export interface Daemon {
+interface Daemon {
   url: string;
   engine: Engine;
   /** Finishes the posts that are under way, publishes the last estimates and says goodbye to the clients. */

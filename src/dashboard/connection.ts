@@ -8,7 +8,7 @@ const TOKEN_KEY = 'queuescope-token';
 
 export type ConnectionState = 'live' | 'reconnecting' | 'needs-token';
 
-export interface Listener {
+interface Listener {
   onState: (state: ConnectionState) => void;
   onPaths: (paths: PathSummary[]) => void;
   onMessage: (message: FeedMessage) => void;

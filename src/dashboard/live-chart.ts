@@ -62,7 +62,7 @@ function optionsOf({ lines, unit }: ChartPlan): uPlot.Options {
       y: { range: (_plot, _min, max) => [0, 1.1 * max || 1] },
     },
     axes: [
-      { ...axis, size: 26, space: 75, values: (_plot, ticks) => ticks.map(clockTime) },
+      { ...axis, size: 26, space: 62, values: (_plot, ticks) => ticks.map(clockTime) },
       { ...axis, size: 46 },
     ],
   };

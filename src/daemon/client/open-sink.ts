@@ -5,7 +5,7 @@ import { faultOfPathName } from '../path-name.js';
 import { httpTransport } from './http-transport.js';
 import { ProbeSink, type SinkBehaviour } from './sink.js';
 
-export interface SinkOptions extends SinkBehaviour {
+interface SinkOptions extends SinkBehaviour {
   /** A daemon (`http://`, `https://`) or a fleet's broker (`nats://`, `tls://`). */
   url: string;
   path: string;

@@ -22,7 +22,7 @@ export interface SinkBehaviour {
   onNotice?: (message: string) => void;
 }
 
-export interface SinkTotals {
+interface SinkTotals {
   delivered: number;
   dropped: number;
   /** One line on how many probes were dropped and why; null if none was. */

@@ -8,7 +8,7 @@ const PULL_BYTES = 4 * 2 ** 20;
 const PULL_EXPIRES_MS = 10_000;
 const IDLE_HEARTBEAT_MS = 2000;
 
-export interface Follower {
+interface Follower {
   /** Messages come in the stream's order, once each, and the next waits for this one. */
   onMessage: (message: JsMsg) => void | Promise<void>;
   /** Called once, when all that the stream held at the start has been handled. */

@@ -13,7 +13,7 @@ import type { Inlet, Input } from './inlet.js';
 
 const POLL_MS = 500;
 
-export interface OpenInput {
+interface OpenInput {
   /** A file that may grow, a named pipe, or `-`. */
   file: string;
   path: string;

@@ -7,7 +7,7 @@ import type { Input } from './inlet.js';
 
 const PATIENCE_SECONDS = 2;
 
-export interface ProbeTarget extends ProbingOptions {
+interface ProbeTarget extends ProbingOptions {
   target: string;
   keyFile?: string;
 }

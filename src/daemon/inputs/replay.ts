@@ -14,7 +14,7 @@ const READ_WHOLE_BYTES = 32 * 2 ** 20;
 const STEP_MS = 100;
 const MAX_PROBES_PER_STEP = 10_000;
 
-export interface Replay {
+interface Replay {
   file: string;
   path: string;
   /** Seconds of the trace in one of ours; may be Infinity. */
