@@ -21,6 +21,7 @@ const CORE = {
 const LAYERS = {
   ...CORE,
   daemon: Object.keys(CORE),
+  library: ['probes', 'estimate', 'simulate'],
   dashboard: ['report'],
   cli: [...Object.keys(CORE), 'daemon'],
 };
