@@ -9,6 +9,8 @@ import type { TimedProbes } from './timed-probes.js';
 
 const MIN_LOSSES = 16;
 const MAX_RIVAL_SHARE = 0.001;
+/** Far beyond 95 %: a daemon asks this of every path each second. */
+const DRIFT_MARGINS = 2.5;
 const MIN_SIDE_LOSSES = 6;
 /** The two levels must be this many median absolute deviations apart, so that they hardly overlap. */
 const MIN_SEPARATION = 5;
@@ -30,7 +32,7 @@ export function ceilingDriftOf(timed: TimedProbes): number {
     after.map((i) => timed.sentSeconds[i]),
     delays,
   );
-  return Math.abs(slope) > 1.5 * slopeMargin && Math.abs(slope) < MAX_DRIFT ? slope : 0;
+  return Math.abs(slope) > DRIFT_MARGINS * slopeMargin && Math.abs(slope) < MAX_DRIFT ? slope : 0;
 }
 
 /** The split that leaves the least variance within the two parts. */

@@ -33,7 +33,8 @@ export function timedProbesOf(probes: ProbeBatch): TimedProbes {
     if (length === 0) firstDelay = delay;
     index[length] = i;
     sentSeconds[length] = probes.sentSeconds[i];
-    delaySeconds[length] = delay - firstDelay;
+    // Whole nanoseconds, so that equal delays stay equal whatever format they came in.
+    delaySeconds[length] = Math.round(1e9 * (delay - firstDelay)) / 1e9;
     bytes[length++] = probes.bytes[i];
   }
   return {

@@ -46,7 +46,9 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
   removeSizeEffect(timed);
   const sizedDelays = timed.delaySeconds.slice();
   const { pieces, steps } = removeSteps(timed, { resolutionSeconds, maxWidthSeconds, mayDrift });
-  const standingDrift = (): number => (options.rememberedBase?.driftPpm ?? 0) / 1e6 || ceilingDriftOf(timed);
+  const memory = options.rememberedBase;
+  const standingDrift = (): number =>
+    memory && memory.source !== 'smallest-delay' ? memory.driftPpm / 1e6 : ceilingDriftOf(timed);
   const drift = pieces.at(-1)?.line.drift ?? (mayDrift ? standingDrift() : 0);
 
   if (pieces.length === 0) removeSmallest(timed, drift);

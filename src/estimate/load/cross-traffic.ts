@@ -70,7 +70,16 @@ export function crossTrafficOf(evidence: LoadEvidence): CrossTraffic {
   }
   const lowBps = (1 - SHORTFALL_SHARE) * (busy.low ?? 0) - own.carriedBps;
   const highBps = (1 + SHORTFALL_SHARE / 4) * (busy.high ?? 0) - ownSeenBps + ownMarginBps;
-  const crossCarriedBps = estimated(carriedBps, lowBps, highBps);
+  // What the queue gained over the trace was let in, but not yet sent.
+  const { waitSeconds, sentSeconds, length } = evidence.waits;
+  const storedBps =
+    (capacity.value * (waitSeconds[length - 1] - waitSeconds[0])) /
+    (sentSeconds[length - 1] - sentSeconds[0]);
+  const crossCarriedBps = estimated(
+    carriedBps,
+    lowBps + Math.min(storedBps, 0),
+    highBps + Math.max(storedBps, 0),
+  );
   const crossOfferedBps = product(
     crossCarriedBps,
     offeredOverCarried(evidence.waits, evidence.link, evidence.losses, evidence.fullSeconds),
