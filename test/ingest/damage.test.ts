@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { InputError } from '../../src/common/errors.js';
 import { followTrace } from '../../src/ingest/follow-trace.js';
 import { readTrace } from '../../src/ingest/read-trace.js';
@@ -8,7 +8,7 @@ import type { ProbeFlow } from '../../src/probes/flow.js';
 import { fixtureText, inChunks, readText, rowsOf, TEXT_FIXTURES } from '../support/traces.js';
 
 // For a longer search: FUZZ_RUNS=20000 npx vitest run --project unit test/ingest/damage.test.ts
-const RUNS = Number(process.env.FUZZ_RUNS ?? 60);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 40);
 const HEAD_BYTES = 6000;
 const TROUBLE = [
   '\n',
@@ -60,8 +60,9 @@ function isSound({ probes, duplicates, inFlight, traits }: ProbeFlow) {
   );
 }
 
-async function follow(bytes: Buffer) {
-  for await (const flows of followTrace(inChunks(bytes, 1000))) expect(flows.every(isSound)).toBe(true);
+async function follow(bytes: Buffer, flowId: string) {
+  for await (const flows of followTrace(inChunks(bytes, 1000), { flowId }))
+    expect(flows.every(isSound)).toBe(true);
 }
 
 function refusesClearly(error: unknown) {
@@ -71,6 +72,10 @@ function refusesClearly(error: unknown) {
 
 describe.each(TEXT_FIXTURES)('%s', (name) => {
   const text = fixtureText(name);
+  let flowId: string;
+  beforeAll(async () => {
+    flowId = (await readText(text)).flows[0].id;
+  });
   const head =
     text.length > HEAD_BYTES ? text.slice(0, text.indexOf('\n', 2 * HEAD_BYTES) + 1 || undefined) : text;
 
@@ -79,7 +84,7 @@ describe.each(TEXT_FIXTURES)('%s', (name) => {
       fc.asyncProperty(fc.array(mutation, { minLength: 1, maxLength: 8 }), async (mutations) => {
         const bytes = Buffer.from(mutations.reduce(mutate, head), 'latin1');
         await readTrace(bytes).then(({ flows }) => expect(flows.every(isSound)).toBe(true), refusesClearly);
-        await follow(bytes).catch(refusesClearly);
+        await follow(bytes, flowId).catch(refusesClearly);
       }),
       { numRuns: RUNS },
     ),

@@ -86,7 +86,7 @@ describe('gzip', () => {
   });
 
   test('that unpacks without end is refused after a small part', async () => {
-    const member = gzipSync(Buffer.alloc(1 << 22, '\n'));
+    const member = gzipSync(Buffer.alloc(1 << 22, '\n'.padStart(4096)));
     let members = 0;
     async function* bomb() {
       yield gzipSync(TABLE);
@@ -130,7 +130,7 @@ describe('limits', () => {
 
   test('too many flows are refused', async () => {
     const events = Array.from({ length: 100_001 }, (_, i) => `+ 0 0 1 cbr 40 ------- 1 0.${i} 1.0 0 ${i}\n`);
-    await expect(readText(events.join(''), { flowId: '0.0-1.0' })).rejects.toEqual(
+    await expect(readText(events.join(''), { flowId: 'none' })).rejects.toEqual(
       new InputError('input: line 100001: more flows than the limit of 100000'),
     );
   });

@@ -54,6 +54,14 @@ export class Fields {
     return true;
   }
 
+  isSingleSpaced(): boolean {
+    const { bytes, starts, ends } = this;
+    for (let field = 1; field < this.count; field++) {
+      if (starts[field] !== ends[field - 1] + 1 || bytes[ends[field - 1]] !== SPACE) return false;
+    }
+    return true;
+  }
+
   /** The field after the one that reads `tag`, or -1. */
   after(tag: string): number {
     for (let field = 1; field < this.count - 1; field++) if (this.is(field, tag)) return field + 1;

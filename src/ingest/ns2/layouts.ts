@@ -47,6 +47,11 @@ export function layoutOf(fields: Fields): Layout | undefined {
   return fields.count === 15 && fields.is(WIRED.kind, 'sctp') ? WIRED_SCTP : WIRED;
 }
 
+/** Whether this is a wired line as ns-2 writes it by default: no more fields, and one space between them. */
+export function isPlainWired(fields: Fields, layout: Layout): boolean {
+  return layout === WIRED && fields.count === WIRED.uid + 1 && fields.isSingleSpaced();
+}
+
 function complete(layout: Layout): Layout | undefined {
   const { time, uid, kind, bytes, source, destination } = layout;
   return Math.min(time, uid, kind, bytes, source, destination) > 0 ? layout : undefined;

@@ -3,7 +3,8 @@ import { SimulationReader } from '../text/simulation-reader.js';
 import { PENDING } from '../text/open-flow.js';
 import { counted } from '../text/wording.js';
 import { Fields } from './fields.js';
-import { layoutOf, type Layout } from './layouts.js';
+import { isPlainWired, layoutOf, type Layout } from './layouts.js';
+import { LineSkipper } from './line-skipper.js';
 import { PacketTable } from './packet-table.js';
 import { Routes } from './routes.js';
 
@@ -34,6 +35,7 @@ export class Ns2Reader extends SimulationReader {
   private readonly fields = new Fields();
   private readonly packets = new PacketTable();
   private readonly routes = new Routes(this.flows, this, this.options.flowId);
+  private skipper: LineSkipper | undefined;
   private highestUid = 0;
 
   constructor(
@@ -47,6 +49,11 @@ export class Ns2Reader extends SimulationReader {
   protected override readLines(lines: Buffer): void {
     const { fields } = this;
     for (let at = 0; at < lines.length;) {
+      if (this.skipper) {
+        at = this.skipper.skip(lines, at);
+        this.lineNumber += this.skipper.skipped;
+        this.records += this.skipper.skipped;
+      }
       this.lineNumber++;
       if (lines[at] === DEQUEUE) {
         // A third of all lines, and they change no packet's fate.
@@ -115,6 +122,9 @@ export class Ns2Reader extends SimulationReader {
     const route = this.routes.of(fields, layout);
     if (uid > this.highestUid) this.highestUid = uid;
     if (!route.flow) return this.packets.set(uid, route.number, 0);
+    if (route.isNamed && !this.skipper && isPlainWired(fields, layout) && route.sourceNode >= 0) {
+      this.skipper = new LineSkipper(route.source, route.destination);
+    }
     const bytes = fields.number(layout.bytes);
     if (!(bytes >= 0)) return this.skipLine();
 

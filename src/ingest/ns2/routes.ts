@@ -18,6 +18,8 @@ interface Route {
   sourceNode: number;
   destinationNode: number;
   isWireless: boolean;
+  /** Whether the caller asked for this flow by its agents, so that no other can be of interest. */
+  isNamed: boolean;
   firstSeenSeconds: number;
   isSeenAtSource: boolean;
   isSeenAtDestination: boolean;
@@ -77,6 +79,7 @@ export class Routes {
       sourceNode: nodeOf(from),
       destinationNode: nodeOf(to),
       isWireless,
+      isNamed: `${from}-${to}` === this.wantedId,
       firstSeenSeconds: fields.number(layout.time),
       isSeenAtSource: false,
       isSeenAtDestination: false,

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 
 const CR = 0x0d;
 const LF = 0x0a;
@@ -24,6 +24,7 @@ export class Utf8Transcoder {
 
   /** Never changes `chunk`, and may return a view of it. */
   convert(chunk: Buffer): Buffer {
+    if (!this.utf16 && this.unfinished.length === 0 && isAscii(chunk)) return this.withLfLineEnds(chunk);
     const utf8 = this.utf16 ? Buffer.from(this.utf16.decode(chunk, { stream: true })) : this.asUtf8(chunk);
     // Joined files have a mark in the middle too.
     const unmarked = utf8.includes(BYTE_ORDER_MARK)

@@ -50,6 +50,26 @@ describe('traces from ns-2', () => {
   });
 });
 
+describe('naming a flow, which passes over the lines of others', () => {
+  test.each([
+    ['as written', WIRED],
+    ['with blanks at the ends of some lines', WIRED.replace(/^(r.*[37])$/gm, '$1 ')],
+    ['with tabs', WIRED.replaceAll(' ', '\t')],
+    ["with TCP's extra fields", WIRED.replace(/^.+$/gm, '$& 0 0x0 0 0')],
+    ['with other lines between', WIRED.replace(/^r.*5$/gm, '\nv 1 link-up 4 0\n$&')],
+  ])('changes nothing in a trace %s', async (_, text) => {
+    const whole = await readText(text);
+    for (const flow of whole.flows)
+      expect(await readText(text, { flowId: flow.id })).toEqual({ ...whole, flows: [flow] });
+    expect(whole.flows).toHaveLength(2);
+  });
+
+  test('keeps count of the lines', async () => {
+    const { warnings } = await readText(WIRED + lines('d 0.6 1 2 cb'), { flowId: '0.0-2.0' });
+    expect(warnings[0].message).toContain('line 363 ');
+  });
+});
+
 test('a packet that vanishes is lost once later ones have long overtaken it', async () => {
   const flow = await onlyFlow(lines(event('+', 1, 0, 2, 0), ...delivered(2, 1), event('+', 2.01, 0, 2, 2)));
   expect(delaysMs(flow)).toEqual([NaN, 10]);
