@@ -44,6 +44,12 @@ function lowerBounds(
     const idle = unknown('The probes hardly ever met a queue. Probe while the link is loaded.');
     return [idle, idle];
   }
+  if (waits.mayBeSenderJitter && link.latticeStepSeconds === null && losses.highRuns.length === 0) {
+    const jitter = unknown(
+      "The delays vary, but with inferred send times that may be the sender's own jitter. Capture at both ends.",
+    );
+    return [jitter, jitter];
+  }
   const hasExactTimes = waits.empty !== null && noiseSeconds <= 4 * waits.resolutionSeconds;
   const share = losses.cause === 'early-drop' ? 0.5 : hasExactTimes ? 1 : 0.99;
   const boundOf = (values: Float64Array, sorted: Float64Array): number => {

@@ -73,8 +73,12 @@ export function ceilingPackets(
   const skipsStalls = calm.length > 0.25 * neighbours.length;
   const atLosses = countsAt(skipsStalls ? calm : neighbours);
   const top = topCount(packets, skipsStalls ? isDisturbed : null, TOP_PROBES_PER_LOSS * countLosses(runs));
-  if (!areClose)
-    return { value: top, margin: skipsStalls ? 1 : Math.max(top - quantileOf(atLosses, 0.5), 1) };
+  if (!areClose && skipsStalls) return { value: top, margin: 1 };
+  if (!areClose) {
+    // Stalls lift the highest counts, and distant neighbours read low.
+    const low = Math.min(Math.max(quantileOf(atLosses, 0.5), 0.7 * top), top);
+    return { value: (top + low) / 2, margin: (top - low) / 2 + 1 };
+  }
   const value = Math.min(top, quantileOf(atLosses, 0.85));
   return { value, margin: Math.max(top - value, Math.min(value - quantileOf(atLosses, 0.6), 0.1 * value)) };
 }

@@ -1,6 +1,6 @@
 import type { Warning } from '../../common/warning.js';
 import { countUpTo, sumOf } from '../../numerics/order.js';
-import type { ProbeFlow } from '../../probes/flow.js';
+import type { ProbeFlow, ProbeTraits } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
 
 /** The lowest that the delays go, which is the base delay only if there is a cluster on it. */
@@ -31,6 +31,9 @@ const MAX_SILENCE_SECONDS = 300;
 const MAX_ERROR_SHARE = 0.25;
 /** A base delay typed from another tool's output is about this exact. */
 const TYPED_TOLERANCE_SECONDS = 1e-4;
+
+export const hasMediaClock = ({ sendTimes, delay }: ProbeTraits): boolean =>
+  sendTimes === 'inferred' && delay === 'one-way';
 
 type Candidate = Pick<ChosenBase, 'liftSeconds' | 'baseMarginSeconds'> &
   Pick<BaseDelay, 'source'> & { seenAtSeconds?: number };
@@ -106,8 +109,7 @@ export function chooseBase(flow: ProbeFlow, options: AnalyzeOptions, floor: Obse
     source,
   };
   // A media clock has no known origin, so the user cannot know the base delay on it.
-  const canBeGiven = flow.traits.sendTimes !== 'inferred' || flow.traits.delay === 'round-trip';
-  const remedy = canBeGiven
+  const remedy = !hasMediaClock(flow.traits)
     ? 'Give --base-delay, or probe through a quiet spell too.'
     : 'Capture a quiet spell too, or both ends.';
   const baseAdvice =

@@ -3,7 +3,7 @@ import type { Warning } from '../../common/warning.js';
 import { quantileOf, selected, sortedCopy, sortedSample } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
-import { chooseBase } from './base-delay.js';
+import { chooseBase, hasMediaClock } from './base-delay.js';
 import { ceilingDriftOf } from './ceiling-trend.js';
 import type { Step } from './jumps.js';
 import { resolutionOf } from './resolution.js';
@@ -26,6 +26,8 @@ export interface Waits extends Pick<
   baseMarginSeconds: number;
   /** Why waits are only lower bounds, and what to do; null when the base delay is known. */
   baseAdvice: string | null;
+  /** Send times come from a media clock, so an unpunctual sender looks like a queue. */
+  mayBeSenderJitter: boolean;
   steps: Step[];
   warnings: Warning[];
 }
@@ -94,6 +96,7 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
     resolutionSeconds,
     empty,
     steps,
+    mayBeSenderJitter: hasMediaClock(flow.traits),
     ...chosen,
   };
 }

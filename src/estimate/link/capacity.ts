@@ -9,6 +9,7 @@ const SHARP_LATTICE = 0.8;
 const DATA_PACKET_BYTES = { min: 500, max: 1700 };
 /** Links differ in which framing bytes they count, and shapers' timers run a little slow. */
 const SYSTEMATIC_SHARE = 0.005;
+const FULL_FRAME_BYTES = 1514;
 const MAX_MARGIN_SHARE = 0.15;
 
 interface Service {
@@ -34,9 +35,15 @@ function serviceOf(
     const seconds = backToBack ? offsetSeconds : offsetSeconds % stepSeconds;
     const crossBytes = (probeBytes * stepSeconds) / seconds;
     const isOrdinary = crossBytes >= DATA_PACKET_BYTES.min && crossBytes <= DATA_PACKET_BYTES.max;
-    return backToBack || isOrdinary
-      ? { seconds, marginSeconds: offsetMarginSeconds + toleranceSeconds / 16 }
-      : null;
+    if (!backToBack && !isOrdinary) return null;
+    // Hosts stamp a packet that follows closely a little early. No packet exceeds a full frame, which bounds the error.
+    const shortfallSeconds = isOrdinary
+      ? Math.max((stepSeconds * probeBytes) / FULL_FRAME_BYTES - seconds, 0)
+      : 0;
+    return {
+      seconds: seconds + shortfallSeconds,
+      marginSeconds: offsetMarginSeconds + toleranceSeconds / 16 + shortfallSeconds,
+    };
   }
   // A receiver that takes packets in batches also makes one blurred peak, but no second one.
   if (!backToBack || !(isExact || peaks.some(({ centre }) => centre > backToBack.centre))) return null;

@@ -94,5 +94,10 @@ export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses
       'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some. Probe under heavier load.';
     return idle < NEARLY_SATURATED ? estimated(busy, busy - margin - 3 * idle, 1) : unknown(reason);
   }
-  return estimated(busy, busy - margin, Math.min(busy + margin, 1));
+  // Real links are often shapers, whose bucket lets a packet's worth of backlog pass for an empty queue.
+  const isReal = noiseSeconds > 4 * waits.resolutionSeconds && packetSeconds > 0;
+  const inBucket = isReal
+    ? (countUpTo(sortedSeconds, topSeconds + packetSeconds) - countUpTo(sortedSeconds, topSeconds)) / length
+    : 0;
+  return estimated(busy, busy - margin, Math.min(busy + margin + 1.5 * inBucket, 1));
 }
