@@ -62,7 +62,9 @@ describe('--from', () => {
 
   test('takes what analyze measured on a simulated path', () => {
     const trace = queuescope(
-      'simulate --capacity 10M --buffer 12 --cross poisson:rateBps=8M,bytes=1000 --probes 5000 --probe-rate 50'.split(' '),
+      'simulate --capacity 10M --buffer 12 --cross poisson:rateBps=8M,bytes=1000 --probes 5000 --probe-rate 50'.split(
+        ' ',
+      ),
     );
     const analysis = queuescope(['analyze', '-', '--capacity', '10M', '--json'], trace.stdout);
     const { settings } = queuescopeJson(lab('sharing', '--from', '-'), analysis.stdout);

@@ -55,13 +55,14 @@ describe('the simulation', () => {
     });
     for (const p of PROBABILITIES) expectNear(result.quantiles[p], quantiles[p], 0.04);
     expectNear(result.simulation.meanWait.mean, 8 / 3, 0.03);
+    expect(result.warnings).toEqual([]);
     const { low, high } = result.simulation.quantiles[0.5].intervalForMean;
     expect(low < quantiles[0.5] && quantiles[0.5] < high).toBe(true);
   });
 
   test('depends on the seed, and not on the number of workers', async () => {
     const run = (options) =>
-      studyParetoWait({ method: 'simulation', customers: 5000, replications: 4, ...options });
+      studyParetoWait({ method: 'simulation', customers: 500, replications: 4, ...options });
     const first = await run({ workers: 1 });
     expect(await run({ workers: 2 })).toEqual(first);
     expect((await run({ seed: 2, workers: 1 })).quantiles).not.toEqual(first.quantiles);

@@ -51,6 +51,12 @@ describe('TCP', () => {
     expectNear(meanFlows[0], (realisedLoad * 40e6) / (8 * 1040), 0.01);
   });
 
+  test('transfers that arrive faster than they can finish are warned of', async () => {
+    const overload = { accessBps: 1e4, windowsPackets: [8], tcpRuns: 2, tcpFlows: 200, workers: 1 };
+    const { warnings } = await studySharing({ model: 'tcp', ...overload });
+    expect(warnings.map(({ code }) => code)).toEqual(['transfers-pile-up']);
+  });
+
   test('a larger window or a smaller buffer stalls the link and piles up transfers, as in the paper', async () => {
     const grid = { windowsPackets: [8, 100], buffersPackets: [64, 12], tcpRuns: 2, tcpFlows: 1000 };
     const { tcp, meanFlows, processorSharing } = await studySharing({

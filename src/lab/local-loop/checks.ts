@@ -65,6 +65,8 @@ export function environmentOf(counts: Counts, model: LoopModel): Environment | n
   };
 }
 
+export const isFairRatio = (goodputRatio: number): boolean => Math.abs(goodputRatio - 1) <= FAIR_RATE_ERROR;
+
 export function fairnessOf(reference: FlowFigures, cross: FlowFigures): Fairness {
   const goodputRatio = reference.goodputBps / cross.goodputBps;
   const queueDifferencePackets = reference.queuedPackets - cross.queuedPackets;
@@ -72,7 +74,6 @@ export function fairnessOf(reference: FlowFigures, cross: FlowFigures): Fairness
   return {
     goodputRatio,
     queueDifferencePackets,
-    isFair:
-      Math.abs(goodputRatio - 1) <= FAIR_RATE_ERROR && Math.abs(queueDifferencePackets) <= allowedPackets,
+    isFair: isFairRatio(goodputRatio) && Math.abs(queueDifferencePackets) <= allowedPackets,
   };
 }

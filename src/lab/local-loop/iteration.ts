@@ -2,6 +2,7 @@ import {
   convergenceOf,
   environmentOf,
   fairnessOf,
+  isFairRatio,
   type Convergence,
   type Environment,
   type Fairness,
@@ -15,7 +16,7 @@ import { QueueScheme } from './schemes/queue-scheme.js';
 import { RateScheme } from './schemes/rate-scheme.js';
 import type { Scheme } from './schemes/scheme.js';
 import { WindowScheme } from './schemes/window-scheme.js';
-import { goodPacketsPerSecond, joinPeriods, Tally, type Period } from './tally.js';
+import { goodPacketsPerSecond, joinPeriods, sumCounts, Tally, type Period } from './tally.js';
 
 export const SCHEME_NAMES = ['0', '1', '2', 'direct'] as const;
 export type SchemeName = (typeof SCHEME_NAMES)[number];
@@ -81,6 +82,16 @@ function convergenceAfter(iterations: Iteration[], { model, tolerance }: LoopRun
   );
 }
 
+/** The reference can look settled while the cross flows are still on their way to its rate. */
+function mayStop(iterations: Iteration[], run: LoopRun): boolean {
+  const { isPrecise, drift } = convergenceAfter(iterations, run);
+  const [reference, cross] = (['reference', 'cross'] as const).map((group) =>
+    goodPacketsPerSecond(sumCounts(kept(iterations).map((iteration) => iteration[group].counts))),
+  );
+  const hasCrossFlows = !Number.isNaN(cross);
+  return isPrecise && Math.abs(drift) <= run.tolerance && (!hasCrossFlows || isFairRatio(reference / cross));
+}
+
 function outcomeOf(iterations: Iteration[], iterationSeconds: number, run: LoopRun): LoopOutcome | null {
   const { model, scheme, targetShare } = run;
   const referencePeriod = joinPeriods(kept(iterations).map(({ reference }) => reference));
@@ -125,9 +136,7 @@ export function iterateLoop(run: LoopRun): LoopOutcome | null {
     Atomics.add(run.iterationsDone, 0, 1);
     const gain = Math.max(LAST_GAIN, Math.min(FIRST_GAIN, 2 / (count + 1)));
     if (hasDelivered(reference) && hasDelivered(cross)) scheme?.update(reference.counts, cross.counts, gain);
-    if (count < MIN_ITERATIONS) continue;
-    const { isPrecise, drift } = convergenceAfter(iterations, run);
-    if (isPrecise && Math.abs(drift) <= run.tolerance) break;
+    if (count >= MIN_ITERATIONS && mayStop(iterations, run)) break;
   }
   return outcomeOf(iterations, iterationSeconds, run);
 }

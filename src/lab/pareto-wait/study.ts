@@ -47,10 +47,11 @@ export interface ParetoWaitResult {
 }
 
 type Settings = ParetoWaitResult['settings'];
+type Simulation = NonNullable<ParetoWaitResult['simulation']>;
 
 const TAIL_POINTS = 48;
-/** With fewer waits than this above a quantile, a run mostly reads low. */
-const FEW_WAITS_ABOVE = 1000;
+/** A simulated quantile is too low if so many times the right share of the waits lie above it. */
+const NOTABLE_EXCESS = 1.3;
 
 function resolveSettings(options: ParetoWaitOptions): Settings {
   const { alpha = 2.083333, load = 0.8, method = 'both', probabilities = [0.5, 0.8, 0.9, 0.99] } = options;
@@ -76,8 +77,10 @@ function byProbability<Value>(
   return Object.fromEntries(probabilities.map((probability, i) => [probability, valueOf(probability, i)]));
 }
 
-function solve(settings: Settings): NonNullable<ParetoWaitResult['transform']> {
-  const solver = new TransformApproximation(settings);
+function solve(
+  settings: Settings,
+  solver: TransformApproximation,
+): NonNullable<ParetoWaitResult['transform']> {
   const quantiles = byProbability(settings, (probability) => solver.quantile(probability));
   const shortest = solver.quantile(1 - 0.9 * settings.load);
   const longest = 10 * Math.max(100 * shortest, ...Object.values(quantiles));
@@ -97,7 +100,7 @@ function replicated(values: number[]): Replicated {
   };
 }
 
-async function simulate(settings: Settings, options: StudyOptions): Promise<ParetoWaitResult['simulation']> {
+async function simulate(settings: Settings, options: StudyOptions): Promise<Simulation> {
   const inputs = Array.from({ length: settings.replications }, (_, replication) => ({
     ...settings,
     replication,
@@ -109,25 +112,26 @@ async function simulate(settings: Settings, options: StudyOptions): Promise<Pare
   };
 }
 
-function simulationWarnings({ alpha, customers, probabilities }: Settings): Warning[] {
-  const warnings: Warning[] = [];
-  const thin = probabilities.filter((probability) => customers * (1 - probability) < FEW_WAITS_ABOVE);
-  if (thin.length > 0) {
-    const message = `Each run has under ${FEW_WAITS_ABOVE} waits above the ${thin[0]} quantile, so it tends to read low; simulate more customers.`;
-    warnings.push({ code: 'short-runs', message });
-  }
-  if (alpha <= 2) {
-    const message =
-      'With alpha of 2 or less the mean wait is infinite, and a run of any length reads low in the tail.';
-    warnings.push({ code: 'infinite-mean-wait', message });
-  }
-  return warnings;
+function shortRunWarnings(
+  simulation: Simulation,
+  settings: Settings,
+  solver: TransformApproximation,
+): Warning[] {
+  const missed = settings.probabilities.filter((probability) => {
+    const wait = simulation.quantiles[probability].median;
+    const shareAbove = wait > 0 ? solver.tail(wait) : settings.load;
+    return shareAbove > NOTABLE_EXCESS * (1 - probability);
+  });
+  if (missed.length === 0) return [];
+  const message = `By the transform, the simulation reads clearly low at ${missed.join(', ')}: its runs are too short for this load and tail.`;
+  return [{ code: 'short-runs', message }];
 }
 
 /** Waiting-time quantiles of the M/Pareto/1 queue, after Fischer, Masi, Gross, Shortle and Brill. */
 export async function studyParetoWait(options: ParetoWaitOptions = {}): Promise<ParetoWaitResult> {
   const settings = resolveSettings(options);
-  const transform = settings.method === 'simulation' ? null : solve(settings);
+  const solver = new TransformApproximation(settings);
+  const transform = settings.method === 'simulation' ? null : solve(settings, solver);
   const simulation = settings.method === 'transform' ? null : await simulate(settings, options);
   return {
     schemaVersion: 1,
@@ -144,6 +148,6 @@ export async function studyParetoWait(options: ParetoWaitOptions = {}): Promise<
     ),
     exactMeanWait: exactMeanWait(settings),
     serviceVariation: serviceVariation(settings),
-    warnings: simulation ? simulationWarnings(settings) : [],
+    warnings: simulation ? shortRunWarnings(simulation, settings, solver) : [],
   };
 }

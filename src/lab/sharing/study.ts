@@ -40,6 +40,7 @@ const CHECKPOINTS = 12;
 const WARM_UP_SHARE = 0.05;
 const CHECKPOINT_RESAMPLES = 1000;
 const NOTABLE_ERROR = 0.05;
+const NOTABLE_GROWTH = 1.3;
 
 /** Run i has the same stream in every case, so all windows and buffers are given the same files. */
 function planRuns(runs: number, flows: number): Pick<FluidRun, 'warmUp' | 'checkpoints' | 'stream'>[] {
@@ -117,6 +118,18 @@ function shortRunWarnings(ideal: SharingEstimate | null, theoryMeanFlows: number
   return [{ code: 'short-runs', message }];
 }
 
+/** In a steady state the second half of a run is like the first; under overload the time average doubles. */
+function pileUpWarnings(tcp: TcpEstimate[]): Warning[] {
+  return tcp
+    .filter(
+      ({ medianFlows, byLength }) => medianFlows > NOTABLE_GROWTH * byLength[CHECKPOINTS / 2 - 1].medianFlows,
+    )
+    .map(({ windowPackets, bufferPackets }) => ({
+      code: 'transfers-pile-up',
+      message: `With window ${windowPackets} and buffer ${bufferPackets} the transfers were still piling up when the runs ended, so those figures are too low.`,
+    }));
+}
+
 /** Flows on a shared link, under processor sharing and under TCP, after Altman, Rojas-Mora and Jiménez. */
 export async function studySharing(options: SharingOptions = {}): Promise<SharingResult> {
   const settings = resolveSettings(options);
@@ -130,6 +143,6 @@ export async function studySharing(options: SharingOptions = {}): Promise<Sharin
     theoryMeanFlows,
     processorSharing,
     tcp,
-    warnings: shortRunWarnings(processorSharing, theoryMeanFlows),
+    warnings: [...shortRunWarnings(processorSharing, theoryMeanFlows), ...pileUpWarnings(tcp)],
   };
 }

@@ -61,6 +61,7 @@ export interface SnapshotResult {
 }
 
 const BATCHES = 20;
+const FEWEST_THEORY_COUNTS = 10;
 const NORMAL_95 = 1.96;
 const NOTABLE_ERROR = 0.03;
 
@@ -150,7 +151,11 @@ function theoryOf(settings: SnapshotSettings, { distribution }: FlowCountEstimat
   return {
     meanFlows: law && (law.name === 'geometric' ? fqMeanFlows : sjfMeanFlows),
     law: law && law.name,
-    distribution: law && distribution.map((_, flows) => law.probabilityOf(flows)),
+    distribution:
+      law &&
+      Array.from({ length: Math.max(FEWEST_THEORY_COUNTS, distribution.length) }, (_, flows) =>
+        law.probabilityOf(flows),
+      ),
     fqMeanFlows,
     sjfMeanFlows,
     sjfStartedFlows: startedFlowsMean(settings.load),

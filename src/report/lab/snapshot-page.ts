@@ -76,6 +76,9 @@ function distributionChart(result: SnapshotResult): Chart {
 export function snapshotPage(result: SnapshotResult): Page {
   const { discipline, load, shape, window, snapshots, capacityBps, seed } = result.settings;
   const { law } = result.theory;
+  const distanceNote = law
+    ? ` The distance is the total variation from the ${law === 'poisson' ? 'Poisson' : law} law.`
+    : '';
   const cards = [
     {
       label: 'Mean active flows',
@@ -95,7 +98,7 @@ export function snapshotPage(result: SnapshotResult): Page {
       warningsBlock(result.warnings),
       { kind: 'cards', cards },
       meansTable(result),
-      ...(law ? [paragraph(`The distance is the total variation from the ${LAW_NAMES[law]} law.`)] : []),
+      paragraph(`The interval covers sampling error only; a finite W reads a little low.${distanceNote}`),
       heading('Distribution'),
       distributionTable(result),
       { kind: 'charts', charts: [distributionChart(result)] },
