@@ -3,7 +3,7 @@ import type { Warning } from '../common/warning.js';
 import { quantileOf } from '../numerics/order.js';
 import type { ProbeTraits } from '../probes/flow.js';
 
-import type { Losses } from './buffer/loss-cause.js';
+import type { Losses } from './buffer/losses.js';
 import type { Waits } from './delay/waits.js';
 import { loadChangeSeconds } from './load/load-change.js';
 import type { Spacing } from './spacing.js';

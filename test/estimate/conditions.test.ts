@@ -41,12 +41,11 @@ it('does not take a jittery radio link for a busy one', () => {
   const link = { randomLoss: 0.1 };
   const { probes } = run([], { link, probes: { timing: 'periodic', perSecond: 20, count: 3000 } });
   const random = new Random(1);
-  const found = analyze(
-    altered(probes, (time) => time + 0.003 * Math.exp(0.4 * random.normal())),
-    TOLD,
-  );
+  const jittered = altered(probes, (time) => time + 0.003 * Math.exp(0.4 * random.normal()));
+  const found = analyze(jittered, TOLD);
   expect(found.crossCarriedBps.status).toBe('unknown');
   expect(found.bufferSeconds.status).not.toBe('estimated');
+  expect(analyze(jittered, { ...TOLD, baseDelaySeconds: 0.015 }).crossCarriedBps.status).toBe('unknown');
 });
 
 it('does not take random loss for overflow', () => {

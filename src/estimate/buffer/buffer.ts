@@ -5,7 +5,7 @@ import { asLowerBound, atLeast, estimated, product, unknown, widened } from '../
 import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Estimate, Figure } from '../report.js';
 import { ceilingPackets, ceilingShift, countedBacklog, neighbourBacklog } from './ceiling.js';
-import type { Losses } from './loss-cause.js';
+import type { Losses } from './losses.js';
 import { neighboursOf } from './loss-runs.js';
 import type { Occupancy } from './occupancy.js';
 

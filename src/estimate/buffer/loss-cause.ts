@@ -1,150 +1,83 @@
+// Weighs the signs in overflow-signs.ts into one verdict on the losses.
 import { shareInterval } from '../../numerics/evidence.js';
-import { clamp, quantileOf } from '../../numerics/order.js';
-import type { ProbeFlow } from '../../probes/flow.js';
+import { quantileOf } from '../../numerics/order.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
-import { estimated, unknown } from '../figure.js';
-import { fullPacketSeconds, type Link } from '../link/link.js';
-import type { Estimate, Figure } from '../report.js';
-import { levelsByCount, levelsByWait, type Levels } from './levels.js';
-import { countLosses, lossRunsOf, nearestTo, withoutOutages, type LossRun } from './loss-runs.js';
-import type { Occupancy } from './occupancy.js';
-import { endsInWall, isSeldomLong, levelLift, lossesCluster, overshootSeconds } from './overflow-signs.js';
-import { queueLimitOf } from './queue-limit.js';
-import { MIN_ROOMY_PROBES, roomyLosses, splitLosses, type LossSplit } from './random-loss.js';
+import type { Levels } from './levels.js';
+import { countLosses, nearestTo, type LossRun } from './loss-runs.js';
+import {
+  endsInWall,
+  isSeldomLong,
+  levelLift,
+  lossesCluster,
+  overshootSeconds,
+  type Lift,
+} from './overflow-signs.js';
+import { MIN_ROOMY_PROBES, roomyLosses, type LossSplit } from './random-loss.js';
 
 /** `early-drop`: tied to the queue, but not to a ceiling. `unclear`: the probes cannot tell. */
-type LossCause = 'none' | 'overflow' | 'random' | 'early-drop' | 'unclear';
+export type LossCause = 'none' | 'overflow' | 'random' | 'early-drop' | 'unclear';
 
-export interface Losses {
-  cause: LossCause;
-  /** The runs that are, or may be, overflows. */
-  highRuns: LossRun[];
-  queueLimit: Estimate['queueLimit'];
-  lossRate: number;
-  /** The share of all probes that the bottleneck's queue dropped. */
-  queueDropRate: number;
-  nonOverflowShare: Figure;
+export interface LossEvidence {
+  runs: LossRun[];
+  split: LossSplit;
+  waits: Waits;
+  levels: Levels;
+  /** The levels are true counts of packets, so a hard ceiling must look hard. */
+  isLevelExact: boolean;
 }
 
-const MIN_RUNS = 5;
+export const MIN_RUNS = 5;
 const MIN_SIGMAS = 3;
 /** Losses above this rank are at the very top of the queue, where RED's seldom are. */
 const TOP_RANK = 0.75;
+/** How far above the drops a drop-tail queue may seem to go: in packets, or as a share of the long waits. */
+const SLACK = { packets: 2.5, sharpShare: 0.05, blurredShare: 0.4 };
+/** With this many losses for each arrival, the queue is at its top so often that neighbours stand out no more. */
+const OVERLOAD_ODDS = 0.2;
 
-function nonOverflowShareOf({ roomy }: LossSplit, lossRate: number, outageShare: number): Figure {
-  if (roomy.probes < MIN_ROOMY_PROBES) {
-    return unknown(
-      'Too few probes certainly met a queue with room, so other losses cannot be told from overflows. Probe faster, or through a quieter spell too.',
-    );
-  }
-  const shareAt = (rate: number): number =>
-    outageShare + (1 - outageShare) * clamp((rate * (1 - lossRate)) / ((1 - rate) * lossRate), 0, 1);
-  const { low, high } = shareInterval(roomy.lost, roomy.probes);
-  return estimated(
-    shareAt(Math.min(roomy.lost / roomy.probes, 0.999)),
-    shareAt(low),
-    shareAt(Math.min(high, 0.999)),
-  );
-}
-
-/** `isLevelExact`: the levels are true counts of packets, so a hard ceiling must look hard. */
-function causeOf(
-  runs: LossRun[],
-  { highRuns, standOut }: LossSplit,
-  waits: Waits,
-  levels: Levels,
-  isLevelExact: boolean,
-): LossCause {
-  const longWaitSeconds = quantileOf(waits.sortedSeconds, 0.99);
-  const lift = levelLift(runs, waits, levels);
-  const highOdds = countLosses(highRuns) / waits.length;
+function isOverflow(
+  { runs, split: { highRuns, standOut }, waits, levels, isLevelExact }: LossEvidence,
+  lift: Lift,
+): boolean {
+  if (highRuns.length < MIN_RUNS) return false;
+  const lost = countLosses(highRuns);
+  const odds = lost / waits.length;
   const nearest = nearestTo(highRuns, waits);
   const isAtTop = highRuns.length < runs.length / 2 ? standOut : lift.sigmas > MIN_SIGMAS;
-  const blurShare = !isLevelExact && (lift.rank > TOP_RANK || (standOut && waits.empty)) ? 0.4 : 0.05;
-  const slackSeconds = Math.max(2.5 * levels.packetSeconds, blurShare * longWaitSeconds) + 2 * noiseOf(waits);
-  const isOverflow =
-    (isAtTop && overshootSeconds(nearest, levels, highOdds) <= slackSeconds) ||
-    (lift.sigmas > 1 &&
-      [0.5, 2].some((packets) => lossesCluster(highRuns, waits, packets * levels.packetSeconds))) ||
-    ((!nearest.areClose || isAtTop || highOdds > 0.2) && endsInWall(levels, countLosses(highRuns), highOdds));
-  if (isOverflow && highRuns.length >= MIN_RUNS) return 'overflow';
+  // Mixed sizes, or a base delay that is not known, blur even a hard ceiling.
+  const isBlurred = !isLevelExact && (lift.rank > TOP_RANK || (standOut && waits.empty !== null));
+  const slackShare = isBlurred ? SLACK.blurredShare : SLACK.sharpShare;
+  const slackSeconds =
+    Math.max(SLACK.packets * levels.packetSeconds, slackShare * quantileOf(waits.sortedSeconds, 0.99)) +
+    2 * noiseOf(waits);
 
-  const lossOdds = countLosses(runs) / waits.length;
-  const { areClose } = nearestTo(runs, waits);
-  // RED goes by a slow average, so its drops follow the queue only loosely; but it leaves a standing queue.
-  if (lift.sigmas > (waits.empty ? MIN_SIGMAS : 1))
-    return areClose && lift.rank < TOP_RANK && (!waits.empty || highRuns.length > 0.7 * runs.length)
-      ? 'early-drop'
-      : 'unclear';
-  const roomy = roomyLosses(0.6 * quantileOf(waits.sortedSeconds, 0.999), runs, waits, waits.waitSeconds);
-  const strikesWithRoom =
-    roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > lossOdds / 4;
-  return strikesWithRoom || isSeldomLong(levels, lossOdds) || (areClose && lossOdds < 0.1)
-    ? 'random'
-    : 'unclear';
+  if (isAtTop && overshootSeconds(nearest, levels, odds) <= slackSeconds) return true;
+  if (
+    lift.sigmas > 1 &&
+    [0.5, 2].some((packets) => lossesCluster(highRuns, waits, packets * levels.packetSeconds))
+  )
+    return true;
+  return (isAtTop || !nearest.areClose || odds > OVERLOAD_ODDS) && endsInWall(levels, lost, odds);
 }
 
-/** Why the probes were lost. */
-export function lossesOf(
-  flow: ProbeFlow,
-  lost: number,
-  waits: Waits,
-  link: Link,
-  occupancy: Occupancy | null,
-): Losses {
-  const lossRate = lost / flow.probes.length;
-  const verdict = (
-    cause: LossCause,
-    nonOverflowShare: Figure,
-    queueDropRate = 0,
-    highRuns: LossRun[] = [],
-  ): Losses => ({
-    cause,
-    highRuns,
-    queueLimit: 'unknown',
-    lossRate,
-    queueDropRate,
-    nonOverflowShare,
-  });
-  if (lost === 0) return verdict('none', unknown('No probe was lost.'));
-  if (flow.traits.lossOrder === 'unknown')
-    return verdict('unclear', unknown('The input does not say which probes were lost.'), lossRate);
-  const allRuns = lossRunsOf(flow.probes, waits);
-  const runs = withoutOutages(allRuns, waits);
-  const runRate = countLosses(runs) / (waits.length + countLosses(runs));
-  const outageShare = 1 - countLosses(runs) / countLosses(allRuns);
-  const unclear = verdict(
-    'unclear',
-    unknown('The losses cannot be tied to the queue or cleared of it. Probe faster, or for longer.'),
-    lossRate * (1 - outageShare) || 0,
-    runs,
-  );
-  if (runs.length < MIN_RUNS) return unclear;
-  const random = verdict('random', estimated(1, shareInterval(runs.length, runs.length).low, 1));
-  if (quantileOf(waits.sortedSeconds, 0.99) <= 3 * noiseOf(waits)) {
-    // No queue shows, which on a fast link may only mean that all of it fits in the noise.
-    return noiseOf(waits) > (fullPacketSeconds(link) ?? Infinity) ? unclear : random;
-  }
+/** Showing no tie to the queue is not enough: the probes must have been able to show one. */
+function isRandom({ runs, waits, levels }: LossEvidence, areClose: boolean): boolean {
+  const odds = countLosses(runs) / waits.length;
+  const roomy = roomyLosses(0.6 * quantileOf(waits.sortedSeconds, 0.999), runs, waits, waits.waitSeconds);
+  const strikesWithRoom =
+    roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > odds / 4;
+  return strikesWithRoom || isSeldomLong(levels, odds) || (areClose && odds < OVERLOAD_ODDS / 2);
+}
 
-  let levels = levelsByWait(waits, occupancy?.crossSeconds ?? link.latticeStepSeconds);
-  let split = splitLosses(runs, waits, levels);
-  const queueLimit = occupancy ? queueLimitOf(nearestTo(split.highRuns, waits), waits, occupancy) : 'unknown';
-  if (occupancy && queueLimit !== 'bytes') {
-    levels = levelsByCount(occupancy);
-    split = splitLosses(runs, waits, levels);
-  }
-  const isBaseKnown = waits.base.source !== 'smallest-delay';
-  const cause = causeOf(runs, split, waits, levels, isBaseKnown && occupancy?.isCounted === true);
-  if (cause === 'overflow') {
-    const share = nonOverflowShareOf(split, runRate, outageShare);
-    return {
-      ...verdict(cause, share, lossRate * (1 - (share.value ?? outageShare)), split.highRuns),
-      queueLimit: isBaseKnown ? queueLimit : 'unknown',
-    };
-  }
-  if (cause !== 'early-drop') return cause === 'random' ? random : unclear;
-  const share = unknown(
-    'The losses grow with the queue but stop at no ceiling, so none can be called an overflow.',
-  );
-  return verdict(cause, share, unclear.queueDropRate, runs);
+export function causeOf(evidence: LossEvidence): LossCause {
+  const { runs, split, waits, levels } = evidence;
+  const lift = levelLift(runs, waits, levels);
+  if (isOverflow(evidence, lift)) return 'overflow';
+  const { areClose } = nearestTo(runs, waits);
+  // RED goes by a slow average, so its drops follow the queue only loosely; but it leaves a standing queue.
+  const isStanding = waits.empty === null;
+  if (lift.sigmas <= (isStanding ? 1 : MIN_SIGMAS))
+    return isRandom(evidence, areClose) ? 'random' : 'unclear';
+  const isMostlyTied = isStanding || split.highRuns.length > 0.7 * runs.length;
+  return areClose && isMostlyTied && lift.rank < TOP_RANK ? 'early-drop' : 'unclear';
 }

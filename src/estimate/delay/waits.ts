@@ -5,6 +5,7 @@ import type { ProbeFlow } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
 import { chooseBase, hasMediaClock } from './base-delay.js';
 import { ceilingDriftOf } from './ceiling-trend.js';
+import type { FloorPiece } from './floor.js';
 import type { Step } from './jumps.js';
 import { resolutionOf } from './resolution.js';
 import { removeSizeEffect } from './size-effect.js';
@@ -19,7 +20,7 @@ export interface Waits extends Pick<
   waitSeconds: Float64Array;
   sortedSeconds: Float64Array;
   resolutionSeconds: number;
-  /** What probes on an empty queue show as their wait: the median, the 90th percentile and the most; null if it was never seen empty. */
+  /** The median, 90th-percentile and longest wait that an empty queue shows; null if it never was empty. */
   empty: { centreSeconds: number; bulkSeconds: number; topSeconds: number } | null;
   base: BaseDelay;
   /** How far off the base delay may be, if it is not merely the smallest delay. */
@@ -39,6 +40,18 @@ function removeSmallest({ length, sentSeconds, delaySeconds }: TimedProbes, drif
   for (let i = 0; i < length; i++) delaySeconds[i] -= smallest;
 }
 
+function clusterOn(
+  pieces: FloorPiece[],
+  heights: Float64Array,
+): Record<'centreSeconds' | 'bulkSeconds' | 'widthSeconds', number> {
+  const widthSeconds = pieces.reduce((widest, { line }) => Math.max(widest, line.widthSeconds), 0);
+  const members = sortedSample(
+    selected(heights, (i) => heights[i] <= widthSeconds),
+    400,
+  );
+  return { centreSeconds: quantileOf(members, 0.5), bulkSeconds: quantileOf(members, 0.9), widthSeconds };
+}
+
 /** `maxWidthSeconds` caps what may pass for noise on an empty queue. */
 export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSeconds = Infinity): Waits | null {
   const timed = timedProbesOf(flow.probes);
@@ -56,35 +69,23 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
   if (pieces.length === 0) removeSmallest(timed, drift);
 
   const heights = timed.delaySeconds;
-  const widthSeconds =
-    pieces.length > 0 ? pieces.reduce((widest, { line }) => Math.max(widest, line.widthSeconds), 0) : null;
-  const members =
-    widthSeconds === null
-      ? [0]
-      : sortedSample(
-          selected(heights, (i) => heights[i] <= widthSeconds),
-          400,
-        );
-  const centreSeconds = quantileOf(members, 0.5);
+  const cluster = pieces.length > 0 ? clusterOn(pieces, heights) : null;
   const { liftSeconds, ...chosen } = chooseBase(flow, options, {
     sentSeconds: timed.sentSeconds,
     heights,
     floorAt: (i) => timed.referenceSeconds + sizedDelays[i] - heights[i],
-    cluster: widthSeconds === null ? null : { widthSeconds, centreSeconds },
+    cluster,
     resolutionSeconds,
     drift,
   });
   for (let i = 0; i < heights.length; i++) heights[i] += liftSeconds;
 
   const { length, index, sentSeconds, bytes, typicalBytes } = timed;
-  const empty =
-    widthSeconds === null
-      ? null
-      : {
-          centreSeconds: centreSeconds + liftSeconds,
-          bulkSeconds: quantileOf(members, 0.9) + liftSeconds,
-          topSeconds: widthSeconds + liftSeconds,
-        };
+  const empty = cluster && {
+    centreSeconds: cluster.centreSeconds + liftSeconds,
+    bulkSeconds: cluster.bulkSeconds + liftSeconds,
+    topSeconds: cluster.widthSeconds + liftSeconds,
+  };
   return {
     length,
     index,

@@ -80,3 +80,17 @@ export function crossSizesOf(
     ? null
     : found;
 }
+
+/** From the user's mean size of all packets, on a link that is taken to be full. */
+export function crossSizesFromMean(
+  packetBytes: number,
+  capacityBps: number,
+  probesPerSecond: number,
+  probeBytes: number,
+): CrossSizes | null {
+  const crossPerSecond = capacityBps / 8 / packetBytes - probesPerSecond;
+  const meanBytes = (capacityBps / 8 - probesPerSecond * probeBytes) / crossPerSecond;
+  return crossPerSecond > 0 && meanBytes > 0
+    ? { sizes: [], meanBytes, meanMarginBytes: 0.1 * meanBytes, packetsIn: null }
+    : null;
+}

@@ -1,6 +1,6 @@
 // Dropped cross packets leave no trace in the probes, so their rate has to be argued from the probes' own.
 import { countUpTo, quantileOf, sumOf } from '../../numerics/order.js';
-import type { Losses } from '../buffer/loss-cause.js';
+import type { Losses } from '../buffer/losses.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
 import { estimated } from '../figure.js';
 import type { Link } from '../link/link.js';

@@ -1,5 +1,5 @@
 import { isLost, type ProbeBatch } from '../../probes/batch.js';
-import type { Losses } from '../buffer/loss-cause.js';
+import type { Losses } from '../buffer/losses.js';
 import type { Waits } from '../delay/waits.js';
 import { around, atLeast, estimated, product, unknown } from '../figure.js';
 import type { Link } from '../link/link.js';

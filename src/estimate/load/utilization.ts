@@ -3,7 +3,7 @@ import { mean } from 'simple-statistics';
 import { blockMargin, blockShares } from '../../numerics/blocks.js';
 import { excessEvidence } from '../../numerics/evidence.js';
 import { clamp, countUpTo, quantileOf, selected } from '../../numerics/order.js';
-import type { Losses } from '../buffer/loss-cause.js';
+import type { Losses } from '../buffer/losses.js';
 import { meanGapOf, noiseOf, usualNoiseOf, type Waits } from '../delay/waits.js';
 import { atLeast, estimated, unknown } from '../figure.js';
 import { fullPacketSeconds, type Link } from '../link/link.js';
@@ -12,6 +12,11 @@ import { BURST_GAP_SHARE, type Spacing } from '../spacing.js';
 
 const LOST_IN_NOISE =
   'Waits of a packet or two are lost in the noise of the delays, so idle time does not show. Use finer timestamps.';
+const RESTS_ABOVE_BASE =
+  'Many probes rest at one delay above the base delay given: an idle link or a steady queue. Check --base-delay.';
+const NOT_ONE_PLAIN_LINK =
+  'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some. Probe under heavier load.';
+const LONGER_THAN_JITTER_SECONDS = 0.02;
 /** Below this idle share, even taking all of it for hidden work would change little. */
 const NEARLY_SATURATED = 0.1;
 
@@ -29,9 +34,16 @@ function hasTooManyShortWaits({ sortedSeconds }: Waits, fromSeconds: number, pac
 function withoutEmptyQueue(waits: Waits, link: Link, losses: Losses): Figure {
   const showsBusyLink = link.latticeStepSeconds !== null || link.crossSizes !== null;
   const isBaseKnown = waits.base.source !== 'smallest-delay';
-  if (!isBaseKnown && !showsBusyLink && losses.cause !== 'overflow' && losses.cause !== 'early-drop') {
+  const waitsLong = isBaseKnown && quantileOf(waits.sortedSeconds, 0.5) > LONGER_THAN_JITTER_SECONDS;
+  if (
+    !waitsLong &&
+    !showsBusyLink &&
+    link.capacity.status !== 'estimated' &&
+    losses.cause !== 'overflow' &&
+    losses.cause !== 'early-drop'
+  ) {
     return unknown(
-      'The delays neither rest on an empty queue nor show a busy link; they may be host or radio noise. Give --base-delay.',
+      'The delays neither rest on an empty queue nor show a busy link; they may be host or radio noise. Probe faster, or while the link is loaded.',
     );
   }
   // Probes may have found it empty without making a cluster: those within a sliver of the bottom, or, where
@@ -47,57 +59,54 @@ function withoutEmptyQueue(waits: Waits, link: Link, losses: Losses): Figure {
   return estimated(1 - likelyIdle, 1 - mostIdle, 1);
 }
 
-export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses: Losses): Figure {
-  if (!waits.empty) return withoutEmptyQueue(waits, link, losses);
-  const { length, sentSeconds, waitSeconds, sortedSeconds } = waits;
-  const { topSeconds } = waits.empty;
-  const noiseSeconds = noiseOf(waits);
+const shareBetween = ({ sortedSeconds, length }: Waits, fromSeconds: number, widthSeconds: number): number =>
+  (countUpTo(sortedSeconds, fromSeconds + widthSeconds) - countUpTo(sortedSeconds, fromSeconds)) / length;
 
+/** The share of accepted probes that found the queue empty. */
+function idleShareOf(waits: Waits, topSeconds: number, spacing: Spacing): { share: number; margin: number } {
+  const { sentSeconds, waitSeconds } = waits;
   // In a burst only the first probe sees the queue as it was.
   const burstGapSeconds = BURST_GAP_SHARE * meanGapOf(waits);
-  const samples =
-    spacing === 'bursty'
-      ? selected(waitSeconds, (i) => i === 0 || sentSeconds[i] - sentSeconds[i - 1] > burstGapSeconds)
-      : waitSeconds;
-  const idleShares = blockShares(samples, topSeconds);
+  const isFirstOfBurst = (i: number): boolean =>
+    i === 0 || sentSeconds[i] - sentSeconds[i - 1] > burstGapSeconds;
+  const samples = spacing === 'bursty' ? selected(waitSeconds, isFirstOfBurst) : waitSeconds;
+  const shares = blockShares(samples, topSeconds);
   // Waits shorter than the noise fall in the cluster too: about as many as lie just above it.
-  const shareInBand = (band: number): number =>
-    (countUpTo(sortedSeconds, topSeconds + (band + 1) * noiseSeconds) -
-      countUpTo(sortedSeconds, topSeconds + band * noiseSeconds)) /
-    length;
-  const justAbove = shareInBand(0);
-  const hidden = Math.min(justAbove, 1.5 * shareInBand(1));
-  const accepted = 1 - losses.queueDropRate;
-  const idle = clamp(mean(idleShares) - hidden, 0, 1) * accepted;
-  const margin = blockMargin(idleShares) + justAbove + 3 / samples.length;
-  const busy = 1 - idle;
+  const noiseSeconds = noiseOf(waits);
+  const justAbove = shareBetween(waits, topSeconds, noiseSeconds);
+  const hidden = Math.min(justAbove, 1.5 * shareBetween(waits, topSeconds + noiseSeconds, noiseSeconds));
+  return {
+    share: clamp(mean(shares) - hidden, 0, 1),
+    margin: blockMargin(shares) + justAbove + 3 / samples.length,
+  };
+}
 
-  const packetSeconds =
-    link.crossSizes && link.capacity.value
-      ? (8 * link.crossSizes.meanBytes) / link.capacity.value
-      : (fullPacketSeconds(link) ?? NaN);
-  if (waits.empty.centreSeconds > noiseSeconds && idle > NEARLY_SATURATED) {
-    return unknown(
-      'Many probes rest at one delay above the base delay given: an idle link or a steady queue. Check --base-delay.',
-    );
-  }
+export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses: Losses): Figure {
+  if (!waits.empty) return withoutEmptyQueue(waits, link, losses);
+  const { centreSeconds, topSeconds } = waits.empty;
+  const { share, margin } = idleShareOf(waits, topSeconds, spacing);
+  const idle = share * (1 - losses.queueDropRate);
+  const busy = 1 - idle;
+  const { capacity, crossSizes } = link;
+  if (capacity.value === null) return estimated(busy, busy - margin, Math.min(busy + margin, 1));
+
+  const noiseSeconds = noiseOf(waits);
+  const packetSeconds = crossSizes
+    ? (8 * crossSizes.meanBytes) / capacity.value
+    : (fullPacketSeconds(link) ?? 0);
+  const isNearlySaturated = idle < NEARLY_SATURATED;
+  if (centreSeconds > noiseSeconds && !isNearlySaturated) return unknown(RESTS_ABOVE_BASE);
   if (noiseSeconds > packetSeconds || usualNoiseOf(waits) > packetSeconds / 5) {
-    return idle < NEARLY_SATURATED
-      ? estimated(busy, busy - margin, 1)
-      : atLeast(busy - margin, LOST_IN_NOISE);
+    return isNearlySaturated ? estimated(busy, busy - margin, 1) : atLeast(busy - margin, LOST_IN_NOISE);
   }
   // Probes that wait for each other add short waits of their own.
-  const fromSeconds = topSeconds + (2 * 8 * waits.typicalBytes) / (link.capacity.value ?? NaN);
-  const isOneSize = link.crossSizes?.sizes.length === 1 && fromSeconds < packetSeconds / 2;
+  const fromSeconds = topSeconds + (2 * 8 * waits.typicalBytes) / capacity.value;
+  const isOneSize = crossSizes?.sizes.length === 1 && fromSeconds < packetSeconds / 2;
   if (link.hasBusyNeighbour || (isOneSize && hasTooManyShortWaits(waits, fromSeconds, packetSeconds))) {
-    const reason =
-      'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some. Probe under heavier load.';
-    return idle < NEARLY_SATURATED ? estimated(busy, busy - margin - 3 * idle, 1) : unknown(reason);
+    return isNearlySaturated ? estimated(busy, busy - margin - 3 * idle, 1) : unknown(NOT_ONE_PLAIN_LINK);
   }
   // Real links are often shapers, whose bucket lets a packet's worth of backlog pass for an empty queue.
-  const isReal = noiseSeconds > 4 * waits.resolutionSeconds && packetSeconds > 0;
-  const inBucket = isReal
-    ? (countUpTo(sortedSeconds, topSeconds + packetSeconds) - countUpTo(sortedSeconds, topSeconds)) / length
-    : 0;
-  return estimated(busy, busy - margin, Math.min(busy + margin + 1.5 * inBucket, 1));
+  const isReal = noiseSeconds > 4 * waits.resolutionSeconds;
+  const inBucket = isReal ? 1.5 * shareBetween(waits, topSeconds, packetSeconds) : 0;
+  return estimated(busy, busy - margin, Math.min(busy + margin + inBucket, 1));
 }
