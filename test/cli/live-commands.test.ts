@@ -81,7 +81,7 @@ describe('probe', () => {
     const posts = [];
     const daemon = createServer(async (request, response) => {
       posts.push({ url: request.url, body: await text(request) });
-      response.end('{}');
+      response.end('{"accepted":1}');
     }).listen(0, '127.0.0.1');
     onTestFinished(() => void daemon.close());
     await once(daemon, 'listening');

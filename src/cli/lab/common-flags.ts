@@ -18,9 +18,9 @@ export function choiceOption<Choice extends string>(
 /** Numbers with commas between them; the flag may also be repeated. */
 export function numberListOption(
   ...definition: Parameters<typeof numberOption>
-): TextOption & { coerce: (list: string | string[]) => number[] } {
+): TextOption & { array: true; coerce: (lists: string[]) => number[] } {
   const option = numberOption(...definition);
-  return { ...option, coerce: (list) => String(list).split(',').map(option.coerce) };
+  return { ...option, array: true, coerce: (lists) => lists.join(',').split(',').map(option.coerce) };
 }
 
 export const fromOption = textOption('Start from the path that this output of "analyze --json" describes');

@@ -1,4 +1,3 @@
-import { UsageError } from '../../common/errors.js';
 import type { Warning } from '../../common/warning.js';
 import type { StudyOptions } from '../../lab/jobs.js';
 import type { Page } from '../../report/html/page.js';
@@ -7,12 +6,6 @@ import { pageText } from '../../report/lab/page-text.js';
 import { print, printJson, ProgressLine, saveFile, tell } from '../output.js';
 import type { CommonFlags } from './common-flags.js';
 
-/** yargs makes a list of a flag that is given twice. */
-export function singleFile(flag: string, path: string): string {
-  if (Array.isArray(path)) throw new UsageError(`--${flag} may be given only once`);
-  return path;
-}
-
 /** Runs a study under a progress line, then prints it and writes its page. */
 export async function presentStudy<Result extends { warnings: Warning[] }>(
   flags: CommonFlags,
@@ -20,7 +13,6 @@ export async function presentStudy<Result extends { warnings: Warning[] }>(
   pageOf: (result: Result) => Page,
   inputWarnings: Warning[] = [],
 ): Promise<void> {
-  const htmlPath = flags.html === undefined ? undefined : singleFile('html', flags.html);
   const progress = new ProgressLine();
   const result = await study({
     seed: flags.seed,
@@ -31,5 +23,5 @@ export async function presentStudy<Result extends { warnings: Warning[] }>(
   await (flags.json ? printJson(result) : print(pageText(pageOf(result))));
   for (const { message } of result.warnings) tell(`warning: ${message}`);
   // Last, so that a bad path does not lose a long run.
-  if (htmlPath !== undefined) await saveFile(htmlPath, renderPage(pageOf(result)));
+  if (flags.html !== undefined) await saveFile(flags.html, renderPage(pageOf(result)));
 }

@@ -13,11 +13,11 @@ import { sharingPage } from '../../report/lab/sharing-page.js';
 import { snapshotPage } from '../../report/lab/snapshot-page.js';
 import type { CommonFlags } from './common-flags.js';
 import type { MeasuredPath } from './measured-path.js';
-import { presentStudy, singleFile } from './present-study.js';
+import { presentStudy } from './present-study.js';
 
 async function readMeasured(path: string | undefined): Promise<MeasuredPath | undefined> {
   if (path === undefined) return undefined;
-  return (await import('./measured-path.js')).MeasuredPath.read(singleFile('from', path));
+  return (await import('./measured-path.js')).MeasuredPath.read(path);
 }
 
 export function runParetoWait(flags: CommonFlags, options: ParetoWaitOptions): Promise<void> {
