@@ -1,6 +1,5 @@
 // The recommended estimate: waits, then the link, then the losses, then the buffer and the load.
 import type { Warning } from '../common/warning.js';
-
 import type { ProbeFlow } from '../probes/flow.js';
 import { bufferOf } from './buffer/buffer.js';
 import { lossesOf } from './buffer/losses.js';

@@ -18,9 +18,13 @@ export function countUpTo(sorted: ArrayLike<number>, limit: number): number {
 
 const BUCKET_SORT_FROM = 200;
 const SMALL_BUCKET = 24;
+const MOST_BUCKETS = 2 ** 18;
 
 /** Buckets, then insertion: three times as fast as the built-in sort on waits, which are smoothly spread. */
-export function sortedCopy(values: ArrayLike<number>): Float64Array {
+export function sortedCopy(
+  values: ArrayLike<number>,
+  sorted: Float64Array = new Float64Array(values.length),
+): Float64Array {
   const source = values instanceof Float64Array ? values : new Float64Array(values);
   const { length } = source;
   let [low, high] = [Infinity, -Infinity];
@@ -28,15 +32,18 @@ export function sortedCopy(values: ArrayLike<number>): Float64Array {
     if (source[i] < low) low = source[i];
     if (source[i] > high) high = source[i];
   }
-  const scale = (length - 1) / (high - low);
-  if (length < BUCKET_SORT_FROM || !(scale > 0 && scale < Infinity)) return source.slice().sort();
+  const buckets = Math.min(length, MOST_BUCKETS);
+  const scale = (buckets - 1) / (high - low);
+  if (length < BUCKET_SORT_FROM || !(scale > 0 && scale < Infinity)) {
+    sorted.set(source);
+    return sorted.sort();
+  }
 
-  const next = new Uint32Array(length + 1);
+  const next = new Uint32Array(buckets + 1);
   for (let i = 0; i < length; i++) next[(((source[i] - low) * scale) | 0) + 1]++;
-  for (let bucket = 0; bucket < length; bucket++) next[bucket + 1] += next[bucket];
-  const sorted = new Float64Array(length);
+  for (let bucket = 0; bucket < buckets; bucket++) next[bucket + 1] += next[bucket];
   for (let i = 0; i < length; i++) sorted[next[((source[i] - low) * scale) | 0]++] = source[i];
-  for (let bucket = 0, start = 0; bucket < length; start = next[bucket++]) {
+  for (let bucket = 0, start = 0; bucket < buckets; start = next[bucket++]) {
     if (next[bucket] - start > SMALL_BUCKET) sorted.subarray(start, next[bucket]).sort();
   }
   for (let i = 1; i < length; i++) {
@@ -54,6 +61,23 @@ export function selected(values: Float64Array, keep: (index: number) => boolean)
   let count = 0;
   for (let i = 0; i < values.length; i++) if (keep(i)) kept[count++] = values[i];
   return kept.subarray(0, count);
+}
+
+/** Up to `limit` of the indices from `start` to `end` for which `keep` holds, evenly spread among them. */
+export function sampleWhere(
+  start: number,
+  end: number,
+  keep: (index: number) => boolean,
+  limit: number,
+): number[] {
+  let count = 0;
+  for (let i = start; i < end; i++) if (keep(i)) count++;
+  const stride = Math.max(count / limit, 1);
+  const sample: number[] = [];
+  for (let i = start, seen = 0; i < end; i++) {
+    if (keep(i) && seen++ >= Math.floor(sample.length * stride)) sample.push(i);
+  }
+  return sample;
 }
 
 export function sumOf(values: Float64Array): number {

@@ -1,6 +1,9 @@
 import { allocateBatch, sliceBatch, ZERO_TIME_BASE, type ProbeBatch, type TimeBase } from './batch.js';
 
 const FIRST_CAPACITY = 8;
+/** Pages that are not yet written cost nothing, whereas each copy writes new ones; so grow in long strides. */
+const GROWTH = 4;
+const MOST_SPARE_PROBES = 2 ** 24;
 
 /** Collects probes one at a time, at constant amortised cost. */
 export class ProbeBuilder {
@@ -42,7 +45,7 @@ export class ProbeBuilder {
 
   private grow(): void {
     const old = this.columns;
-    this.columns = allocateBatch(Math.ceil(old.length * 1.5), old);
+    this.columns = allocateBatch(Math.min(GROWTH * old.length, old.length + MOST_SPARE_PROBES), old);
     this.columns.seq.set(old.seq);
     this.columns.sentSeconds.set(old.sentSeconds);
     this.columns.receivedSeconds.set(old.receivedSeconds);

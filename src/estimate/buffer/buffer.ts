@@ -52,7 +52,7 @@ function lowerBounds(
   }
   const hasExactTimes = waits.empty !== null && noiseSeconds <= 4 * waits.resolutionSeconds;
   const share = losses.cause === 'early-drop' ? 0.5 : hasExactTimes ? 1 : 0.99;
-  const boundOf = (values: Float64Array, sorted: Float64Array): number => {
+  const boundOf = (values: ArrayLike<number>, sorted: Float64Array): number => {
     const longest = quantileOf(sorted, share);
     // If these losses were overflows after all, the mean backlog at them is below the longest wait.
     const atLosses = sortedCopy(neighboursOf(losses.highRuns, waits).map(({ at }) => values[at]));
@@ -69,13 +69,7 @@ function lowerBounds(
   return [seconds, atLeast(Math.floor(packets), reason)];
 }
 
-function ceiling(
-  waits: Waits,
-  link: Link,
-
-  losses: Losses,
-  occupancy: Occupancy | null,
-): [Figure, Figure] {
+function ceiling(waits: Waits, link: Link, losses: Losses, occupancy: Occupancy | null): [Figure, Figure] {
   const { highRuns, queueLimit } = losses;
   const probeSeconds = link.capacity.value ? (8 * waits.typicalBytes) / link.capacity.value : 0;
   if (!occupancy || !link.crossSizes) {
@@ -120,7 +114,6 @@ function ceiling(
 export function bufferOf(
   waits: Waits,
   link: Link,
-
   losses: Losses,
   occupancy: Occupancy | null,
 ): { figures: BufferFigures; fullSeconds: number | null; warnings: Warning[] } {

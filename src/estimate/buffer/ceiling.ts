@@ -2,7 +2,7 @@
 import { median, medianAbsoluteDeviation } from 'simple-statistics';
 import { blockMargin, blockMeans } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
-import { clamp, quantileOf, sortedCopy, sortedSample } from '../../numerics/order.js';
+import { clamp, quantileOf, sortedCopy, sortedSample, sumOf } from '../../numerics/order.js';
 import type { Waits } from '../delay/waits.js';
 import { around } from '../figure.js';
 import type { Figure } from '../report.js';
@@ -46,7 +46,7 @@ function exceededLevel(sorted: Float64Array, runs: readonly LossRun[], atLosses:
 }
 
 /** The highest whole count that so many probes reach. */
-function topCount(packets: Float64Array, isSkipped: Uint8Array | null, probes: number): number {
+function topCount(packets: Float32Array, isSkipped: Uint8Array | null, probes: number): number {
   const tally = new Map<number, number>();
   const floor = quantileOf(sortedSample(packets, 200), 0.25);
   for (let i = 0; i < packets.length; i++) {
@@ -85,11 +85,9 @@ export function ceilingPackets(
 
 /** The backlog at each loss, from what a queue of K packets must have held then. */
 export function countedBacklog(runs: readonly LossRun[], occupancy: Occupancy, packets: Reading): Figure {
-  const backlogs = runs.flatMap(({ before, sentSeconds }) =>
-    sentSeconds.map((atSeconds) => occupancy.fullBacklogSeconds(atSeconds, before, packets.value)),
-  );
-  const mean = backlogs.reduce((sum, backlog) => sum + backlog) / backlogs.length;
-  const samplingMargin = blockMargin(blockMeans(new Float64Array(backlogs)));
+  const backlogs = occupancy.fullBacklogsSeconds(runs, packets.value);
+  const mean = sumOf(backlogs) / backlogs.length;
+  const samplingMargin = blockMargin(blockMeans(backlogs));
   return around(
     mean,
     Math.hypot(samplingMargin, packets.margin * occupancy.crossSeconds) + MODEL_SHARE * mean,

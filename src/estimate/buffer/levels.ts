@@ -1,13 +1,13 @@
-import { countUpTo, quantileOf, sortedSample } from '../../numerics/order.js';
+import { countUpTo, quantileOf, sortedSampleOf } from '../../numerics/order.js';
 import type { Waits } from '../delay/waits.js';
 import type { Occupancy } from './occupancy.js';
 
 /** How full the queue was for each timed probe, in seconds, measured in what the queue itself counts. */
 export interface Levels {
-  seconds: Float64Array;
+  secondsAt: (probe: number) => number;
   /** The same, plus whatever may have drained faster than time since the probe before. */
-  capSeconds: Float64Array;
-  /** A sample of `seconds`. */
+  capSecondsAt: (probe: number) => number;
+  /** A sample of the levels. */
   sortedSeconds: Float64Array;
   packetSeconds: number;
 }
@@ -17,25 +17,21 @@ const SAMPLE_SIZE = 3000;
 const NOMINAL_PACKET_SHARE = 0.03;
 
 export function levelsByWait({ waitSeconds, sortedSeconds }: Waits, packetSeconds: number | null): Levels {
+  const secondsAt = (i: number): number => waitSeconds[i];
   return {
-    seconds: waitSeconds,
-    capSeconds: waitSeconds,
+    secondsAt,
+    capSecondsAt: secondsAt,
     sortedSeconds,
     packetSeconds: packetSeconds ?? NOMINAL_PACKET_SHARE * quantileOf(sortedSeconds, 0.99),
   };
 }
 
 export function levelsByCount({ packets, probesLeft, crossSeconds }: Occupancy): Levels {
-  const seconds = new Float64Array(packets.length);
-  const capSeconds = new Float64Array(packets.length);
-  for (let i = 0; i < packets.length; i++) {
-    seconds[i] = (packets[i] - 1) * crossSeconds;
-    capSeconds[i] = seconds[i] + probesLeft[i] * crossSeconds;
-  }
+  const secondsAt = (i: number): number => (packets[i] - 1) * crossSeconds;
   return {
-    seconds,
-    capSeconds,
-    sortedSeconds: sortedSample(seconds, SAMPLE_SIZE),
+    secondsAt,
+    capSecondsAt: (i) => secondsAt(i) + probesLeft[i] * crossSeconds,
+    sortedSeconds: sortedSampleOf(packets.length, secondsAt, SAMPLE_SIZE),
     packetSeconds: crossSeconds,
   };
 }

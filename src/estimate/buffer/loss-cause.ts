@@ -63,7 +63,12 @@ function isOverflow(
 /** Showing no tie to the queue is not enough: the probes must have been able to show one. */
 function isRandom({ runs, waits, levels }: LossEvidence, areClose: boolean): boolean {
   const odds = countLosses(runs) / waits.length;
-  const roomy = roomyLosses(0.6 * quantileOf(waits.sortedSeconds, 0.999), runs, waits, waits.waitSeconds);
+  const roomy = roomyLosses(
+    0.6 * quantileOf(waits.sortedSeconds, 0.999),
+    runs,
+    waits,
+    (i) => waits.waitSeconds[i],
+  );
   const strikesWithRoom =
     roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > odds / 4;
   return strikesWithRoom || isSeldomLong(levels, odds) || (areClose && odds < OVERLOAD_ODDS / 2);

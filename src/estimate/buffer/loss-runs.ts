@@ -23,6 +23,7 @@ export interface Nearest {
 }
 
 const MIN_OUTAGE_PROBES = 20;
+const MOST_SAMPLED_RUNS = 5000;
 const MIN_NEAREST = 14;
 const NEAREST_SHARE = 0.4;
 /** Of the time that the longest queues take to drain. */
@@ -37,7 +38,8 @@ export function lossRunsOf(probes: ProbeBatch, { length, index }: Waits): LossRu
     for (let i = index[before] + 1; i < index[before + 1]; i++) {
       if (isLost(probes.receivedSeconds[i])) sentSeconds.push(probes.sentSeconds[i]);
     }
-    if (sentSeconds.length > 0) runs.push({ before, sentSeconds });
+    // A copy has none of the spare room that pushing leaves, which is most of a short run's memory.
+    if (sentSeconds.length > 0) runs.push({ before, sentSeconds: sentSeconds.slice() });
   }
   return runs;
 }
@@ -57,9 +59,12 @@ export function withoutOutages(runs: LossRun[], waits: Waits): LossRun[] {
 export const countLosses = (runs: readonly LossRun[]): number =>
   runs.reduce((sum, run) => sum + run.sentSeconds.length, 0);
 
+/** Both sides of each run, or of an even sample of very many. */
 export function neighboursOf(runs: readonly LossRun[], waits: Waits): Neighbour[] {
   const neighbours: Neighbour[] = [];
-  for (const { before, sentSeconds } of runs) {
+  const stride = Math.ceil(runs.length / MOST_SAMPLED_RUNS);
+  for (let k = 0; k < runs.length; k += stride) {
+    const { before, sentSeconds } = runs[k];
     neighbours.push(
       { at: before, gapSeconds: sentSeconds[0] - waits.sentSeconds[before], isBefore: true },
       {

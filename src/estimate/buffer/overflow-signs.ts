@@ -28,7 +28,7 @@ export function levelLift(runs: readonly LossRun[], waits: Waits, levels: Levels
     let weight = 0;
     for (const { at, gapSeconds } of [neighbours[k], neighbours[k + 1]]) {
       const nearness = 1 / (memorySeconds + gapSeconds);
-      sum += nearness * (rankOf(levels.seconds[at]) - 0.5);
+      sum += nearness * (rankOf(levels.secondsAt(at)) - 0.5);
       weight += nearness;
     }
     weights += weight;
@@ -58,7 +58,7 @@ export function overshootSeconds(
   levels: Levels,
   lossOdds: number,
 ): number {
-  const atLosses = sortedCopy(neighbours.map(({ at }) => levels.seconds[at]));
+  const atLosses = sortedCopy(neighbours.map(({ at }) => levels.secondsAt(at)));
   const topShare = Math.min(Math.max(lossOdds / (areClose ? 3 : 1.5), 0.005), 0.05);
   return quantileOf(levels.sortedSeconds, 1 - topShare) - quantileOf(atLosses, areClose ? 0.5 : 0.8);
 }

@@ -22,10 +22,10 @@ export function roomyLosses(
   limitSeconds: number,
   runs: readonly LossRun[],
   { length, sentSeconds }: Waits,
-  caps: Float64Array,
+  capSecondsAt: Levels['capSecondsAt'],
 ): LossSplit['roomy'] {
   const isBelow = (next: number, atSeconds: number): boolean =>
-    caps[next] + sentSeconds[next] - atSeconds < limitSeconds;
+    capSecondsAt(next) + sentSeconds[next] - atSeconds < limitSeconds;
   let [received, lost] = [0, 0];
   for (let i = 1; i < length; i++) if (isBelow(i, sentSeconds[i - 1])) received++;
   for (const run of runs)
@@ -36,16 +36,17 @@ export function roomyLosses(
 /** The runs from the top down to the level at which losses are no longer twice as frequent as random ones. */
 function aboveRandom(
   runs: readonly LossRun[],
-  levels: Float64Array,
+  { length }: Waits,
+  { secondsAt }: Levels,
   randomRate: number,
 ): Pick<LossSplit, 'highRuns' | 'standOut'> {
-  const levelAround = (before: number): number => Math.max(levels[before], levels[before + 1]);
-  const usual = sortedSampleOf(levels.length - 1, levelAround, 1500);
+  const levelAround = (before: number): number => Math.max(secondsAt(before), secondsAt(before + 1));
+  const usual = sortedSampleOf(length - 1, levelAround, 1500);
   const runLevels = sortedCopy(runs.map(({ before }) => levelAround(before)));
   let [bestExcess, lowestLevel, evidence] = [0, Infinity, 0];
   for (let k = runLevels.length - 1; k >= 0; k--) {
     const shareAbove = 1 - countUpTo(usual, runLevels[k] * (1 - 1e-9)) / (usual.length + 1);
-    const excess = runLevels.length - k - 2 * randomRate * levels.length * shareAbove;
+    const excess = runLevels.length - k - 2 * randomRate * length * shareAbove;
     if (excess <= bestExcess) continue;
     [bestExcess, lowestLevel] = [excess, runLevels[k]];
     evidence = excessEvidence(runs.length - k, runs.length, Math.min(2 * shareAbove, (1 + shareAbove) / 2));
@@ -60,12 +61,12 @@ export function splitLosses(runs: LossRun[], waits: Waits, levels: Levels): Loss
   const rateOf = ({ probes, lost }: LossSplit['roomy']): number =>
     probes >= MIN_ROOMY_PROBES ? lost / probes : 0;
   const below = (limitSeconds: number): LossSplit['roomy'] =>
-    roomyLosses(limitSeconds, runs, waits, levels.capSeconds);
+    roomyLosses(limitSeconds, runs, waits, levels.capSecondsAt);
   // A first guess at the random rate finds the ceiling, and the ceiling gives a sound rate.
   const lowSeconds = quantileOf(levels.sortedSeconds, 0.25) + meanGapOf(waits) / 2;
-  const guessed = aboveRandom(runs, levels.seconds, rateOf(below(lowSeconds))).highRuns;
+  const guessed = aboveRandom(runs, waits, levels, rateOf(below(lowSeconds))).highRuns;
   const { neighbours } = nearestTo(guessed.length >= 5 ? guessed : runs, waits);
-  const top = sortedCopy(neighbours.map(({ at }) => levels.seconds[at]));
+  const top = sortedCopy(neighbours.map(({ at }) => levels.secondsAt(at)));
   const ceilingSeconds = quantileOf(top, 0.5);
   const slackSeconds = Math.max(
     2 * levels.packetSeconds,
@@ -76,7 +77,7 @@ export function splitLosses(runs: LossRun[], waits: Waits, levels: Levels): Loss
   const hasRandomLoss = rateOf(roomy) * waits.length > 0.1 * runs.length;
   return {
     ...(hasRandomLoss
-      ? aboveRandom(runs, levels.seconds, rateOf(roomy))
+      ? aboveRandom(runs, waits, levels, rateOf(roomy))
       : { highRuns: runs, standOut: false }),
     roomy,
   };

@@ -1,4 +1,5 @@
 import { fitLine } from '../../numerics/line.js';
+import { sampleWhere } from '../../numerics/order.js';
 import { emptyClusterOf, type ClusterLimits, type EmptyCluster } from './empty-cluster.js';
 import type { TimedProbes } from './timed-probes.js';
 
@@ -6,6 +7,7 @@ import type { TimedProbes } from './timed-probes.js';
 export const MAX_DRIFT = 300e-6;
 const MAX_STRAYS = 12;
 const EDGES_TRIED = 3;
+const MOST_FITTED = 20_000;
 
 /** A line under a stretch of the delays, on which the probes that found the queue empty lie. */
 export interface FloorLine extends EmptyCluster {
@@ -67,13 +69,17 @@ function trendOf(
   start: number,
   end: number,
 ): { slope: number; isTilted: boolean; spanSeconds: number } {
-  const [times, delays]: number[][] = [[], []];
-  for (let i = start; i < end; i++) {
-    if (heightAbove(timed, line, i) > line.widthSeconds) continue;
-    times.push(timed.sentSeconds[i]);
-    delays.push(timed.delaySeconds[i]);
-  }
-  const { slope, slopeMargin } = fitLine(times, delays);
+  const members = sampleWhere(
+    start,
+    end,
+    (i) => heightAbove(timed, line, i) <= line.widthSeconds,
+    MOST_FITTED,
+  );
+  const times = members.map((i) => timed.sentSeconds[i]);
+  const { slope, slopeMargin } = fitLine(
+    times,
+    members.map((i) => timed.delaySeconds[i]),
+  );
   const spanSeconds = times[times.length - 1] - times[0];
   return {
     slope,
@@ -91,7 +97,7 @@ export function fitFloorLine(
 ): FloorLine | null {
   const times = timed.sentSeconds.subarray(start, end);
   const delays = timed.delaySeconds.subarray(start, end);
-  const heights = new Float64Array(times.length);
+  const heights = timed.spare.subarray(start, end);
   const lineWith = (drift: number): FloorLine | null => {
     for (let i = 0; i < times.length; i++) heights[i] = delays[i] - drift * times[i];
     const offsetSeconds = bottomOf(heights, limits.resolutionSeconds);

@@ -46,7 +46,8 @@ function removeLoadedSteps(timed: TimedProbes, resolutionSeconds: number): Step[
  * floor can stand on a raised one, and it is lowered no further than its lowest probe allows.
  */
 function lowerRaisedStretches(timed: TimedProbes, widthSeconds: number, resolutionSeconds: number): Step[] {
-  const trial = { ...timed, delaySeconds: timed.delaySeconds.slice() };
+  const trial = { ...timed, delaySeconds: timed.spare };
+  trial.delaySeconds.set(timed.delaySeconds);
   const jumps = removeLoadedSteps(trial, resolutionSeconds).sort((a, b) => a.at - b.at);
   if (jumps.length === 0) return [];
   const stretches = [0, ...jumps.map(({ at }) => at)].map((start, k) => {

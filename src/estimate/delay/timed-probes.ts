@@ -9,20 +9,27 @@ export interface TimedProbes {
   /** 1 where a probe was lost since the previous timed one. */
   followsLoss: Uint8Array;
   sentSeconds: Float64Array;
-  /** Relative to `referenceSeconds`. The later steps correct these in place, until they are waits. */
+  /** Relative to the first. The later steps correct these in place, until they are waits. */
   delaySeconds: Float64Array;
   bytes: Uint32Array;
-  /** The first probe's delay, the offset between the clocks included. */
-  referenceSeconds: number;
+  /** Working space that the steps use in turn, so that a long trace needs only one such column. */
+  spare: Float64Array;
+
   /** The median size; 0 if the input gives none. */
   typicalBytes: number;
+}
+
+function sizesAt(bytes: Uint32Array, index: Uint32Array): Uint32Array {
+  let sameSize = 0;
+  while (sameSize < bytes.length && bytes[sameSize] === bytes[0]) sameSize++;
+  return sameSize === bytes.length ? bytes.subarray(0, index.length) : index.map((i) => bytes[i]);
 }
 
 export function timedProbesOf(probes: ProbeBatch): TimedProbes {
   const index = new Uint32Array(probes.length);
   const sentSeconds = new Float64Array(probes.length);
   const delaySeconds = new Float64Array(probes.length);
-  const bytes = new Uint32Array(probes.length);
+
   const followsLoss = new Uint8Array(probes.length);
   let length = 0;
   let firstDelay = 0;
@@ -34,8 +41,7 @@ export function timedProbesOf(probes: ProbeBatch): TimedProbes {
     index[length] = i;
     sentSeconds[length] = probes.sentSeconds[i];
     // Whole nanoseconds, so that equal delays stay equal whatever format they came in.
-    delaySeconds[length] = Math.round(1e9 * (delay - firstDelay)) / 1e9;
-    bytes[length++] = probes.bytes[i];
+    delaySeconds[length++] = Math.round(1e9 * (delay - firstDelay)) / 1e9;
   }
   return {
     length,
@@ -43,8 +49,9 @@ export function timedProbesOf(probes: ProbeBatch): TimedProbes {
     followsLoss: followsLoss.subarray(0, length),
     sentSeconds: sentSeconds.subarray(0, length),
     delaySeconds: delaySeconds.subarray(0, length),
-    bytes: bytes.subarray(0, length),
-    referenceSeconds: firstDelay + probes.receiverOffsetSeconds,
+    bytes: sizesAt(probes.bytes, index.subarray(0, length)),
+    spare: new Float64Array(length),
+
     typicalBytes: quantileOf(sortedSample(probes.bytes, 101), 0.5) ?? 0,
   };
 }

@@ -1,6 +1,7 @@
 // From raw delays to waits in the queue: takes out probe size, clock steps, drift and the base delay.
 import type { Warning } from '../../common/warning.js';
-import { quantileOf, selected, sortedCopy, sortedSample } from '../../numerics/order.js';
+import { quantileOf, sampleWhere, sortedCopy } from '../../numerics/order.js';
+import type { ProbeBatch } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
 import { chooseBase, hasMediaClock } from './base-delay.js';
@@ -33,6 +34,9 @@ export interface Waits extends Pick<
   warnings: Warning[];
 }
 
+const delayOf = ({ sentSeconds, receivedSeconds, receiverOffsetSeconds }: ProbeBatch, i: number): number =>
+  Math.round(1e9 * (receivedSeconds[i] - sentSeconds[i])) / 1e9 + receiverOffsetSeconds;
+
 /** Delays above the smallest, once a known drift is out. */
 function removeSmallest({ length, sentSeconds, delaySeconds }: TimedProbes, drift: number): void {
   let smallest = Infinity;
@@ -45,10 +49,8 @@ function clusterOn(
   heights: Float64Array,
 ): Record<'centreSeconds' | 'bulkSeconds' | 'widthSeconds', number> {
   const widthSeconds = pieces.reduce((widest, { line }) => Math.max(widest, line.widthSeconds), 0);
-  const members = sortedSample(
-    selected(heights, (i) => heights[i] <= widthSeconds),
-    400,
-  );
+  const sample = sampleWhere(0, heights.length, (i) => heights[i] <= widthSeconds, 400);
+  const members = sortedCopy(sample.map((i) => heights[i]));
   return { centreSeconds: quantileOf(members, 0.5), bulkSeconds: quantileOf(members, 0.9), widthSeconds };
 }
 
@@ -58,8 +60,7 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
   if (timed.length === 0) return null;
   const resolutionSeconds = Math.max(resolutionOf(timed), flow.traits.resolutionSeconds);
   const mayDrift = flow.traits.clocks === 'separate';
-  removeSizeEffect(timed);
-  const sizedDelays = timed.delaySeconds.slice();
+  const secondsPerByte = removeSizeEffect(timed);
   const { pieces, steps } = removeSteps(timed, { resolutionSeconds, maxWidthSeconds, mayDrift });
   const memory = options.rememberedBase;
   const standingDrift = (): number =>
@@ -68,19 +69,18 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
 
   if (pieces.length === 0) removeSmallest(timed, drift);
 
-  const heights = timed.delaySeconds;
+  const { length, index, sentSeconds, bytes, typicalBytes, delaySeconds: heights } = timed;
   const cluster = pieces.length > 0 ? clusterOn(pieces, heights) : null;
   const { liftSeconds, ...chosen } = chooseBase(flow, options, {
-    sentSeconds: timed.sentSeconds,
+    sentSeconds,
     heights,
-    floorAt: (i) => timed.referenceSeconds + sizedDelays[i] - heights[i],
+    floorAt: (i) => delayOf(flow.probes, index[i]) - secondsPerByte * (bytes[i] - typicalBytes) - heights[i],
     cluster,
     resolutionSeconds,
     drift,
   });
   for (let i = 0; i < heights.length; i++) heights[i] += liftSeconds;
 
-  const { length, index, sentSeconds, bytes, typicalBytes } = timed;
   const empty = cluster && {
     centreSeconds: cluster.centreSeconds + liftSeconds,
     bulkSeconds: cluster.bulkSeconds + liftSeconds,
@@ -93,7 +93,7 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
     bytes,
     typicalBytes,
     waitSeconds: heights,
-    sortedSeconds: sortedCopy(heights),
+    sortedSeconds: sortedCopy(heights, timed.spare),
     resolutionSeconds,
     empty,
     steps,
