@@ -6,7 +6,7 @@ import { readTrace } from '../../src/ingest/read-trace.js';
 import { allocateBatch } from '../../src/probes/batch.js';
 import { flowOf } from '../../src/probes/flow.js';
 import { IMIX } from '../../src/simulate/scenario.js';
-import { analyze, BURSTS, CAPACITY_BPS, downloads, expectNear, poisson, run } from './paths.js';
+import { altered, analyze, BURSTS, CAPACITY_BPS, downloads, expectNear, poisson, run } from './paths.js';
 
 describe('from the probes alone', () => {
   it.each([
@@ -91,4 +91,26 @@ it('computes the two baselines', () => {
   expect(lossPairBufferSeconds(probes)).toBe(6 - 1);
   expect(delayRangeBufferSeconds(probes)).toBe(9 - 1);
   expect(lossPairBufferSeconds(allocateBatch(3))).toBeNull();
+});
+
+describe('behind a token bucket of one packet', () => {
+  // A shaper sends a probe as a plain link would have, less the time that the bucket's tokens are worth.
+  const bucketSeconds = (8 * 1500) / CAPACITY_BPS;
+  function shaped(load) {
+    const { probes, truth } = run([poisson(load)], {
+      link: { bufferPackets: 20 },
+      probes: { count: 20_000 },
+    });
+    const early = (received, i) => Math.max(received - bucketSeconds, probes.sentSeconds[i] + 0.015);
+    return { found: analyze(altered(probes, early), { capacityBps: CAPACITY_BPS }), truth };
+  }
+
+  it('counts the backlogs that the bucket hides', () => {
+    const { found, truth } = shaped(0.95);
+    expectNear(found.crossCarriedBps, truth.crossCarriedBps, 0.02);
+  });
+
+  it('does not take a light load for none', () => {
+    expect(shaped(0.3).found.crossCarriedBps.status).not.toBe('estimated');
+  });
 });

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Random } from '../../src/numerics/random.js';
 import { sliceBatch } from '../../src/probes/batch.js';
 import { ProbeBuilder } from '../../src/probes/builder.js';
+import { IMIX } from '../../src/simulate/scenario.js';
 import { FIGURE_NAMES } from '../../src/report/figure-text.js';
 import {
   altered,
@@ -182,4 +183,18 @@ it('answers any probes with well-formed figures, the same each time', () => {
     }),
     { numRuns: 400 },
   );
+});
+
+describe('traffic that imitates another kind', () => {
+  it('gives no packet count when large packets pass for trains of small ones', () => {
+    const calls = { kind: 'cbr', rateBps: 0.4 * CAPACITY_BPS, bytes: 200 };
+    const { probes } = run([calls, { ...downloads(5), bytes: 1000 }], { link: { bufferPackets: 15 } });
+    expect(analyze(probes).bufferPackets.status).toBe('unknown');
+  });
+
+  it('does not call the overflows of a tiny buffer random', () => {
+    const link = { capacityBps: 48e6, bufferPackets: 8 };
+    const { probes } = run([poisson(4, IMIX)], { link, probes: { perSecond: 50, count: 2500 } });
+    expect(analyze(probes).codes).not.toContain('random-loss');
+  });
 });

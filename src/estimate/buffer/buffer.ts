@@ -2,9 +2,10 @@ import type { Warning } from '../../common/warning.js';
 import { quantileOf, sortedCopy } from '../../numerics/order.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
 import { asLowerBound, atLeast, estimated, product, unknown, widened } from '../figure.js';
+import { FULL_PACKET_BYTES } from '../link/cross-sizes.js';
 import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Estimate, Figure } from '../report.js';
-import { ceilingPackets, ceilingShift, countedBacklog, neighbourBacklog } from './ceiling.js';
+import { ceilingPackets, ceilingShift, countedBacklog, countsScatter, neighbourBacklog } from './ceiling.js';
 import type { Losses } from './losses.js';
 import { neighboursOf } from './loss-runs.js';
 import type { Occupancy } from './occupancy.js';
@@ -103,7 +104,10 @@ function ceiling(waits: Waits, link: Link, losses: Losses, occupancy: Occupancy 
   // The two ways of reading the backlog should agree; where they do not, the count has gone wrong.
   const direct = neighbourBacklog(highRuns, waits, probeSeconds);
   const ratio = (counted.value ?? 0) / (direct.value ?? 0);
-  return ratio > 0.7 && ratio < 1.6
+  const mayMissPackets =
+    link.crossSizes.sizes.length > 0 && link.crossSizes.sizes.every(({ bytes }) => bytes < FULL_PACKET_BYTES);
+  const isMiscounted = mayMissPackets && countsScatter(highRuns, waits, occupancy);
+  return ratio > 0.7 && ratio < 1.6 && !isMiscounted
     ? [counted, packets]
     : [
         widened(direct, occupancy.crossSeconds),

@@ -18,6 +18,7 @@ interface Reading {
 const TOP_PROBES_PER_LOSS = 0.3;
 /** Dropped packets meet slightly different queues than the probes next to them; blocks cannot show that. */
 const MODEL_SHARE = 0.015;
+const SCATTER = { packets: 2, share: 0.08 };
 
 /** A neighbour's view, carried to a gap of zero. Host stalls are clipped off first. */
 function atZeroGap(neighbours: readonly Neighbour[], valueOf: (neighbour: Neighbour) => number): Reading {
@@ -81,6 +82,14 @@ export function ceilingPackets(
   }
   const value = Math.min(top, quantileOf(atLosses, 0.85));
   return { value, margin: Math.max(top - value, Math.min(value - quantileOf(atLosses, 0.6), 0.1 * value)) };
+}
+
+/** A full queue always holds the same number. Counts that scatter at the losses are of the wrong sizes. */
+export function countsScatter(runs: readonly LossRun[], waits: Waits, { packets }: Occupancy): boolean {
+  const { neighbours, areClose } = nearestTo(runs, waits);
+  const counts = sortedCopy(neighbours.map(({ at }) => packets[at]));
+  const [middle, high] = [0.5, 0.9].map((share) => quantileOf(counts, share));
+  return areClose && high - middle > SCATTER.packets + SCATTER.share * middle;
 }
 
 /** The backlog at each loss, from what a queue of K packets must have held then. */

@@ -71,7 +71,14 @@ function isRandom({ runs, waits, levels }: LossEvidence, areClose: boolean): boo
   );
   const strikesWithRoom =
     roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > odds / 4;
-  return strikesWithRoom || isSeldomLong(levels, odds) || (areClose && odds < OVERLOAD_ODDS / 2);
+  // A busy queue of a few packets of mixed sizes is often full and yet seldom long.
+  const isModerate = odds < OVERLOAD_ODDS / 2;
+  const isMostlyIdle = quantileOf(waits.sortedSeconds, 0.5) <= noiseOf(waits);
+  return (
+    strikesWithRoom ||
+    (isSeldomLong(levels, odds) && (isModerate || isMostlyIdle)) ||
+    (areClose && isModerate)
+  );
 }
 
 export function causeOf(evidence: LossEvidence): LossCause {

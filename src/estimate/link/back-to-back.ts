@@ -16,7 +16,7 @@ const MIN_SPREAD_PAIRS = 3;
  * The peak of pairs with no cross packet between them, whose gap is the probe's service time.
  *
  * Those pairs were sent closest together: a packet between two probes needs time to arrive, which about
- * doubles the mean send gap. Of several such peaks the slowest is the bottleneck's.
+ * doubles the usual send gap. Of several such peaks the slowest is the bottleneck's.
  */
 export function backToBackOf({
   length,
@@ -29,21 +29,23 @@ export function backToBackOf({
   const closeSeconds = quantileOf(sendGaps, clamp(CLOSEST_PAIRS / length, 0.02, 0.25));
   if (!(closeSeconds < 0.7 * quantileOf(sendGaps, 0.5))) return null;
   const described = peaks.slice(0, PEAKS_TRIED).map((peak) => {
-    let [members, sendGapSum, closest, spread] = [0, 0, 0, 0];
+    const members: number[] = [];
+    let [closest, spread] = [0, 0];
     for (let i = 0; i < length; i++) {
       if (Math.abs(departureGapSeconds[i] - peak.centre) > toleranceSeconds) continue;
-      members++;
-      sendGapSum += sendGapSeconds[i];
+      members.push(sendGapSeconds[i]);
       if (sendGapSeconds[i] <= closeSeconds) closest++;
       if (sendGapSeconds[i] < 0.75 * peak.centre) spread++;
     }
-    return { peak, meanSendGap: sendGapSum / members, closest, spread };
+    // Not the mean: TCP pauses after a loss, and leaves nothing between probes that are far apart.
+    return { peak, usualSendGap: quantileOf(sortedSample(members, 200), 0.5), closest, spread };
   });
   const mostClosest = Math.max(...described.map(({ closest }) => closest));
   const frequent = described.filter(({ closest }) => closest > 0 && closest >= 0.35 * mostClosest);
-  const shortestMean = Math.min(...frequent.map(({ meanSendGap }) => meanSendGap));
-  const [fastest, ...slower] = frequent.filter(({ meanSendGap }) => meanSendGap <= 1.35 * shortestMean);
+  const shortestUsual = Math.min(...frequent.map(({ usualSendGap }) => usualSendGap));
+  const fastest = frequent.at(0);
   if (!fastest) return null;
+  const slower = frequent.slice(1).filter(({ usualSendGap }) => usualSendGap <= 1.35 * shortestUsual);
   // A peak whose distance from the first one repeats is a cross packet after all, and a near one is no other link.
   const isOtherLink = ({ peak: { centre } }: (typeof described)[number]): boolean =>
     centre > 1.5 * fastest.peak.centre &&

@@ -14,23 +14,24 @@ export interface CrossSizes {
 /** Trains of packets this large are TCP's ordinary bursts. */
 const DATA_PACKET_BYTES = 400;
 /** A mix without a size this large may have missed its full packets. */
-const FULL_PACKET_BYTES = 1000;
+export const FULL_PACKET_BYTES = 1000;
 const MAX_ETHERNET_BYTES = 1700;
 const JUMBO_BYTES = 9000;
 const MAX_TRAIN_LENGTH = 1.15;
 
 /**
  * Large packets that are multiples of a small one pass for trains of it. Then the gaps hold more packets
- * than the rate at which anything arrives, which the share of empty gaps shows.
+ * than the rate at which anything arrives, which the share of empty gaps shows. If no gap is nearly empty, nothing does.
  */
-function hidesLargerPackets(gaps: BusyGaps, probeSeconds: number, packetSeconds: number): boolean {
+function mayHideLargerPackets(gaps: BusyGaps, probeSeconds: number, packetSeconds: number): boolean {
   const isCertain = (i: number): boolean => gaps.isCertain[i] === 1;
   const sendGaps = selected(gaps.sendGapSeconds, isCertain);
   const crossSeconds = selected(gaps.departureGapSeconds, isCertain).map((gap) => gap - probeSeconds);
   const emptyGaps = selected(crossSeconds, (i) => crossSeconds[i] < 2 * gaps.toleranceSeconds).length;
   const trainsPerSecond = sumOf(crossSeconds) / packetSeconds / sumOf(sendGaps) / MAX_TRAIN_LENGTH;
   const expectedEmpty = sumOf(sendGaps.map((gap) => Math.exp(-trainsPerSecond * gap)));
-  return emptyGaps > 1 + expectedEmpty + 2 * Math.sqrt(expectedEmpty);
+  const hasShortGaps = crossSeconds.some((seconds) => seconds < 1.5 * packetSeconds);
+  return !hasShortGaps || emptyGaps > 1 + expectedEmpty + 2 * Math.sqrt(expectedEmpty);
 }
 
 function crossSizesOfMix({ sizes, packetsIn, packetsSeen }: SizeMix): CrossSizes {
@@ -76,7 +77,7 @@ export function crossSizesOf(
   // No link has such packets: the lattice is of whole bursts.
   if (largest > MAX_ETHERNET_BYTES && Math.abs(largest / JUMBO_BYTES - 1) > 0.05) return null;
   if (largest >= (found.sizes.length > 1 ? FULL_PACKET_BYTES : DATA_PACKET_BYTES)) return found;
-  return hidesLargerPackets(gaps, probeBytes / bytesPerSecond, found.meanBytes / bytesPerSecond)
+  return mayHideLargerPackets(gaps, probeBytes / bytesPerSecond, found.meanBytes / bytesPerSecond)
     ? null
     : found;
 }

@@ -9,6 +9,7 @@ import { atLeast, estimated, unknown } from '../figure.js';
 import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Figure } from '../report.js';
 import { BURST_GAP_SHARE, type Spacing } from '../spacing.js';
+import { showsTokenBucket } from './token-bucket.js';
 
 const LOST_IN_NOISE =
   'Waits of a packet or two are lost in the noise of the delays, so idle time does not show. Use finer timestamps.';
@@ -16,6 +17,12 @@ const RESTS_ABOVE_BASE =
   'Many probes rest at one delay above the base delay given: an idle link or a steady queue. Check --base-delay.';
 const NOT_ONE_PLAIN_LINK =
   'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some. Probe under heavier load.';
+const BEHIND_TOKEN_BUCKET =
+  'The bottleneck is a shaper, whose token bucket lets light traffic through without a wait. Probe under heavier load.';
+/** Of the probes that did not wait: below this, short backlogs are too rare for a link near saturation. */
+const MIN_HIDDEN_SHARE = 0.4;
+/** A full M/D/1 queue is empty for 1/e of the time that it holds less than one packet's work. */
+const MAX_HIDDEN_SHARE = 1 - 1 / Math.E;
 const LONGER_THAN_JITTER_SECONDS = 0.02;
 /** Below this idle share, even taking all of it for hidden work would change little. */
 const NEARLY_SATURATED = 0.1;
@@ -105,8 +112,14 @@ export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses
   if (link.hasBusyNeighbour || (isOneSize && hasTooManyShortWaits(waits, fromSeconds, packetSeconds))) {
     return isNearlySaturated ? estimated(busy, busy - margin - 3 * idle, 1) : unknown(NOT_ONE_PLAIN_LINK);
   }
-  // Real links are often shapers, whose bucket lets a packet's worth of backlog pass for an empty queue.
+  // A bucket holds at least one packet. Near saturation the backlogs that it hides are about as common as the
+  // next longer ones.
+  const hidden = Math.min(shareBetween(waits, topSeconds, packetSeconds), idle);
+  if (showsTokenBucket(waits, topSeconds, capacity.value)) {
+    if (hidden < MIN_HIDDEN_SHARE * idle) return atLeast(busy - margin, BEHIND_TOKEN_BUCKET);
+    return estimated(busy + Math.min(hidden, MAX_HIDDEN_SHARE * idle), busy - margin, 1);
+  }
+  // Real links may be shapers all the same.
   const isReal = noiseSeconds > 4 * waits.resolutionSeconds;
-  const inBucket = isReal ? 1.5 * shareBetween(waits, topSeconds, packetSeconds) : 0;
-  return estimated(busy, busy - margin, Math.min(busy + margin + inBucket, 1));
+  return estimated(busy, busy - margin, Math.min(busy + margin + (isReal ? 1.5 * hidden : 0), 1));
 }

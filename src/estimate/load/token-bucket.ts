@@ -1,0 +1,20 @@
+// A shaper lets packets through at once while its bucket has tokens, so a short backlog passes for an empty queue.
+import { noiseOf, type Waits } from '../delay/waits.js';
+
+const MIN_PAIRS = 3;
+
+/** On a plain link a probe waits for one that is still being served, even if that one met an empty queue. */
+export function showsTokenBucket(waits: Waits, topSeconds: number, capacityBps: number): boolean {
+  const { length, sentSeconds, waitSeconds, bytes } = waits;
+  const visibleSeconds = 2 * noiseOf(waits);
+  let [overlapping, unhindered] = [0, 0];
+  for (let i = 1; i < length; i++) {
+    if (waitSeconds[i - 1] > topSeconds) continue;
+    const serviceSeconds = (8 * bytes[i - 1]) / capacityBps;
+    const dueWaitSeconds = serviceSeconds - (sentSeconds[i] - sentSeconds[i - 1]);
+    if (dueWaitSeconds < Math.max(visibleSeconds, serviceSeconds / 3)) continue;
+    overlapping++;
+    if (waitSeconds[i] <= topSeconds) unhindered++;
+  }
+  return unhindered >= MIN_PAIRS && unhindered > overlapping / 2;
+}
