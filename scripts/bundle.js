@@ -34,6 +34,7 @@ const builds = await Promise.all([
     splitting: true,
     // Every call pays for loading yargs's many small files, so it alone is bundled.
     external: Object.keys(dependencies).filter((name) => name !== 'yargs'),
+    alias: { 'string-width': './scripts/plain-text-width.js' },
   }),
   build({ ...shared, entryPoints: entriesEndingIn('.browser.ts'), target: 'es2022', minify: true }),
 ]);
