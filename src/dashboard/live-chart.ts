@@ -29,6 +29,12 @@ function withGaps(points: HistoryPoint[]): { seconds: number; point?: HistoryPoi
   });
 }
 
+/** From the data, since the bounds that uPlot offers stretch a lone point to days. */
+function timeSpanOf({ data: [times] }: uPlot): uPlot.Range.MinMax {
+  const lastSeconds = times[times.length - 1] ?? Date.now() / 1000;
+  return [Math.min(times[0] ?? Infinity, lastSeconds - SHORTEST_SPAN_SECONDS), lastSeconds];
+}
+
 function optionsOf({ lines, unit }: ChartPlan): uPlot.Options {
   const series: uPlot.Series[] = [
     { label: 'at', class: 'cursor-x', value: (_plot, at) => (at ? clockTime(at) : '') },
@@ -58,7 +64,7 @@ function optionsOf({ lines, unit }: ChartPlan): uPlot.Options {
     series,
     bands,
     scales: {
-      x: { range: (_plot, min, max) => [Math.min(min, max - SHORTEST_SPAN_SECONDS), max] },
+      x: { range: timeSpanOf },
       y: { range: (_plot, _min, max) => [0, 1.1 * max || 1] },
     },
     axes: [

@@ -17,7 +17,7 @@ import type { AnalyzeOptions, Estimate } from './report.js';
 import { spacingOf } from './spacing.js';
 import { waitQuantile } from './wait-quantiles.js';
 
-export interface Recommendation {
+interface Recommendation {
   estimate: Estimate;
   waits: Waits | null;
   warnings: Warning[];

@@ -1,7 +1,7 @@
 import type { Warning } from '../common/warning.js';
 import type { FlowSummary, ProbeTraits } from '../probes/flow.js';
 
-export type FigureStatus = 'estimated' | 'given' | 'at-least' | 'unknown';
+type FigureStatus = 'estimated' | 'given' | 'at-least' | 'unknown';
 
 /** One number and how far to trust it. `low` and `high` bound a 95 % interval; what does not apply is null. */
 export interface Figure {

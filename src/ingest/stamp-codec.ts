@@ -56,7 +56,7 @@ export interface StampTime {
   fractionSeconds: number;
 }
 
-export interface SenderPacket {
+interface SenderPacket {
   seq: number;
   /** Null where the field is all zeros, which stands for "no time". */
   sent: StampTime | null;
@@ -102,7 +102,7 @@ function readTime(bytes: Buffer, at: number, errorEstimate: number): StampTime |
 }
 
 /** Writes a time in the format that `errorEstimate` names. */
-export function writeTime(bytes: Buffer, at: number, time: StampTime | null, errorEstimate: number): void {
+function writeTime(bytes: Buffer, at: number, time: StampTime | null, errorEstimate: number): void {
   if (!time) return void bytes.fill(0, at, at + TIME_BYTES);
   const isPtp = (errorEstimate & PTP_FLAG) !== 0;
   const steps = isPtp ? 1e9 : 2 ** 32;

@@ -15,7 +15,7 @@ export interface FluidRun {
   stream: number;
 }
 
-export interface FluidCheckpoint {
+interface FluidCheckpoint {
   /** The share of the time since the warm-up with 0, 1, 2… flows. */
   shares: number[];
   /** The work that arrived in that time, over the time. */

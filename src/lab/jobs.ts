@@ -3,7 +3,7 @@ import { runTasks } from '../runtime/worker-pool.js';
 import type { Jobs } from './lab.worker.js';
 import { within } from './parameters.js';
 
-export interface StudyProgress {
+interface StudyProgress {
   stage: string;
   /** From 0 to 1. */
   share: number;

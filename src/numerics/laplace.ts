@@ -1,7 +1,7 @@
 import { factorial } from 'simple-statistics';
 
 /** The real part of a Laplace transform at s = re + i·im. */
-export type RealPartOfTransform = (re: number, im: number) => number;
+type RealPartOfTransform = (re: number, im: number) => number;
 
 // The discretisation error is about e^−DAMPING, which is 1e-8.
 const DAMPING = 18.4;

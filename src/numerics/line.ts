@@ -1,6 +1,6 @@
 import { blockMargin, blockMeans } from './blocks.js';
 
-export interface FittedLine {
+interface FittedLine {
   intercept: number;
   slope: number;
   /** Half the width of the slope's 95 % interval. */

@@ -3,7 +3,7 @@
 import { UsageError } from '../common/errors.js';
 import { loadOf, type Queue, type QueueMetrics } from './queue.js';
 
-export interface Md1kMetrics extends QueueMetrics {
+interface Md1kMetrics extends QueueMetrics {
   /** The paper's upper bound on the response time. */
   responseBoundSeconds: number;
 }

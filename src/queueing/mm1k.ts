@@ -2,7 +2,7 @@
 // at ρ = 1 and cannot overflow for deep buffers.
 import { loadOf, type Queue, type QueueMetrics } from './queue.js';
 
-export interface Mm1kMetrics extends QueueMetrics {
+interface Mm1kMetrics extends QueueMetrics {
   /** q_L: the chance that a probe is lost, given that the one before it was. */
   conditionalLoss: number;
   /** q_N: the chance that a probe gets through, given that the one before it did. */

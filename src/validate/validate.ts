@@ -11,7 +11,7 @@ import type { Study } from './suites.js';
 
 const QUANTITIES: Quantity[] = ['bufferPackets', 'bufferSeconds', 'crossOfferedBps'];
 
-export interface ValidateOptions extends PoolOptions {
+interface ValidateOptions extends PoolOptions {
   replications: number;
   seed: number;
 }

@@ -17,7 +17,7 @@ import { MIN_ROOMY_PROBES, roomyLosses, type LossSplit } from './random-loss.js'
 /** `early-drop`: tied to the queue, but not to a ceiling. `unclear`: the probes cannot tell. */
 export type LossCause = 'none' | 'overflow' | 'random' | 'early-drop' | 'unclear';
 
-export interface LossEvidence {
+interface LossEvidence {
   runs: LossRun[];
   split: LossSplit;
   waits: Waits;

@@ -4,7 +4,7 @@ import type { ProbeFlow, ProbeTraits } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
 
 /** The lowest that the delays go, which is the base delay only if there is a cluster on it. */
-export interface ObservedFloor {
+interface ObservedFloor {
   sentSeconds: Float64Array;
   heights: Float64Array;
   /** The floor under a timed probe, as a raw delay. */

@@ -12,7 +12,7 @@ type CrossTraffic = Pick<
   'crossCarriedBps' | 'crossOfferedBps' | 'availableBps' | 'meanPacketBytes'
 >;
 
-export interface LoadEvidence {
+interface LoadEvidence {
   probes: ProbeBatch;
   waits: Waits;
   link: Link;
@@ -61,7 +61,9 @@ export function crossTrafficOf(evidence: LoadEvidence): CrossTraffic {
   const own = ownTraffic(evidence.probes);
   const busy = product(utilization, capacity);
   // Evenly spaced probes never meet each other, except through a queue that lasts.
-  const ownSeenBps = own.carriedBps * (spacing === 'poisson' ? 1 : utilization.value);
+  const ownShare = spacing === 'poisson' ? 1 : utilization.value;
+  // On an idle link their waits for each other may be lost in the noise.
+  const ownSeenBps = Math.min(own.carriedBps * ownShare, busy.value ?? 0);
   const ownMarginBps = own.carriedBps - ownSeenBps;
   const carriedBps = (busy.value ?? 0) - ownSeenBps;
   if (utilization.reason !== null) {

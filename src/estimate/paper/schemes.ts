@@ -11,7 +11,7 @@ export interface SchemeRates {
   servedPerSecond: number | null;
 }
 
-export const SCHEME_MOMENTS: Record<SchemeId, [keyof Moments, keyof Moments]> = {
+const SCHEME_MOMENTS: Record<SchemeId, [keyof Moments, keyof Moments]> = {
   I: ['lossProbability', 'utilization'],
   II: ['lossProbability', 'responseSeconds'],
   III: ['lossProbability', 'conditionalLoss'],

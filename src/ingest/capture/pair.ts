@@ -11,7 +11,7 @@ import { Passage, type End } from './pair/passage.js';
 
 type Side = Omit<End, 'legs'>;
 
-export interface CapturePair {
+interface CapturePair {
   sender: { write(chunk: Buffer): void };
   receiver: { write(chunk: Buffer): void };
   end(): Trace;

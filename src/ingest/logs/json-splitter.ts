@@ -3,7 +3,7 @@ import { MAX_LINE_BYTES } from '../limits.js';
 const [LF, QUOTE, BACKSLASH, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('\n"\\{}[]');
 const MAX_KEY_CHARACTERS = 64;
 
-export interface JsonPartHandler {
+interface JsonPartHandler {
   /** An object that is the value of a top-level key, or an element of the array under that key. */
   part(key: string, json: string): void;
   endOfDocument(): void;

@@ -1,4 +1,4 @@
-export interface Trial {
+interface Trial {
   sources: number;
   /** What the target share of the downloads kept. */
   rateBps: number;

@@ -2,7 +2,7 @@ import { LogHistogram } from '../../numerics/log-histogram.js';
 import { Random } from '../../numerics/random.js';
 import { arrivalRate, type ParetoQueue } from './formulas.js';
 
-export interface WaitRun extends ParetoQueue {
+interface WaitRun extends ParetoQueue {
   customers: number;
   probabilities: number[];
   seed: number;

@@ -23,7 +23,7 @@ export interface ParetoWaitOptions extends StudyOptions {
 /** Keyed by probability: "0.5", "0.99". */
 type ByProbability<Value> = Record<string, Value>;
 
-export interface Replicated {
+interface Replicated {
   /** The estimate to use: one huge service can carry a run, and so the mean, far off. */
   median: number;
   mean: number;

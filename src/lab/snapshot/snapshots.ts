@@ -6,7 +6,7 @@ export const COMPENSATIONS = ['repaired', 'extra-bytes', 'none'] as const;
 export type Compensation = (typeof COMPENSATIONS)[number];
 
 /** Sizes are in units of the smallest flow, and times in the time that it takes alone. */
-export interface SnapshotBatch {
+interface SnapshotBatch {
   load: number;
   shape: number;
   /** The n of SJF-n. */
@@ -20,7 +20,7 @@ export interface SnapshotBatch {
 }
 
 /** How many snapshots held 0, 1, 2… flows. */
-export interface FlowCounts {
+interface FlowCounts {
   all: number[];
   started: number[];
 }

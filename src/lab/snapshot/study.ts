@@ -23,7 +23,7 @@ export interface FlowCountEstimate {
   distance: number | null;
 }
 
-export interface SnapshotEstimate extends FlowCountEstimate {
+interface SnapshotEstimate extends FlowCountEstimate {
   compensation: Compensation;
   /** 95 %, of sampling error alone. */
   interval: Interval;
@@ -31,7 +31,7 @@ export interface SnapshotEstimate extends FlowCountEstimate {
   started: FlowCountEstimate | null;
 }
 
-export interface ConventionalEstimate extends FlowCountEstimate {
+interface ConventionalEstimate extends FlowCountEstimate {
   flows: number;
   seconds: number;
   realisedLoad: number;

@@ -4,7 +4,7 @@ import { endpointText, MOST_UNSENT_PACKETS, openSocket, parseEndpoint, resolveHo
 import { Responder, type Refusal, type ResponderOptions } from './responder.js';
 import { StallWatch } from './stall-watch.js';
 
-export interface ReflectorOptions extends ResponderOptions {
+interface ReflectorOptions extends ResponderOptions {
   /** Called for the first packet that is refused for each reason, so that a flood cannot fill a log. */
   onFirstRefusal?: (refusal: Refusal, peer: string) => void;
 }

@@ -25,7 +25,7 @@ export interface ResponderOptions {
 
 export type Refusal = 'not-allowed' | 'too-short' | 'not-signed' | 'loop' | 'over-rate';
 
-export interface Arrival {
+interface Arrival {
   address: string;
   port: number;
   atSeconds: number;

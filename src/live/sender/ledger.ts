@@ -2,7 +2,7 @@ import { isTimed, LOST, UNTIMED } from '../../probes/batch.js';
 import { isRestartBetween, ReplyCounter, type ReflectorKind } from './reply-counter.js';
 
 /** A packet that we sent. */
-export interface Departure {
+interface Departure {
   seq: number;
   /** The time written in it, in whole microseconds. A reply must quote it. */
   stampMicroseconds: number;

@@ -6,7 +6,7 @@ import { builtFile } from '../../runtime/built-file.js';
 import { settingsOf, type ProbingOptions, type Settings } from './settings.js';
 import type { ProbingStatistics } from './statistics.js';
 
-export interface ProbingListener {
+interface ProbingListener {
   /**
    * About four times a second: the probes whose fate was settled since the last call, which may be none.
    * The flow's counts are for these alone; the statistics are for the whole run.
@@ -16,7 +16,7 @@ export interface ProbingListener {
   onNotice?(notice: Warning): void;
 }
 
-export interface Probing {
+interface Probing {
   /** Settles after the last `onProbes`. Rejects with `InputError` if the reflector never answered. */
   finished: Promise<void>;
   /** Sends no more probes, and waits up to a second for those on their way. Returns `finished`. */

@@ -1,7 +1,7 @@
 import { stepsBetween } from '../counters.js';
 import type { Packet } from '../packet/packet.js';
 
-export type SequencedKind = 'rtp' | 'stamp' | 'iperf3' | 'iperf2' | 'mgen' | 'ns3';
+type SequencedKind = 'rtp' | 'stamp' | 'iperf3' | 'iperf2' | 'mgen' | 'ns3';
 
 /** A packet read as one protocol's probe. Other traffic can look like one; only a run of them is proof. */
 export class Sighting {

@@ -9,7 +9,7 @@ export interface Journey {
   delay: number;
 }
 
-export const BASE_DELAY_SECONDS = 0.01;
+const BASE_DELAY_SECONDS = 0.01;
 
 /** Probes through a queue that wanders and keeps their order. The first and last three arrive, with no wait. */
 export function journeys(
