@@ -29,6 +29,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(EXIT_UNREADABLE);
 });
 
+// With nobody left to read the warnings, the work goes on.
+process.stderr.on('error', () => undefined);
+
 /** yargs turns a repeated flag into a list, which only the flags declared as lists expect. */
 function refuseRepeatedFlags(flags: Record<string, unknown>, declared: Record<string, unknown>): true {
   const { string: texts, array: lists } = declared as Record<'string' | 'array', string[]>;

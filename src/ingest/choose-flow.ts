@@ -6,6 +6,8 @@ import type { Trace } from './format.js';
 /** Fewer probes than this say next to nothing, and more than plenty add little. */
 const FEW_PROBES = 100;
 const PLENTY_OF_PROBES = 2000;
+/** In a short trace only the cross traffic has that many, so a higher rate than this counts for nothing. */
+const PLENTY_PER_SECOND = 100;
 /** A flow is judged by so many of its first probes, so that a reader can judge it before the trace ends. */
 export const JUDGED_PROBES = 20_000;
 const ASSUMED_BYTES = 100;
@@ -65,8 +67,8 @@ function probeLikeness({ kind, probes: all, traits }: ProbeFlow): number {
   // On one clock, the flow with the longest empty-path delay is the one that crosses the most hops.
   const isPathDelay = traits.clocks === 'shared' && traits.delay === 'one-way' && isTimed(leastDelaySeconds);
   const longPath = isPathDelay ? Math.log(Math.max(leastDelaySeconds, 1e-6) / 0.01) / 2 : 0;
-  const enough =
-    arrived < FEW_PROBES ? -100 + 5 * Math.log(arrived) : Math.log(Math.min(arrived, PLENTY_OF_PROBES));
+  const plenty = Math.min(PLENTY_OF_PROBES, Math.max(PLENTY_PER_SECOND * spanSeconds, FEW_PROBES));
+  const enough = arrived < FEW_PROBES ? -100 + 5 * Math.log(arrived) : Math.log(Math.min(arrived, plenty));
   const metFullQueue = lost > 0 ? 1 : 0;
   const unfair = kind === 'ack' ? 55 : REACTS_TO_LOSS.test(kind) ? 50 : 0;
   return smallPackets + lightLoad + longPath + enough + metFullQueue - unfair;

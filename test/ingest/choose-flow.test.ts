@@ -34,6 +34,14 @@ test.each([
   expect(chooseFlow(traceOf(flow('other', other), flow('probes'))).id).toBe('probes');
 });
 
+test('prefers the lighter flow in a trace of two seconds', () => {
+  const [cross, probes] = [
+    flow('cross', { count: 2000, perSecond: 1000 }),
+    flow('probes', { count: 500, perSecond: 250 }),
+  ];
+  expect(chooseFlow(traceOf(cross, probes)).id).toBe('probes');
+});
+
 test('says which it chose, but only when there was a choice', () => {
   const trace = traceOf(flow('a'), flow('b', { kind: 'tcp' }));
   expect(chooseFlow(trace).warnings).toEqual([
