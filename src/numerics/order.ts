@@ -36,7 +36,7 @@ export function sortedCopy(
   const scale = (buckets - 1) / (high - low);
   if (length < BUCKET_SORT_FROM || !(scale > 0 && scale < Infinity)) {
     sorted.set(source);
-    return sorted.sort();
+    return low === high ? sorted : sorted.sort();
   }
 
   const next = new Uint32Array(buckets + 1);
@@ -44,7 +44,9 @@ export function sortedCopy(
   for (let bucket = 0; bucket < buckets; bucket++) next[bucket + 1] += next[bucket];
   for (let i = 0; i < length; i++) sorted[next[((source[i] - low) * scale) | 0]++] = source[i];
   for (let bucket = 0, start = 0; bucket < buckets; start = next[bucket++]) {
-    if (next[bucket] - start > SMALL_BUCKET) sorted.subarray(start, next[bucket]).sort();
+    if (next[bucket] - start <= SMALL_BUCKET) continue;
+    const crowd = sorted.subarray(start, next[bucket]);
+    sortedCopy(crowd.slice(), crowd);
   }
   for (let i = 1; i < length; i++) {
     const value = sorted[i];

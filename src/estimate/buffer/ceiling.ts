@@ -48,13 +48,15 @@ function exceededLevel(sorted: Float64Array, runs: readonly LossRun[], atLosses:
 
 /** The highest whole count that so many probes reach. */
 function topCount(packets: Float32Array, isSkipped: Uint8Array | null, probes: number): number {
-  const tally = new Map<number, number>();
   const floor = quantileOf(sortedSample(packets, 200), 0.25);
+  const tally: number[] = [];
   for (let i = 0; i < packets.length; i++) {
-    if (packets[i] > floor && !isSkipped?.[i]) tally.set(packets[i], (tally.get(packets[i]) ?? 0) + 1);
+    const above = (packets[i] - floor) | 0;
+    if (above > 0 && !isSkipped?.[i]) tally[above] = (tally[above] ?? 0) + 1;
   }
   let reached = 0;
-  return [...tally].sort(([a], [b]) => b - a).find(([, count]) => (reached += count) >= probes)?.[0] ?? floor;
+  const top = Object.entries(tally).findLast(([, count]) => (reached += count) >= probes);
+  return floor + Number(top?.[0] ?? 0);
 }
 
 /** K: the ceiling of the number of packets that the probes found. */

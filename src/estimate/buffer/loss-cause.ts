@@ -2,7 +2,7 @@
 import { shareInterval } from '../../numerics/evidence.js';
 import { quantileOf } from '../../numerics/order.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
-import type { Levels } from './levels.js';
+import { Levels } from './levels.js';
 import { countLosses, nearestTo, type LossRun } from './loss-runs.js';
 import {
   endsInWall,
@@ -67,7 +67,7 @@ function isRandom({ runs, waits, levels }: LossEvidence, areClose: boolean): boo
     0.6 * quantileOf(waits.sortedSeconds, 0.999),
     runs,
     waits,
-    (i) => waits.waitSeconds[i],
+    Levels.byWait(waits, null),
   );
   const strikesWithRoom =
     roomy.probes >= MIN_ROOMY_PROBES && shareInterval(roomy.lost, roomy.probes).low > odds / 4;

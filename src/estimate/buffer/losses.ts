@@ -5,7 +5,7 @@ import { noiseOf, type Waits } from '../delay/waits.js';
 import { estimated, unknown } from '../figure.js';
 import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Estimate, Figure } from '../report.js';
-import { levelsByCount, levelsByWait } from './levels.js';
+import { Levels } from './levels.js';
 import { countLosses, lossRunsOf, nearestTo, withoutOutages, type LossRun } from './loss-runs.js';
 import type { Occupancy } from './occupancy.js';
 import { causeOf, MIN_RUNS, type LossCause } from './loss-cause.js';
@@ -81,11 +81,11 @@ export function lossesOf(
     return noiseOf(waits) > (fullPacketSeconds(link) ?? Infinity) ? unclear : random;
   }
 
-  let levels = levelsByWait(waits, occupancy?.crossSeconds ?? link.latticeStepSeconds);
+  let levels = Levels.byWait(waits, occupancy?.crossSeconds ?? link.latticeStepSeconds);
   let split = splitLosses(runs, waits, levels);
   const queueLimit = occupancy ? queueLimitOf(nearestTo(split.highRuns, waits), waits, occupancy) : 'unknown';
   if (occupancy && queueLimit !== 'bytes') {
-    levels = levelsByCount(occupancy);
+    levels = Levels.byCount(waits, occupancy);
     split = splitLosses(runs, waits, levels);
   }
   const isBaseKnown = waits.base.source !== 'smallest-delay';

@@ -71,7 +71,7 @@ export class Occupancy {
   }
 
   private departures(): Departures {
-    return new Departures(this.waits, this.bytesPerSecond, (seconds) => this.wholePacketsIn(seconds));
+    return new Departures(this.waits, this.sizes, this.bytesPerSecond);
   }
 
   /** The packets at `atSeconds`, from the one in service to the newest probe. */
@@ -82,13 +82,5 @@ export class Occupancy {
       ? Math.ceil(beyondRounding)
       : Math.max(beyondRounding + 1 - this.residualPackets, 1);
     return (beyondRounding > 0 ? head : 0) + 1 + newest.served - oldest.served;
-  }
-
-  private wholePacketsIn(seconds: number): number {
-    const packets = Math.max(seconds / this.crossSeconds, 0);
-    if (this.isCounted) return Math.round(packets);
-    const bytes = Math.round(Math.max(seconds, 0) * this.bytesPerSecond);
-    // Long gaps can be summed in many ways, and the likeliest one has too few packets.
-    return (packets <= 6 && this.sizes.packetsIn?.(bytes)) || packets;
   }
 }

@@ -2,7 +2,7 @@
 import { excessEvidence } from '../../numerics/evidence.js';
 import { quantileOf, sortedCopy } from '../../numerics/order.js';
 import { meanGapOf, type Waits } from '../delay/waits.js';
-import { shareAbove, type Levels } from './levels.js';
+import type { Levels } from './levels.js';
 import { countLosses, neighboursOf, type LossRun, type Nearest } from './loss-runs.js';
 
 /** RED drops at most about this share of packets, even at the top of its range. */
@@ -19,7 +19,7 @@ export interface Lift {
 
 export function levelLift(runs: readonly LossRun[], waits: Waits, levels: Levels): Lift {
   const rankOf = (level: number): number =>
-    1 - (shareAbove(levels, level) + shareAbove(levels, level - 1e-12)) / 2;
+    1 - (levels.shareAbove(level) + levels.shareAbove(level - 1e-12)) / 2;
   const memorySeconds = Math.min(meanGapOf(waits), quantileOf(waits.sortedSeconds, 0.99)) / 2;
   const neighbours = neighboursOf(runs, waits);
   let [sum, weights, squaredWeights] = [0, 0, 0];
@@ -70,8 +70,8 @@ export function overshootSeconds(
 export function endsInWall(levels: Levels, lossCount: number, lossOdds: number): boolean {
   const { sortedSeconds, packetSeconds } = levels;
   const wallSeconds = quantileOf(sortedSeconds, 1 - Math.min(lossOdds / 20, 0.01));
-  const lastPacketShare = shareAbove(levels, wallSeconds - 0.99 * packetSeconds);
-  const beyondShare = shareAbove(levels, wallSeconds + 0.3 * packetSeconds);
+  const lastPacketShare = levels.shareAbove(wallSeconds - 0.99 * packetSeconds);
+  const beyondShare = levels.shareAbove(wallSeconds + 0.3 * packetSeconds);
   const isAsFrequent = lastPacketShare > Math.min(0.25 * lossOdds, 0.3) && lastPacketShare < 5 * lossOdds;
   return (
     lossCount >= MIN_WALL_LOSSES &&
@@ -83,5 +83,5 @@ export function endsInWall(levels: Levels, lossCount: number, lossOdds: number):
 
 /** A queue that overflows is at least half full more often than it drops. */
 export function isSeldomLong(levels: Levels, lossOdds: number): boolean {
-  return shareAbove(levels, quantileOf(levels.sortedSeconds, 0.999) * 0.6) < lossOdds;
+  return levels.shareAbove(quantileOf(levels.sortedSeconds, 0.999) * 0.6) < lossOdds;
 }

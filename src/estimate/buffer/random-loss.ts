@@ -22,14 +22,16 @@ export function roomyLosses(
   limitSeconds: number,
   runs: readonly LossRun[],
   { length, sentSeconds }: Waits,
-  capSecondsAt: Levels['capSecondsAt'],
+  levels: Levels,
 ): LossSplit['roomy'] {
-  const isBelow = (next: number, atSeconds: number): boolean =>
-    capSecondsAt(next) + sentSeconds[next] - atSeconds < limitSeconds;
   let [received, lost] = [0, 0];
-  for (let i = 1; i < length; i++) if (isBelow(i, sentSeconds[i - 1])) received++;
-  for (const run of runs)
-    for (const atSeconds of run.sentSeconds) if (isBelow(run.before + 1, atSeconds)) lost++;
+  for (let i = 1; i < length; i++) {
+    if (levels.capSecondsAt(i) + sentSeconds[i] - sentSeconds[i - 1] < limitSeconds) received++;
+  }
+  for (const run of runs) {
+    const drainedAtSeconds = levels.capSecondsAt(run.before + 1) + sentSeconds[run.before + 1];
+    for (const atSeconds of run.sentSeconds) if (drainedAtSeconds - atSeconds < limitSeconds) lost++;
+  }
   return { probes: received + lost, lost };
 }
 
@@ -37,10 +39,11 @@ export function roomyLosses(
 function aboveRandom(
   runs: readonly LossRun[],
   { length }: Waits,
-  { secondsAt }: Levels,
+  levels: Levels,
   randomRate: number,
 ): Pick<LossSplit, 'highRuns' | 'standOut'> {
-  const levelAround = (before: number): number => Math.max(secondsAt(before), secondsAt(before + 1));
+  const levelAround = (before: number): number =>
+    Math.max(levels.secondsAt(before), levels.secondsAt(before + 1));
   const usual = sortedSampleOf(length - 1, levelAround, 1500);
   const runLevels = sortedCopy(runs.map(({ before }) => levelAround(before)));
   let [bestExcess, lowestLevel, evidence] = [0, Infinity, 0];
@@ -60,8 +63,7 @@ function aboveRandom(
 export function splitLosses(runs: LossRun[], waits: Waits, levels: Levels): LossSplit {
   const rateOf = ({ probes, lost }: LossSplit['roomy']): number =>
     probes >= MIN_ROOMY_PROBES ? lost / probes : 0;
-  const below = (limitSeconds: number): LossSplit['roomy'] =>
-    roomyLosses(limitSeconds, runs, waits, levels.capSecondsAt);
+  const below = (limitSeconds: number): LossSplit['roomy'] => roomyLosses(limitSeconds, runs, waits, levels);
   // A first guess at the random rate finds the ceiling, and the ceiling gives a sound rate.
   const lowSeconds = quantileOf(levels.sortedSeconds, 0.25) + meanGapOf(waits) / 2;
   const guessed = aboveRandom(runs, waits, levels, rateOf(below(lowSeconds))).highRuns;

@@ -23,8 +23,7 @@ export interface FloorLimits extends ClusterLimits {
 export const heightAbove = ({ sentSeconds, delaySeconds }: TimedProbes, line: FloorLine, i: number): number =>
   delaySeconds[i] - line.offsetSeconds - line.drift * sentSeconds[i];
 
-/** The slopes of the longest edges of the lower convex hull that a clock could have drawn. */
-function hullSlopes(times: Float64Array, delays: Float64Array): number[] {
+function lowerHull(times: Float64Array, delays: Float64Array): number[] {
   const hull: number[] = [];
   for (let i = 0; i < times.length; i++) {
     while (hull.length >= 2) {
@@ -36,6 +35,12 @@ function hullSlopes(times: Float64Array, delays: Float64Array): number[] {
     }
     hull.push(i);
   }
+  return hull;
+}
+
+/** The slopes of the longest edges of the lower convex hull that a clock could have drawn. */
+function hullSlopes(times: Float64Array, delays: Float64Array): number[] {
+  const hull = lowerHull(times, delays);
   return hull
     .slice(1)
     .map((end, k) => ({ span: times[end] - times[hull[k]], rise: delays[end] - delays[hull[k]] }))
@@ -88,6 +93,17 @@ function trendOf(
   };
 }
 
+/** Apart from its caller, which V8 would otherwise compile in mid-loop and abandon at every call. */
+function subtractLine(
+  values: Float64Array,
+  times: Float64Array,
+  offset: number,
+  slope: number,
+  into: Float64Array,
+): void {
+  for (let i = 0; i < values.length; i++) into[i] = values[i] - offset - slope * times[i];
+}
+
 /** The best floor under the timed probes from `start` to `end`; null if the queue is not seen empty there. */
 export function fitFloorLine(
   timed: TimedProbes,
@@ -99,9 +115,9 @@ export function fitFloorLine(
   const delays = timed.delaySeconds.subarray(start, end);
   const heights = timed.spare.subarray(start, end);
   const lineWith = (drift: number): FloorLine | null => {
-    for (let i = 0; i < times.length; i++) heights[i] = delays[i] - drift * times[i];
+    subtractLine(delays, times, 0, drift, heights);
     const offsetSeconds = bottomOf(heights, limits.resolutionSeconds);
-    for (let i = 0; i < times.length; i++) heights[i] -= offsetSeconds;
+    subtractLine(heights, times, offsetSeconds, 0, heights);
     const cluster = emptyClusterOf(heights, limits, drift === 0 ? 1 : 2);
     return cluster && { ...cluster, drift, offsetSeconds };
   };

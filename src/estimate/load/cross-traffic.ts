@@ -26,20 +26,22 @@ interface LoadEvidence {
 /** A real link delivers a little less than its nominal rate: framing, and the timers of a shaper. */
 const SHORTFALL_SHARE = 0.01;
 
-function ownTraffic({ length, bytes, receivedSeconds, sentSeconds }: ProbeBatch): {
+function bytesOf({ length, bytes, receivedSeconds }: ProbeBatch, countsLost: boolean): number {
+  let sum = 0;
+  for (let i = 0; i < length; i++) if (countsLost || !isLost(receivedSeconds[i])) sum += bytes[i];
+  return sum;
+}
+
+function ownTraffic(probes: ProbeBatch): {
   offeredBps: number;
   carriedBps: number;
   perSecond: number;
 } {
-  let [offered, carried] = [0, 0];
-  for (let i = 0; i < length; i++) {
-    offered += bytes[i];
-    if (!isLost(receivedSeconds[i])) carried += bytes[i];
-  }
+  const { length, sentSeconds } = probes;
   const spanSeconds = sentSeconds[length - 1] - sentSeconds[0];
   return {
-    offeredBps: (8 * offered) / spanSeconds,
-    carriedBps: (8 * carried) / spanSeconds,
+    offeredBps: (8 * bytesOf(probes, true)) / spanSeconds,
+    carriedBps: (8 * bytesOf(probes, false)) / spanSeconds,
     perSecond: length / spanSeconds,
   };
 }
