@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { DeliverPolicy, type JsMsg } from '@nats-io/jetstream';
 import { streamOf, type Broker } from './broker.js';
 import type { SubjectKind } from './subjects.js';
@@ -7,6 +7,7 @@ const RETRY_MS = 500;
 const PULL_BYTES = 4 * 2 ** 20;
 const PULL_EXPIRES_MS = 10_000;
 const IDLE_HEARTBEAT_MS = 2000;
+const LONGEST_TURN_MS = 20;
 
 interface Follower {
   /** Messages come in the stream's order, once each, and the next waits for this one. */
@@ -48,11 +49,17 @@ export async function followStream(
     const stop = (): void => messages.stop();
     if (outage.aborted) stop();
     outage.addEventListener('abort', stop);
+    let turnStartMs = performance.now();
     for await (const message of messages) {
       if (outage.aborted) break;
       await onMessage(message);
       nextSeq = message.seq + 1;
       if (backlog) setBacklog(Math.min(backlog - 1, message.info.pending));
+      // A backlog is handed over without any I/O in between, which would keep requests and the feed waiting.
+      if (performance.now() - turnStartMs > LONGEST_TURN_MS) {
+        await nextTurn();
+        turnStartMs = performance.now();
+      }
     }
   }
 
