@@ -1,5 +1,5 @@
-// One shard against two, each held to a core of its own, under more paths than either fleet keeps up with.
-//   node bench/fleet.js [PATHS]
+// One shard against two, each held to a core of its own.
+//   node bench/fleet.js [PATHS...]
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
@@ -7,12 +7,14 @@ import { call, simulatedPosts, startDaemon } from './daemon/rig.js';
 import { steadyLoad, WARM_UP_SECONDS } from './daemon/steady-load.js';
 import { scratchFolder } from './support/measure.js';
 
-const paths = Number(process.argv[2] ?? 300);
+const pathCounts = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [50, 100, 200];
 const posts = simulatedPosts(WARM_UP_SECONDS + 12);
 
 async function startBroker() {
   const child = spawn('nats-server', ['-js', '-sd', scratchFolder(), '-a', '127.0.0.1', '-p', '-1']);
-  process.on('exit', () => child.kill());
+  const kill = () => child.kill();
+  process.on('exit', kill);
+  child.on('exit', () => process.off('exit', kill));
   for await (const line of createInterface(child.stderr)) {
     const address = /client connections on (\S+)/.exec(line)?.[1];
     if (address) return { child, url: `nats://${address}` };
@@ -20,7 +22,7 @@ async function startBroker() {
   throw new Error('nats-server did not start');
 }
 
-async function measure(count) {
+async function measure(paths, count) {
   const broker = await startBroker();
   const shards = [];
   for (let index = 0; index < count; index++) {
@@ -32,7 +34,9 @@ async function measure(count) {
   await Promise.all(shards.map((shard) => shard.stop()));
   broker.child.kill();
   await once(broker.child, 'exit');
-  return result;
+  return { shards: count, ...result };
 }
 
-console.table({ 'one shard': await measure(1), 'two shards': await measure(2) });
+const rows = [];
+for (const paths of pathCounts) rows.push(await measure(paths, 1), await measure(paths, 2));
+console.table(rows);
