@@ -1,9 +1,7 @@
 // One shard against two, each held to a core of its own.
 //   node bench/fleet.js [PATHS...]
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { createInterface } from 'node:readline';
-import { call, simulatedPosts, startDaemon } from './daemon/rig.js';
+import { call, simulatedPosts, spawnServer, startDaemon } from './daemon/rig.js';
 import { steadyLoad, WARM_UP_SECONDS } from './daemon/steady-load.js';
 import { scratchFolder } from './support/measure.js';
 
@@ -11,13 +9,11 @@ const pathCounts = process.argv.length > 2 ? process.argv.slice(2).map(Number) :
 const posts = simulatedPosts(WARM_UP_SECONDS + 12);
 
 async function startBroker() {
-  const child = spawn('nats-server', ['-js', '-sd', scratchFolder(), '-a', '127.0.0.1', '-p', '-1']);
-  const kill = () => child.kill();
-  process.on('exit', kill);
-  child.on('exit', () => process.off('exit', kill));
+  const command = ['nats-server', '-js', '-sd', scratchFolder(), '-a', '127.0.0.1', '-p', '-1'];
+  const { child, stop } = spawnServer(command, 'SIGTERM');
   for await (const line of createInterface(child.stderr)) {
     const address = /client connections on (\S+)/.exec(line)?.[1];
-    if (address) return { child, url: `nats://${address}` };
+    if (address) return { stop, url: `nats://${address}` };
   }
   throw new Error('nats-server did not start');
 }
@@ -32,8 +28,7 @@ async function measure(paths, count) {
   const send = (path, table) => call(`${shards[turn++ % count].url}/v1/paths/${path}/probes`, table);
   const result = await steadyLoad(shards, { paths, clients: 1, posts, send });
   await Promise.all(shards.map((shard) => shard.stop()));
-  broker.child.kill();
-  await once(broker.child, 'exit');
+  await broker.stop();
   return { shards: count, ...result };
 }
 

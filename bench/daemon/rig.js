@@ -32,13 +32,23 @@ export function simulatedPosts(seconds) {
   });
 }
 
+/** A server that gets `signal` when it is stopped, or else when the benchmark ends. */
+export function spawnServer([command, ...args], signal) {
+  const child = spawn(command, args);
+  const kill = () => child.kill(signal);
+  process.on('exit', kill);
+  async function stop() {
+    process.off('exit', kill);
+    kill();
+    await once(child, 'exit');
+  }
+  return { child, stop };
+}
+
 /** With `core`, the daemon and all its threads are held to that one. */
 export async function startDaemon(args, core) {
   const pin = core === undefined ? [] : ['taskset', '-c', String(core)];
-  const [command, ...rest] = [...pin, ...QUEUESCOPE, 'serve', '--port', '0', ...args];
-  const child = spawn(command, rest);
-  const kill = () => child.kill('SIGKILL');
-  process.on('exit', kill);
+  const { child, stop } = spawnServer([...pin, ...QUEUESCOPE, 'serve', '--port', '0', ...args], 'SIGKILL');
   const [url] = await Promise.race([
     once(createInterface(child.stdout), 'line'),
     once(child, 'exit').then(() => []),
@@ -53,11 +63,7 @@ export async function startDaemon(args, core) {
       const [user, system] = proc('stat').split(') ')[1].split(' ').slice(11, 13).map(Number);
       return (user + system) / CLOCK_TICKS_PER_SECOND;
     },
-    async stop() {
-      process.off('exit', kill);
-      kill();
-      await once(child, 'exit');
-    },
+    stop,
   };
 }
 
