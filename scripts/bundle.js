@@ -3,7 +3,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 
-const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 function entriesEndingIn(suffix) {
   const files = readdirSync('src', { recursive: true }).filter((file) => file.endsWith(suffix));
@@ -33,7 +33,7 @@ const builds = await Promise.all([
     format: 'esm',
     splitting: true,
     // Every call pays for loading yargs's many small files, so it alone is bundled.
-    external: Object.keys(dependencies).filter((name) => name !== 'yargs'),
+    external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== 'yargs'),
     alias: { 'string-width': './scripts/plain-text-width.js' },
   }),
   build({ ...shared, entryPoints: entriesEndingIn('.browser.ts'), target: 'es2022', minify: true }),
