@@ -18,6 +18,11 @@ export interface ProbeTraits {
   clocks: 'shared' | 'separate';
   /** The coarsest step of the delays, where the format fixes one; 0 lets the estimator find it. */
   resolutionSeconds: number;
+  /**
+   * Set where the packets are themselves the load, and so no random sample of the path.
+   * `tcp`: a transfer's segments. `check`: the load that `queuescope check` sends.
+   */
+  load?: 'tcp' | 'check';
 }
 
 export const PLAIN_TRAITS: ProbeTraits = {
@@ -44,6 +49,8 @@ export interface ProbeFlow {
   traits: ProbeTraits;
   /** What the reader noticed about this flow, beyond its traits. */
   warnings: Warning[];
+  /** Light probes sent beside this load from another port, on the same clocks. Fair queueing spares them. */
+  companion?: ProbeBatch;
 }
 
 /** `sent` = `received` + `lost` + `inFlight`, all of distinct packets. */
