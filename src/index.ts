@@ -12,7 +12,17 @@ export { analyze, convergence, type Probe, type ProbeInput } from './library/ana
 export type { ConvergencePoint } from './estimate/convergence.js';
 export { OnlineMoments, type MomentOptions } from './estimate/paper/online-moments.js';
 export { solveSchemes, type SchemeRates } from './estimate/paper/schemes.js';
-export type { AnalyzeOptions, Estimate, Figure, Moments, Report, SchemeResult } from './estimate/report.js';
+export type {
+  AnalyzeOptions,
+  Diagnosis,
+  Estimate,
+  Figure as ReportedFigure,
+  FigureFields as Figure,
+  Moments,
+  Period,
+  Report,
+  SchemeResult,
+} from './estimate/report.js';
 export { md1k } from './queueing/md1k.js';
 export { mm1k } from './queueing/mm1k.js';
 export type { Queue } from './queueing/queue.js';

@@ -1,7 +1,8 @@
 import type { EstimateMessage, FeedMessage, HistoryPoint } from '../daemon/feed/messages.js';
-import type { Estimate, Report } from '../estimate/report.js';
+import type { Estimate, FigureName, Report } from '../estimate/report.js';
 import { momentRows, probesSentence, SCHEME_HEADINGS, schemeRows } from '../report/analysis-rows.js';
-import { FIGURE_LABELS, figureRangeText, figureValueText, type FigureName } from '../report/figure-text.js';
+import { figureRangeText, figureValueText } from '../report/figure-text.js';
+import { FIGURES } from '../report/figures.js';
 import { CHARTS } from './charts.js';
 import { element, update } from './dom.js';
 import { LiveChart } from './live-chart.js';
@@ -27,13 +28,7 @@ function figureParts(estimate: Estimate): { cards: HTMLElement[]; notes: HTMLEle
       ? `see note ${reasons.indexOf(figure.reason) + 1}`
       : figureRangeText(name, figure);
     const value = element('dd', 'value', figureValueText(name, figure));
-    return element(
-      'div',
-      'card',
-      element('dt', '', FIGURE_LABELS[name].label),
-      value,
-      element('dd', '', detail),
-    );
+    return element('div', 'card', element('dt', '', FIGURES[name].label), value, element('dd', '', detail));
   });
   return { cards, notes: reasons.map((reason) => element('li', '', reason)) };
 }

@@ -23,7 +23,7 @@ interface Recommendation {
   warnings: Warning[];
 }
 
-function nothingKnown(
+export function nothingKnown(
   reason: string,
   { capacityBps, packetBytes }: AnalyzeOptions,
   waits: Waits | null,
@@ -45,6 +45,8 @@ function nothingKnown(
     waitP90Seconds: quantile(0.9),
     waitP99Seconds: quantile(0.99),
     nonOverflowLossShare: figure,
+    burstBytes: figure,
+    loadedWaitSeconds: figure,
   };
 }
 
@@ -95,6 +97,8 @@ export function recommend(flow: ProbeFlow, lost: number, options: AnalyzeOptions
     waitP90Seconds: waitQuantile(waits, 0.9),
     waitP99Seconds: waitQuantile(waits, 0.99),
     nonOverflowLossShare: losses.nonOverflowShare,
+    burstBytes: unknown('No token bucket shows.'),
+    loadedWaitSeconds: unknown('No loaded period shows.'),
   };
   return {
     estimate,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { UsageError } from '../common/errors.js';
 import { analyzeFlow } from '../estimate/analyze.js';
 import { convergenceOf, type ConvergencePoint } from '../estimate/convergence.js';
-import type { AnalyzeOptions, Report } from '../estimate/report.js';
+import type { AnalyzeOptions, Figure, Report } from '../estimate/report.js';
 import { inSendingOrder, LOST, type ProbeBatch } from '../probes/batch.js';
 import { ProbeBuilder } from '../probes/builder.js';
 import { flowOf, type ProbeFlow } from '../probes/flow.js';
@@ -20,6 +20,9 @@ export type Probe = z.infer<typeof probeSchema>;
 /** A flow from `readTrace`, a batch from `simulate`, or probes of your own. */
 export type ProbeInput = ProbeFlow | ProbeBatch | readonly Probe[];
 
+const amount = z.number().min(0).nullable();
+const figureSchema = z.object({ status: z.string(), value: amount, low: amount, high: amount });
+
 const optionsSchema = z.strictObject({
   capacityBps: z.number().positive().optional(),
   packetBytes: z.number().positive().optional(),
@@ -33,6 +36,11 @@ const optionsSchema = z.strictObject({
       source: z.enum(['given', 'empty-queue', 'remembered', 'smallest-delay']),
     })
     .nullish(),
+  rememberedCapacity: z
+    .custom<Figure>((figure) => figureSchema.safeParse(figure).success, 'expected a figure from a report')
+    .nullish(),
+  startSeconds: z.number().min(0).optional(),
+  endSeconds: z.number().positive().optional(),
 }) satisfies z.ZodType<AnalyzeOptions>;
 
 function checked<Value>(name: string, schema: z.ZodType<Value>, value: unknown): Value {

@@ -1,8 +1,8 @@
 import type { ConvergencePoint } from '../estimate/convergence.js';
 import type { Waits } from '../estimate/delay/waits.js';
-import type { Report, SchemeId } from '../estimate/report.js';
+import type { FigureName, Report, SchemeId } from '../estimate/report.js';
 import type { ProbeBatch } from '../probes/batch.js';
-import { figureValueText, type FigureName } from './figure-text.js';
+import { figureValueText } from './figure-text.js';
 import type { Chart, Marker, Series } from './html/page.js';
 
 const MAX_POINTS = 20_000;

@@ -1,16 +1,11 @@
 import type { ConvergencePoint } from '../estimate/convergence.js';
 import type { Waits } from '../estimate/delay/waits.js';
-import type { Report } from '../estimate/report.js';
+import type { FigureName, Report } from '../estimate/report.js';
 import type { ProbeBatch } from '../probes/batch.js';
 import { convergenceCharts, waitCharts } from './analysis-charts.js';
 import { momentRows, probesSentence, SCHEME_HEADINGS, schemeRows } from './analysis-rows.js';
-import {
-  FIGURE_LABELS,
-  FIGURE_NAMES,
-  figureRangeText,
-  figureValueText,
-  type FigureName,
-} from './figure-text.js';
+import { figureRangeText, figureValueText } from './figure-text.js';
+import { FIGURE_NAMES, FIGURES } from './figures.js';
 import type { Block } from './html/page.js';
 import { renderPage } from './html/render-page.js';
 
@@ -27,7 +22,7 @@ export function analysisHtml(
   const remarkOn = (name: FigureName): string =>
     estimate[name].reason ?? figureRangeText(name, estimate[name]);
   const rowOf = (name: FigureName): string[] => [
-    FIGURE_LABELS[name].label,
+    FIGURES[name].label,
     figureValueText(name, estimate[name]),
     remarkOn(name),
   ];

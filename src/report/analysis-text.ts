@@ -1,7 +1,8 @@
 import type { ConvergencePoint } from '../estimate/convergence.js';
 import type { Report } from '../estimate/report.js';
 import { momentRows, probesSentence, SCHEME_HEADINGS, schemeRows } from './analysis-rows.js';
-import { FIGURE_LABELS, FIGURE_NAMES, figureRangeText, figureValueText } from './figure-text.js';
+import { figureRangeText, figureValueText } from './figure-text.js';
+import { FIGURE_NAMES, FIGURES } from './figures.js';
 import { printable, textTable, wrapText } from './text-table.js';
 import { formatCount, formatNumber } from './units.js';
 
@@ -13,7 +14,7 @@ function estimateText({ estimate }: Report): string {
   const rows = FIGURE_NAMES.map((name) => {
     const figure = estimate[name];
     const remark = figure.reason ? `[${reasons.indexOf(figure.reason) + 1}]` : figureRangeText(name, figure);
-    return [INDENT + FIGURE_LABELS[name].label, figureValueText(name, figure), remark];
+    return [INDENT + FIGURES[name].label, figureValueText(name, figure), remark];
   });
   if (estimate.queueLimit !== 'unknown')
     rows.splice(4, 0, [`${INDENT}The queue counts`, estimate.queueLimit, '']);

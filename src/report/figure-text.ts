@@ -1,39 +1,18 @@
 // The words for figures and schemes, shared by the terminal, the pages and the dashboard.
-import type { Estimate, Figure, Moments, SchemeId, SchemeStatus } from '../estimate/report.js';
-import { formatBytes, formatCount, formatPercent, formatRate, formatSeconds } from './units.js';
-
-export type FigureName = Exclude<keyof Estimate, 'queueLimit'>;
-
-const formatPackets = (packets: number): string =>
-  `${formatCount(packets)} ${Math.round(packets) === 1 ? 'packet' : 'packets'}`;
-
-export const FIGURE_LABELS: Record<FigureName, { label: string; format: (value: number) => string }> = {
-  capacityBps: { label: 'Capacity', format: formatRate },
-  bufferSeconds: { label: 'Buffer, time to drain', format: formatSeconds },
-  bufferPackets: { label: 'Buffer, packets', format: formatPackets },
-  bufferBytes: { label: 'Buffer, bytes', format: formatBytes },
-  crossCarriedBps: { label: 'Cross traffic, carried', format: formatRate },
-  crossOfferedBps: { label: 'Cross traffic, offered', format: formatRate },
-  availableBps: { label: 'Available bandwidth', format: formatRate },
-  meanPacketBytes: { label: 'Mean packet size', format: (bytes) => `${formatCount(bytes)} B` },
-  waitP50Seconds: { label: 'Wait, median', format: formatSeconds },
-  waitP90Seconds: { label: 'Wait, 90th percentile', format: formatSeconds },
-  waitP99Seconds: { label: 'Wait, 99th percentile', format: formatSeconds },
-  nonOverflowLossShare: { label: 'Loss that was not overflow', format: (share) => formatPercent(share, 2) },
-};
-
-export const FIGURE_NAMES = Object.keys(FIGURE_LABELS) as FigureName[];
+import type { FigureFields, FigureName, Moments, SchemeId, SchemeStatus } from '../estimate/report.js';
+import { FIGURES } from './figures.js';
+import { formatPercent, formatSeconds } from './units.js';
 
 /** "28.6 ms", "at least 7.7 ms" or "unknown". */
-export function figureValueText(name: FigureName, { status, value }: Figure): string {
+export function figureValueText(name: FigureName, { status, value }: FigureFields): string {
   if (value === null) return 'unknown';
-  return `${status === 'at-least' ? 'at least ' : ''}${FIGURE_LABELS[name].format(value)}`;
+  return `${status === 'at-least' ? 'at least ' : ''}${FIGURES[name].format(value)}`;
 }
 
 /** "28.0 to 29.1 ms", "given", or nothing. */
-export function figureRangeText(name: FigureName, { status, low, high }: Figure): string {
+export function figureRangeText(name: FigureName, { status, low, high }: FigureFields): string {
   if (low === null || high === null) return status === 'given' ? 'given' : '';
-  const [from, to] = [low, high].map((bound) => FIGURE_LABELS[name].format(bound));
+  const [from, to] = [low, high].map((bound) => FIGURES[name].format(bound));
   const [number, unit] = from.split(' ');
   return from === to ? to : `${to.endsWith(` ${unit}`) || low === 0 ? number : from} to ${to}`;
 }
@@ -68,4 +47,4 @@ export const SCHEME_LABELS: Record<SchemeId, string> = {
 };
 
 export const schemeStatusText = (status: SchemeStatus): string =>
-  status === 'ok' ? '' : status.replace('-', ' ');
+  status === 'ok' ? '' : status.replace('-', ' ').replace('poisson', 'Poisson');

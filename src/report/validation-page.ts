@@ -12,7 +12,7 @@ import {
   comparisonTable,
   errorText,
   estimatorLabel,
-  FIGURE_LABELS,
+  FIGURES,
   groupTitle,
   HOW_TO_READ,
   overview,
@@ -88,7 +88,7 @@ function cardsOf({ accuracy, misleadingRunShare }: GroupResult): Card[] {
         runs > 0 && (figure === 'capacityBps' || (mode === 'told' && figure.startsWith('buffer'))),
     )
     .map(({ figure, mode, tolerance, withinToleranceShare }) => ({
-      label: `${FIGURE_LABELS[figure]}, ${mode}`,
+      label: `${FIGURES[figure]}, ${mode}`,
       value: shareText(withinToleranceShare),
       detail: `of runs within ${shareText(tolerance)}`,
     }));

@@ -19,7 +19,7 @@ export interface TitledTable extends Table {
   note?: string;
 }
 
-export const FIGURE_LABELS: Record<FigureName, string> = {
+export const FIGURES: Record<FigureName, string> = {
   bufferPackets: 'Buffer in packets',
   bufferSeconds: 'Buffer in seconds',
   crossCarriedBps: 'Carried cross traffic',
@@ -98,7 +98,7 @@ export function accuracyTable({ accuracy, misleadingRunShare }: GroupResult): Ti
     'Misleading',
   ];
   const rowOf = (one: FigureAccuracy): string[] => [
-    FIGURE_LABELS[one.figure],
+    FIGURES[one.figure],
     one.mode,
     formatCount(one.runs),
     ...[one.answeredShare, one.tolerance, one.withinToleranceShare].map((share) =>
@@ -138,7 +138,7 @@ export function comparisonTable({ quantity, runs, referenceScheme, scores }: Com
     statisticText(score.rmse, 100),
     score.rmse.value === 0 ? 'exact' : statisticText(score.relativeEfficiency, 1),
   ]);
-  const title = `${FIGURE_LABELS[quantity]}, ${counted(runs, 'run')}`;
+  const title = `${FIGURES[quantity]}, ${counted(runs, 'run')}`;
   return { title, rows: [header, ...rows], alignments: 'lrrrrrr' };
 }
 
@@ -151,7 +151,7 @@ export function convergenceTable({ quantity, scores }: Comparison): TitledTable 
     ),
   ]);
   return {
-    title: `${FIGURE_LABELS[quantity]}: RMSE in % and share answered, by number of probes`,
+    title: `${FIGURES[quantity]}: RMSE in % and share answered, by number of probes`,
     rows: [header, ...rows],
     alignments: 'lrrrrr',
   };

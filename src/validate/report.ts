@@ -1,4 +1,4 @@
-import type { Figure, SchemeId } from '../estimate/report.js';
+import type { FigureFields, SchemeId } from '../estimate/report.js';
 import type { Scenario } from '../simulate/scenario.js';
 
 /** `told`: given the capacity, and the base delay if the queue hardly ever emptied. `blind`: given nothing. */
@@ -70,7 +70,7 @@ export interface FigureAccuracy {
   misleadingShare: number;
 }
 
-export interface MisleadingFigure extends Figure {
+export interface MisleadingFigure extends FigureFields {
   /** `simulate` gives the same probes from this seed. */
   seed: number;
   mode: Mode;

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { UsageError } from '../../common/errors.js';
 import type { Warning } from '../../common/warning.js';
 import { faultOf } from '../../daemon/schema-fault.js';
-import { FIGURE_LABELS, figureValueText } from '../../report/figure-text.js';
+import { figureValueText } from '../../report/figure-text.js';
+import { FIGURES } from '../../report/figures.js';
 import { readJsonFile } from '../json-file.js';
 
 const figure = z.object({
@@ -71,7 +72,7 @@ export class MeasuredPath {
 
   private valueOf(name: keyof Estimate, flag: string): number {
     const { status, value, reason } = this.estimate[name];
-    const subject = `${this.name}: "${FIGURE_LABELS[name].label}"`;
+    const subject = `${this.name}: "${FIGURES[name].label}"`;
     const why = reason ? ` (${reason})` : '';
     if (status === 'unknown' || value === null)
       throw new UsageError(`${subject} is unknown, so give ${flag}${why}`);

@@ -32,6 +32,7 @@ const REASONS = {
   unbounded: 'These moments fit every buffer that is deep enough.',
   'capacity-unknown': 'The capacity is unknown; give it with --capacity.',
   'no-data': 'The input does not give both of these moments.',
+  'not-poisson': 'The schemes assume light Poisson probes, and these packets are the load itself.',
 } satisfies Record<Exclude<SchemeStatus, 'ok'>, string>;
 
 /** Lets a solution that lies exactly on K = 1 or λ = 0 survive rounding. */
@@ -98,4 +99,10 @@ export function solveSchemes(
   if (!servedPerSecond) return SCHEME_IDS.map((id) => resultOf(id, { status: 'capacity-unknown' }));
   const equations = new MomentEquations(moments, probesPerSecond, servedPerSecond);
   return SCHEME_IDS.map((id) => resultOf(id, solve(id, moments, equations)));
+}
+
+/** What the schemes say of a flow that is the load itself: nothing, and why. */
+export function inapplicableSchemes(): SchemeResult[] {
+  const blank = { bufferPackets: null, crossPacketsPerSecond: null };
+  return SCHEME_IDS.map((id) => ({ id, status: 'not-poisson', ...blank, reason: REASONS['not-poisson'] }));
 }

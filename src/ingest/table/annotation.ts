@@ -6,12 +6,13 @@ import { quoted } from '../text/wording.js';
 export const ANNOTATION = /#\s*queuescope-probes\b([^",;\t\n]*)/;
 
 type Choice = Exclude<keyof ProbeTraits, 'resolutionSeconds'>;
-const CHOICES: { [Name in Choice]: ProbeTraits[Name][] } = {
+const CHOICES: { [Name in Choice]: NonNullable<ProbeTraits[Name]>[] } = {
   delay: ['one-way', 'round-trip'],
   sendTimes: ['measured', 'inferred', 'nominal'],
   lossDirection: ['forward', 'mixed'],
   lossOrder: ['known', 'unknown'],
   clocks: ['shared', 'separate'],
+  load: ['tcp', 'check'],
 };
 
 /** Reads what follows `# queuescope-probes`. An unknown name is passed over, so that names can be added. */
