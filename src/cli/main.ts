@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import yargs from 'yargs';
 import { causeOf, UsageError } from '../common/errors.js';
 import { packageFile } from '../runtime/built-file.js';
+import { checkCommands } from './check/commands.js';
 import { analyzeCommand } from './commands/analyze-command.js';
 import { daemonCommands } from './commands/daemon-commands.js';
 import { labCommands } from './commands/lab-commands.js';
@@ -15,6 +16,7 @@ const COMMANDS = [
   analyzeCommand,
   ...traceCommands,
   ...liveCommands,
+  ...checkCommands,
   ...daemonCommands,
   ...simulationCommands,
   ...labCommands,

@@ -13,8 +13,6 @@ const keyFileOption = textOption(
   "File that holds the key that both ends share, for STAMP's authenticated mode",
 );
 
-const listOption = (describe: string) => ({ ...textOption(describe), array: true }) as const;
-
 const probe = defineCommand({
   command: 'probe <target>',
   describe: 'Measure a live path, against a STAMP reflector',
@@ -40,25 +38,4 @@ const probe = defineCommand({
   handler: async (flags) => (await import('../live/probe-path.js')).probePath(flags),
 });
 
-const reflect = defineCommand({
-  command: 'reflect',
-  describe: 'Answer probes at the far end of a path',
-  builder: (parser) =>
-    parser
-      .options({
-        listen: {
-          ...listOption('ADDRESS:PORT to answer on; may be repeated'),
-          defaultDescription: '127.0.0.1:8620',
-        },
-        allow: listOption('Answer only this address or network, such as 192.0.2.0/24; may be repeated'),
-        'key-file': keyFileOption,
-        'max-rate': {
-          ...numberOption('max-rate', 'The most replies a second to any one address'),
-          defaultDescription: '5000',
-        },
-      })
-      .example('$0 reflect --listen 0.0.0.0:8620 --allow 192.0.2.0/24', 'Answer one network over IPv4'),
-  handler: async (flags) => (await import('../live/reflect-probes.js')).reflectProbes(flags),
-});
-
-export const liveCommands: Command[] = [probe, reflect];
+export const liveCommands: Command[] = [probe];

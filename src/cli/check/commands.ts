@@ -1,0 +1,5 @@
+import type { Command } from '../options.js';
+import { reflectCommand } from './reflect-command.js';
+
+/** The commands at the two ends of a check. */
+export const checkCommands: Command[] = [reflectCommand];

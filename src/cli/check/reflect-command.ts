@@ -1,0 +1,28 @@
+import { defineCommand, numberOption } from '../options.js';
+import { textOption } from '../sink-options.js';
+
+const listOption = (describe: string) => ({ ...textOption(describe), array: true }) as const;
+
+/** `reflect`: the far end of `probe` and `check`. */
+export const reflectCommand = defineCommand({
+  command: 'reflect',
+  describe: 'Answer probes at the far end of a path',
+  builder: (parser) =>
+    parser
+      .options({
+        listen: {
+          ...listOption('ADDRESS:PORT to answer on; may be repeated'),
+          defaultDescription: '127.0.0.1:8620',
+        },
+        allow: listOption('Answer only this address or network, such as 192.0.2.0/24; may be repeated'),
+        'key-file': textOption(
+          "File that holds the key that both ends share, for STAMP's authenticated mode",
+        ),
+        'max-rate': {
+          ...numberOption('max-rate', 'The most replies a second to any one address'),
+          defaultDescription: '5000',
+        },
+      })
+      .example('$0 reflect --listen 0.0.0.0:8620 --allow 192.0.2.0/24', 'Answer one network over IPv4'),
+  handler: async (flags) => (await import('../live/reflect-probes.js')).reflectProbes(flags),
+});
