@@ -9,6 +9,7 @@ import {
   type Scenario,
 } from '../simulate/scenario.js';
 
+/** The flags that change a scenario, in bit/s, bytes and seconds. docs/simulate.md gives the field of each. */
 export interface ScenarioFlags {
   links?: number;
   bottleneck?: number;
@@ -17,9 +18,15 @@ export interface ScenarioFlags {
   buffer?: number;
   bufferBytes?: number;
   red?: string;
+  queue?: string;
+  shaper?: string;
+  varying?: string;
+  slots?: string;
   loss?: number;
   service?: LinkSpec['service'];
   cross?: string[];
+  loadStart?: number;
+  loadStop?: number;
   probes?: number;
   probeRate?: number;
   probeSize?: number;
@@ -29,6 +36,7 @@ export interface ScenarioFlags {
   clockDrift?: number;
   clockNoise?: number;
   clockResolution?: number;
+  clockTick?: number;
 }
 
 function overlaid(base: object | undefined, changes: object): object {
@@ -39,14 +47,11 @@ function overlaid(base: object | undefined, changes: object): object {
 }
 
 /** `tcp:flows=10,bytes=1500`, with the names that a scenario file uses. */
-function sourceOf(text: string): object {
+function kindWithSettings(flag: string, text: string, example: string): object {
   const [kind, ...settings] = text.split(/[:,]/).map((part) => part.trim());
   const pairs = settings.filter(Boolean).map((setting) => setting.split(/\s*=\s*/) as [string, string]);
   const odd = pairs.find((pair) => pair.length !== 2);
-  if (odd)
-    throw new UsageError(
-      `--cross: "${odd.join('=')}" is not NAME=VALUE, as in poisson:rateBps=8M,bytes=1500`,
-    );
+  if (odd) throw new UsageError(`--${flag}: "${odd.join('=')}" is not NAME=VALUE, as in ${example}`);
   return { ...Object.fromEntries(pairs), kind };
 }
 
@@ -55,6 +60,43 @@ function redOf(text: string): object {
   if (maxPackets === undefined || rest.length > 0)
     throw new UsageError(`--red: "${text}" is not MIN,MAX or MIN,MAX,PROBABILITY, as in 20,60`);
   return overlaid({}, { minPackets, maxPackets, maxProbability });
+}
+
+/** `2ms,6ms`: values for the fields in turn. `none` takes the setting away. */
+function listed(flag: string, text: string, fields: string[]): object | undefined {
+  if (text === 'none') return undefined;
+  const values = text.split(',');
+  if (values.length > fields.length)
+    throw new UsageError(`--${flag}: "${text}" has more values than ${fields.join(',')}`);
+  return Object.fromEntries(values.map((value, index) => [fields[index], value]));
+}
+
+/** What the flags change at the bottleneck. A field that is there but undefined is taken away. */
+function bottleneckChanges(flags: ScenarioFlags): object {
+  const { buffer, bufferBytes, red, queue, shaper, varying, slots } = flags;
+  const changes = overlaid({}, { randomLoss: flags.loss, service: flags.service });
+  const change = (fields: object): object => Object.assign(changes, fields);
+  if ((buffer ?? bufferBytes) !== undefined) change({ bufferPackets: buffer, bufferBytes });
+  if ((red ?? queue) !== undefined) change({ red: undefined, queue: undefined });
+  if (red !== undefined) change({ red: redOf(red) });
+  if (queue !== undefined && queue !== 'drop-tail')
+    change({ queue: kindWithSettings('queue', queue, 'policer:burstBytes=100k') });
+  if (shaper !== undefined) change({ shaper: listed('shaper', shaper, ['burstBytes', 'peakBps']) });
+  if (varying !== undefined)
+    change({ varying: listed('varying', varying, ['spread', 'stepSeconds', 'memorySeconds']) });
+  if (slots !== undefined) {
+    const range = listed('slots', slots, ['minSeconds', 'maxSeconds']);
+    change({ slots: range && { maxSeconds: slots, ...range } });
+  }
+  return changes;
+}
+
+function crossOf(base: Scenario, { cross, loadStart, loadStop }: ScenarioFlags): object[] {
+  const sources =
+    cross
+      ?.filter((text) => text !== 'none')
+      .map((text) => kindWithSettings('cross', text, 'poisson:rateBps=8M,bytes=1500')) ?? base.cross;
+  return sources.map((source) => overlaid(source, { startSeconds: loadStart, stopSeconds: loadStop }));
 }
 
 function withTopology(base: Scenario, { links, bottleneck }: ScenarioFlags): Scenario {
@@ -68,14 +110,11 @@ function withTopology(base: Scenario, { links, bottleneck }: ScenarioFlags): Sce
 
 function linksOf(base: Scenario, flags: ScenarioFlags): object[] {
   const narrow = base.links[bottleneckIndex(base)];
-  const hasNewLimit = (flags.buffer ?? flags.bufferBytes) !== undefined;
-  const limit = hasNewLimit && { bufferPackets: flags.buffer, bufferBytes: flags.bufferBytes };
-  const queue = { red: flags.red && redOf(flags.red), randomLoss: flags.loss, service: flags.service };
   return base.links.map((link) => {
     // The other links keep their proportion, so that the bottleneck stays where it is.
     const capacityBps = flags.capacity && flags.capacity * (link.capacityBps / narrow.capacityBps);
     const changed = overlaid(link, { capacityBps, delaySeconds: flags.delay });
-    return link === narrow ? { ...overlaid(changed, queue), ...limit } : changed;
+    return link === narrow ? { ...changed, ...bottleneckChanges(flags) } : changed;
   });
 }
 
@@ -87,6 +126,7 @@ export function applyScenarioFlags(scenario: Scenario, flags: ScenarioFlags): Sc
     driftPpm: flags.clockDrift,
     noiseSeconds: flags.clockNoise,
     resolutionSeconds: flags.clockResolution,
+    tickSeconds: flags.clockTick,
   });
   return parseScenario({
     ...base,
@@ -98,7 +138,7 @@ export function applyScenarioFlags(scenario: Scenario, flags: ScenarioFlags): Sc
       timing: flags.probing,
       startSeconds: flags.warmUp,
     }),
-    cross: flags.cross?.filter((text) => text !== 'none').map(sourceOf) ?? base.cross,
+    cross: crossOf(base, flags),
     ...(Object.keys(clock).length > 0 && { clock }),
   });
 }

@@ -1,4 +1,3 @@
-// Today's links. `validate` scores the estimate on all of them, so they differ in as many ways as they can.
 import {
   IMIX,
   onTandem,
@@ -44,6 +43,7 @@ function browsing(perSecond: number): CrossSpec {
   };
 }
 
+/** Links of constant rate. `validate` scores the estimate on all of them, so they differ in as many ways as they can. */
 export const FIELD_PRESETS = {
   // Traffic that does not react to loss
   'slow-link': path(link(4, 24), [poisson(3.85, 1000)]),

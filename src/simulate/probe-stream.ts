@@ -5,8 +5,8 @@ import { DelayLine } from './engine/delay-line.js';
 import { Timer, type EventQueue } from './engine/event-queue.js';
 import { Exponentials } from './engine/exponentials.js';
 import { NumberQueue } from './engine/number-queue.js';
-import type { Link } from './link.js';
-import { PROBE_FLOW } from './passage.js';
+import type { Link } from './links/link.js';
+import { PROBE_FLOW_ID, type Flow, type Passage } from './links/passage.js';
 import { DEFAULT_PROBE_START_SECONDS, type ProbeSpec } from './scenario.js';
 
 const UNDER_WAY = -1;
@@ -23,6 +23,8 @@ export class ProbeStream {
   private readonly arrivalSeconds = new NumberQueue();
   /** Wire i leads from link i to link i + 1. */
   private readonly wires: DelayLine[];
+  /** The probes, as each link knows them. */
+  private readonly flows: Flow[];
   private readonly gaps: Exponentials | undefined;
   private readonly timer = new Timer(() => this.sendProbe());
 
@@ -34,10 +36,16 @@ export class ProbeStream {
     random: Random,
   ) {
     this.gaps = spec.timing === 'periodic' ? undefined : new Exponentials(random);
+    this.flows = links.map((_, hop) => ({
+      id: PROBE_FLOW_ID,
+      kind: 'probe',
+      onFate: (seq, passage) => this.onFate(seq, hop, passage),
+    }));
     this.wires = links.slice(1).map((_, hop) => new DelayLine(events, (seq) => this.forward(seq, hop + 1)));
     events.set(this.timer, (spec.startSeconds ?? DEFAULT_PROBE_START_SECONDS) + this.gapSeconds());
   }
 
+  /** Whether every probe's fate is known. */
   get isFinished(): boolean {
     return this.settled === this.spec.count;
   }
@@ -72,13 +80,15 @@ export class ProbeStream {
     this.arrivalSeconds.push(UNDER_WAY);
     this.forward(this.sent++, 0);
     if (this.sent < this.spec.count) this.events.set(this.timer, nowSeconds + this.gapSeconds());
-    else this.meter.stop();
+    else this.meter.stop(nowSeconds);
   }
 
   private forward(seq: number, hop: number): void {
-    const link = this.links[hop];
-    const passage = link.offer(PROBE_FLOW, seq, this.spec.bytes);
-    this.meter.addProbe(link, passage);
+    this.links[hop].offer(this.flows[hop], seq, this.spec.bytes);
+  }
+
+  private onFate(seq: number, hop: number, passage: Passage): void {
+    this.meter.addProbe(this.links[hop], passage);
     const { fate, arrivalSeconds } = passage;
     if (fate !== 'delivered') {
       this.lost++;

@@ -1,42 +1,13 @@
 import { sum } from 'simple-statistics';
 import { z } from 'zod';
-import { causeOf, UsageError } from '../common/errors.js';
-import { parseNumber, parseRateBps, parseSeconds, parseSizeBytes } from '../common/quantities.js';
+import { UsageError } from '../common/errors.js';
+import { linkSchema } from './link-schema.js';
+import { between, count, LONGEST_SECONDS, packetBytes, rateBps, seconds } from './quantity-schemas.js';
 import { DEFAULT_PROBE_START_SECONDS, IMIX, linkIndexOf, MOST_LINKS, type Scenario } from './scenario.js';
 import { SizeMix } from './sources/packet-sizes.js';
 
 const MOST_PACKETS = 1e12;
-const LONGEST_SECONDS = 1e7;
 
-/** A number from `min` to `max`, which may be written as text with a unit. */
-function quantity(
-  parse: (text: string) => number,
-  min: number,
-  max: number,
-  isWhole = false,
-): z.ZodType<number> {
-  const error = `must be ${isWhole ? 'a whole number' : 'a number'} from ${min} to ${max}`;
-  const number = z.number({ error: ({ input }) => (input === undefined ? 'is missing' : error) });
-  const isFit = (value: number): boolean =>
-    value >= min && value <= max && (!isWhole || Number.isInteger(value));
-  return z.preprocess(
-    (value, context) => {
-      try {
-        return typeof value === 'string' ? parse(value) : value;
-      } catch (cause) {
-        context.addIssue({ code: 'custom', message: causeOf(cause) });
-        return z.NEVER;
-      }
-    },
-    number.refine(isFit, error),
-  );
-}
-
-const between = (min: number, max: number): z.ZodType<number> => quantity(parseNumber, min, max);
-const count = (max: number): z.ZodType<number> => quantity(parseNumber, 1, max, true);
-const seconds = (min = 0, max = LONGEST_SECONDS): z.ZodType<number> => quantity(parseSeconds, min, max);
-const rateBps = quantity(parseRateBps, 1e3, 1e12);
-const packetBytes = quantity(parseSizeBytes, 1, 65_535, true);
 const flows = count(10_000).optional();
 const shape = between(1.01, 100).optional();
 
@@ -53,27 +24,6 @@ const packetSizes = z
   .transform((mix) => (mix.length === 1 ? mix[0].bytes : mix))
   .default(1500);
 
-const red = z
-  .strictObject({
-    minPackets: between(0, 1e7),
-    maxPackets: between(1, 1e7),
-    maxProbability: between(0, 1).optional(),
-    weight: between(1e-9, 1).optional(),
-  })
-  .refine(({ minPackets, maxPackets }) => minPackets < maxPackets, 'minPackets must be below maxPackets');
-
-const link = z
-  .strictObject({
-    capacityBps: rateBps,
-    delaySeconds: seconds(0, 60).default(0.01),
-    bufferPackets: count(1e7).optional(),
-    bufferBytes: quantity(parseSizeBytes, 1, 2 ** 30, true).optional(),
-    red: red.optional(),
-    randomLoss: between(0, 1).optional(),
-    service: z.enum(['constant', 'exponential']).optional(),
-  })
-  .refine((spec) => !(spec.bufferPackets && spec.bufferBytes), 'give bufferPackets or bufferBytes, not both');
-
 const source = z.strictObject({
   link: count(MOST_LINKS).optional(),
   startSeconds: seconds().optional(),
@@ -82,6 +32,7 @@ const source = z.strictObject({
 });
 const tcp = source.extend({
   bytes: packetBytes.default(1500),
+  congestion: z.enum(['reno', 'cubic'], { error: 'must be reno or cubic' }).optional(),
   maxWindowPackets: count(1e6).optional(),
   roundTripSeconds: seconds(1e-6, 60).optional(),
   roundTripSpread: between(0, 0.99).optional(),
@@ -122,7 +73,7 @@ const cross = z
   );
 
 const scenario = z.strictObject({
-  links: z.array(link).min(1).max(MOST_LINKS),
+  links: z.array(linkSchema).min(1).max(MOST_LINKS),
   bottleneck: count(MOST_LINKS).optional(),
   probes: z
     .strictObject({
@@ -140,6 +91,7 @@ const scenario = z.strictObject({
       driftPpm: between(-1e5, 1e5).optional(),
       noiseSeconds: seconds(0, 1).optional(),
       resolutionSeconds: seconds(0, 1).optional(),
+      tickSeconds: seconds(0, 1).optional(),
       step: z.strictObject({ atSeconds: seconds(), bySeconds: seconds(-LONGEST_SECONDS) }).optional(),
     })
     .optional(),

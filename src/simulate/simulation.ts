@@ -2,8 +2,9 @@ import { Random } from '../numerics/random.js';
 import { concatBatches, type ProbeBatch } from '../probes/batch.js';
 import { BottleneckMeter } from './bottleneck-meter.js';
 import { EventQueue } from './engine/event-queue.js';
-import { Link } from './link.js';
-import { PROBE_FLOW } from './passage.js';
+import { createLink } from './links/create-link.js';
+import type { Link } from './links/link.js';
+import { PROBE_FLOW_ID } from './links/passage.js';
 import { ProbeStream } from './probe-stream.js';
 import { receiverClock } from './receiver-clock.js';
 import { bottleneckIndex, DEFAULT_PROBE_START_SECONDS, linkIndexOf, type Scenario } from './scenario.js';
@@ -30,8 +31,8 @@ export class Simulation {
     const stream = (number: number): Random => new Random(seed, number);
     const startSeconds = scenario.probes.startSeconds ?? DEFAULT_PROBE_START_SECONDS;
 
-    this.links = scenario.links.map(
-      (spec, index) => new Link(spec, events, stream(STREAMS.firstLink + index)),
+    this.links = scenario.links.map((spec, index) =>
+      createLink(spec, events, stream(STREAMS.firstLink + index)),
     );
     this.meter = new BottleneckMeter(this.links[bottleneckIndex(scenario)]);
     this.probes = new ProbeStream(scenario.probes, this.links, this.meter, events, stream(STREAMS.probes));
@@ -40,7 +41,7 @@ export class Simulation {
       addCrossTraffic(spec, {
         events,
         link: this.links[linkIndexOf(scenario, spec)],
-        flow: { id: PROBE_FLOW.id + 1 + index, kind: spec.kind },
+        flow: { id: PROBE_FLOW_ID + 1 + index, kind: spec.kind },
         random: stream(STREAMS.firstSource + index),
       }),
     );

@@ -26,12 +26,18 @@ const pathOptions = {
   buffer: numberOption('buffer', 'Room in packets, the one in service included', 'count'),
   'buffer-bytes': sizeOption('buffer-bytes', 'Room in bytes waiting, such as 64k', 'count'),
   red: text('Drop early between two average queue lengths: MIN,MAX[,PROBABILITY]'),
+  queue: text('drop-tail, codel, fq-codel, pie or policer, with any settings: policer:burstBytes=100k'),
+  shaper: text('Shape with a token bucket: BURST[,PEAK_RATE], such as 1M,100M; or none'),
+  varying: text('Let the rate wander: SPREAD[,STEP[,MEMORY]], such as 0.3; or none'),
+  slots: text('Send in bursts, this far apart: MIN[,MAX], such as 2ms,6ms; or none'),
   loss: numberOption('loss', 'Chance of random loss after the queue, from 0 to 1', 'not-negative'),
   service: { ...text('How service times vary for one packet size'), choices: ['constant', 'exponential'] },
   cross: {
     ...text('KIND:NAME=VALUE,... with KIND poisson, cbr, on-off, tcp or transfers; or none. May repeat'),
     array: true,
   },
+  'load-start': timeOption('load-start', 'When all cross traffic starts', 'not-negative'),
+  'load-stop': timeOption('load-stop', 'When it stops', 'not-negative'),
 } as const;
 
 const probeOptions = {
@@ -44,6 +50,7 @@ const probeOptions = {
   'clock-drift': numberOption('clock-drift', 'How fast it gains, in ppm', 'any'),
   'clock-noise': timeOption('clock-noise', 'Mean lateness of a receive timestamp', 'not-negative'),
   'clock-resolution': timeOption('clock-resolution', 'Step of the receive timestamps', 'not-negative'),
+  'clock-tick': timeOption('clock-tick', 'How often the receiver looks for packets to stamp', 'not-negative'),
 } as const;
 
 const simulateCommand = defineCommand({
@@ -63,10 +70,12 @@ const simulateCommand = defineCommand({
       .options(pathOptions)
       .options(probeOptions)
       .conflicts('buffer', 'buffer-bytes')
+      .conflicts('red', 'queue')
       .group(Object.keys(pathOptions), 'Changes to the path:')
       .group(Object.keys(probeOptions), 'Changes to the probes:')
       .example('$0 simulate --preset paper-c --links 3 --bottleneck 2', "The paper's case C on a tandem")
       .example('$0 simulate --capacity 20M --buffer 80 --cross tcp:flows=10', 'Ten downloads')
+      .example('$0 simulate --preset wifi --queue fq-codel', 'A slotted link with fair queueing')
       .example('$0 simulate --preset office --format pcap -o office', 'Two captures and their truth'),
   handler: async (flags) => (await import('../run-simulation.js')).runSimulation(flags),
 });
@@ -101,4 +110,5 @@ const validateCommand = defineCommand({
   handler: async (flags) => (await import('../run-validation.js')).runValidation(flags),
 });
 
+/** `simulate` and `validate`. */
 export const simulationCommands: Command[] = [simulateCommand, validateCommand];

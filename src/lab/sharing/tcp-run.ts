@@ -1,8 +1,8 @@
 import { Random } from '../../numerics/random.js';
 import { DelayLine } from '../../simulate/engine/delay-line.js';
 import { EventQueue, Timer } from '../../simulate/engine/event-queue.js';
-import { Link } from '../../simulate/link.js';
-import type { FlowLabel } from '../../simulate/passage.js';
+import { FifoLink } from '../../simulate/links/fifo-link.js';
+import type { Flow } from '../../simulate/links/passage.js';
 import { TcpReceiver } from '../../simulate/tcp/receiver.js';
 import { DEFAULT_TCP_SETTINGS, TcpSender } from '../../simulate/tcp/sender.js';
 import { drawFlowSize } from '../flow-sizes.js';
@@ -11,7 +11,7 @@ import { TimeIntegral } from '../time-integral.js';
 
 export const PAYLOAD_BYTES = 1000;
 export const PACKET_BYTES = PAYLOAD_BYTES + 40;
-const FLOW: FlowLabel = { id: 1, kind: 'transfers' };
+const FLOW: Flow = { id: 1, kind: 'transfers' };
 
 export interface TcpNetwork {
   capacityBps: number;
@@ -52,7 +52,7 @@ const NO_COUNTS = { filePackets: 0, offered: 0, dropped: 0, maxFlows: 0 };
 class TransferSimulation {
   private readonly events = new EventQueue();
   private readonly random: Random;
-  private readonly link: Link;
+  private readonly link: FifoLink;
   private readonly gapSeconds: number;
   private readonly arrivals = new Timer(() => this.openTransfer());
   private readonly flows = new TimeIntegral();
@@ -62,7 +62,7 @@ class TransferSimulation {
   constructor(private readonly run: TransferRun) {
     const { capacityBps, bufferPackets } = run;
     this.random = new Random(run.seed, run.stream);
-    this.link = new Link({ capacityBps, bufferPackets, delaySeconds: 0 }, this.events, this.random);
+    this.link = new FifoLink({ capacityBps, bufferPackets, delaySeconds: 0 }, this.events, this.random);
     this.gapSeconds = 1 / transfersPerSecond(run.load, run);
     this.awaitArrival();
   }

@@ -1,8 +1,10 @@
 import { DelayLine } from '../engine/delay-line.js';
 import { Timer } from '../engine/event-queue.js';
+import type { Flow } from '../links/passage.js';
 import { DEFAULT_PARETO_SHAPE, type LongTcpSpec, type TcpSpec, type TransfersSpec } from '../scenario.js';
 import { TcpReceiver } from '../tcp/receiver.js';
-import { DEFAULT_TCP_SETTINGS, TcpSender } from '../tcp/sender.js';
+import { SackSender } from '../tcp/sack-sender.js';
+import { DEFAULT_TCP_SETTINGS, TcpSender, type Sender } from '../tcp/sender.js';
 import { paretoOfMean, type Source, type SourceContext } from './source.js';
 
 /** By default a round trip is the link's delay, both ways, and this much outside it. */
@@ -12,27 +14,36 @@ const STARTS_WITHIN_SECONDS = 1;
 const MOST_OPEN_TRANSFERS = 10_000;
 
 /** A sender whose segments cross the link, and whose acknowledgements come back without loss or queueing. */
-function connect(spec: TcpSpec, context: SourceContext, onAllAcked?: () => void): TcpSender {
+function connect(spec: TcpSpec, context: SourceContext, onAllAcked?: () => void): Sender {
   const { events, link, flow, random } = context;
   const { bytes, maxWindowPackets = DEFAULT_TCP_SETTINGS.maxWindowPackets, roundTripSpread = 0 } = spec;
   const typicalSeconds = spec.roundTripSeconds ?? 2 * link.delaySeconds + ACCESS_ROUND_TRIP_SECONDS;
   const roundTripSeconds = typicalSeconds * (1 + roundTripSpread * (2 * random.uniform() - 1));
   const returnSeconds = roundTripSeconds - link.delaySeconds;
 
-  const receiver = new TcpReceiver();
-  const acks = new DelayLine(events, (nextExpected) => sender.receiveAck(nextExpected));
-  const transmit = (seq: number): void => {
-    const { fate, arrivalSeconds } = link.offer(flow, seq, bytes);
+  const isCubic = spec.congestion === 'cubic';
+  // A CUBIC sender numbers its transmissions, and has each number echoed.
+  const receiver = isCubic ? undefined : new TcpReceiver();
+  const acks = new DelayLine(events, (ack) => sender.receiveAck(ack));
+  const connection: Flow = {
+    id: flow.id,
+    kind: flow.kind,
     // Segments arrive in the order they were sent, so the receiver can answer ahead of time.
-    if (fate === 'delivered') acks.push(arrivalSeconds + returnSeconds, receiver.receive(seq));
+    onFate: (seq, { fate, arrivalSeconds }) => {
+      if (fate === 'delivered') acks.push(arrivalSeconds + returnSeconds, receiver?.receive(seq) ?? seq);
+    },
   };
-  const sender = new TcpSender(events, { ...DEFAULT_TCP_SETTINGS, maxWindowPackets }, transmit, onAllAcked);
+  const transmit = (seq: number): void => link.offer(connection, seq, bytes);
+  const settings = { ...DEFAULT_TCP_SETTINGS, maxWindowPackets };
+  const sender: Sender = isCubic
+    ? new SackSender(events, settings, transmit, onAllAcked)
+    : new TcpSender(events, settings, transmit, onAllAcked);
   return sender;
 }
 
 /** One TCP flow that always has more to send. */
 export class LongTcpSource implements Source {
-  private readonly sender: TcpSender;
+  private readonly sender: Sender;
   private readonly timer = new Timer(() => this.sender.send(Infinity));
 
   constructor(

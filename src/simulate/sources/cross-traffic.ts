@@ -9,7 +9,10 @@ function createSources(spec: CrossSpec, context: SourceContext): Source[] {
     case 'cbr':
       return [new SteadySource(spec, context)];
     case 'on-off':
-      return Array.from({ length: spec.flows ?? 1 }, () => new OnOffSource(spec, context));
+      return Array.from(
+        { length: spec.flows ?? 1 },
+        () => new OnOffSource(spec, { ...context, flow: { ...context.flow } }),
+      );
     case 'tcp':
       return Array.from({ length: spec.flows ?? 1 }, () => new LongTcpSource(spec, context));
     case 'transfers':

@@ -33,7 +33,7 @@ export class SteadySource implements Source {
 
   private sendPackets(): void {
     const { events, link, flow, random } = this.context;
-    const quietUntilSeconds = events.quietUntilSeconds();
+    const quietUntilSeconds = link.setsTimers ? events.nowSeconds : events.quietUntilSeconds();
     let atSeconds = events.nowSeconds;
     do {
       events.nowSeconds = atSeconds;

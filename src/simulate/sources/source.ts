@@ -1,7 +1,7 @@
 import type { Random } from '../../numerics/random.js';
 import type { EventQueue } from '../engine/event-queue.js';
-import type { Link } from '../link.js';
-import type { FlowLabel } from '../passage.js';
+import type { Link } from '../links/link.js';
+import type { Flow } from '../links/passage.js';
 
 /** Cross traffic that can be switched on and off, any number of times. */
 export interface Source {
@@ -13,10 +13,11 @@ export interface Source {
 export interface SourceContext {
   events: EventQueue;
   link: Link;
-  flow: FlowLabel;
+  flow: Flow;
   random: Random;
 }
 
+/** A Pareto number with that mean, in the mean's unit. Its least value is mean × (shape − 1) / shape; `shape` is above 1. */
 export function paretoOfMean(random: Random, mean: number, shape: number): number {
   return random.pareto((mean * (shape - 1)) / shape, shape);
 }

@@ -4,6 +4,17 @@ import { RetransmissionTimer } from './retransmission-timer.js';
 const DUPLICATES_FOR_RETRANSMIT = 3;
 const NONE = -1;
 
+/** The sending end of a connection. It counts in whole segments. */
+export interface Sender {
+  /** Queues more segments, or `Infinity` of them. */
+  send(packets: number): void;
+  /** Forgets the segments that were never sent. Those under way are still delivered. */
+  stopSending(): void;
+  /** An acknowledgement arrives now. */
+  receiveAck(ack: number): void;
+}
+
+/** What an operating system would set for a connection. */
 export interface TcpSettings {
   /** The receiver's window. It is also the first slow-start threshold. */
   maxWindowPackets: number;
@@ -11,6 +22,7 @@ export interface TcpSettings {
   minTimeoutSeconds: number;
 }
 
+/** A first window as in RFC 2581, and Linux's shortest timeout. */
 export const DEFAULT_TCP_SETTINGS: TcpSettings = {
   maxWindowPackets: 1000,
   initialWindowPackets: 2,
@@ -22,7 +34,7 @@ export const DEFAULT_TCP_SETTINGS: TcpSettings = {
  * limited transmit (RFC 3042), fast recovery (RFC 6582) and timeouts. There is no handshake.
  * It knows no network: `transmit` takes its segments, and their acknowledgements come to `receiveAck` later.
  */
-export class TcpSender {
+export class TcpSender implements Sender {
   timeouts = 0;
   fastRetransmits = 0;
   /** The congestion window, without what fast recovery adds to it. */
@@ -64,7 +76,6 @@ export class TcpSender {
     this.fillWindow();
   }
 
-  /** Forgets the segments that were never sent. Those under way are still delivered. */
   stopSending(): void {
     this.endSeq = this.firstUnsent;
   }

@@ -1,7 +1,7 @@
 import { UsageError } from '../../common/errors.js';
 import { timeText } from '../../probes/table-text.js';
 import { EventQueue } from '../engine/event-queue.js';
-import { PROBE_FLOW, type FlowLabel, type Passage } from '../passage.js';
+import { PROBE_FLOW_ID, type Flow, type Passage } from '../links/passage.js';
 import type { Scenario } from '../scenario.js';
 import type { Simulation } from '../simulation.js';
 
@@ -25,27 +25,34 @@ class Ns2Log {
   private readonly probeUids = new Map<number, number>();
   /** Lines that are still to come. In the simulation's own queue, they could change the order of ties. */
   private readonly later = new EventQueue();
+  /** What follows the time on each line, for the packets whose fate is still open. */
+  private readonly fieldsOf = new Map<Passage, string>();
 
-  constructor(private readonly scenario: Scenario) {}
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly events: EventQueue,
+  ) {}
 
-  add(hop: number, flow: FlowLabel, seq: number, passage: Passage): void {
-    const { bytes, fate, offeredSeconds, waitSeconds, arrivalSeconds } = passage;
-    const packet = `${flow.id} ${this.route(hop, flow)} ${seq} ${this.uidOf(hop, flow, seq, fate)}`;
-    const fields = `${hop} ${hop + 1} ${this.typeOf(flow)} ${bytes} ------- ${packet}`;
-    const logAt = (seconds: number, event: string): void =>
-      this.later.at(seconds, () => (this.text += `${event} ${timeText(0, seconds)} ${fields}\n`));
+  onOffer(hop: number, flow: Flow, seq: number, passage: Passage): void {
+    const packet = `${flow.id} ${this.route(hop, flow)} ${seq} ${this.uidOf(flow, seq)}`;
+    const fields = `${hop} ${hop + 1} ${this.typeOf(flow)} ${passage.bytes} ------- ${packet}`;
+    this.fieldsOf.set(passage, fields);
+    this.later.runUntil(passage.offeredSeconds);
+    this.logAt(passage.offeredSeconds, '+', fields);
+    this.later.runUntil(passage.offeredSeconds);
+  }
 
-    this.later.runUntil(offeredSeconds);
-    logAt(offeredSeconds, '+');
-    this.later.runUntil(offeredSeconds);
-    if (fate === 'dropped') {
-      logAt(offeredSeconds, 'd');
-    } else {
-      logAt(offeredSeconds + waitSeconds, '-');
-      logAt(arrivalSeconds, fate === 'lost' ? 'd' : 'r');
-    }
-    if (flow === PROBE_FLOW)
-      this.endSeconds = Math.max(this.endSeconds, fate === 'dropped' ? offeredSeconds : arrivalSeconds);
+  onFate(hop: number, flow: Flow, seq: number, passage: Passage): void {
+    const { fate, offeredSeconds, waitSeconds, arrivalSeconds } = passage;
+    const fields = this.fieldsOf.get(passage) as string;
+    this.fieldsOf.delete(passage);
+    const goneSeconds = fate === 'dropped' ? this.events.nowSeconds : arrivalSeconds;
+    // A slotted link serves in no time, and rounding must not put a packet's start after its end.
+    if (fate !== 'dropped') this.logAt(Math.min(offeredSeconds + waitSeconds, goneSeconds), '-', fields);
+    this.logAt(goneSeconds, fate === 'delivered' ? 'r' : 'd', fields);
+    if (flow.kind !== 'probe') return;
+    this.endSeconds = Math.max(this.endSeconds, goneSeconds);
+    if (fate !== 'delivered' || hop + 1 === this.scenario.links.length) this.probeUids.delete(seq);
   }
 
   /** The lines up to that time which have not been taken yet. */
@@ -56,30 +63,35 @@ class Ns2Log {
     return text;
   }
 
-  private typeOf({ kind }: FlowLabel): string {
+  private logAt(seconds: number, event: string, fields: string): void {
+    this.later.at(seconds, () => (this.text += `${event} ${timeText(0, seconds)} ${fields}\n`));
+  }
+
+  private typeOf({ kind }: Flow): string {
     return PACKET_TYPES[kind === 'probe' ? (this.scenario.probes.timing ?? 'poisson') : kind];
   }
 
-  private route(hop: number, flow: FlowLabel): string {
-    const [from, to] = flow === PROBE_FLOW ? [0, this.scenario.links.length] : [hop, hop + 1];
-    const port = flow.id - PROBE_FLOW.id;
+  private route(hop: number, flow: Flow): string {
+    const [from, to] = flow.kind === 'probe' ? [0, this.scenario.links.length] : [hop, hop + 1];
+    const port = flow.id - PROBE_FLOW_ID;
     return `${from}.${port} ${to}.${port}`;
   }
 
   /** A probe keeps its number from link to link. */
-  private uidOf(hop: number, flow: FlowLabel, seq: number, fate: Passage['fate']): number {
-    if (flow !== PROBE_FLOW) return this.nextUid++;
+  private uidOf(flow: Flow, seq: number): number {
+    if (flow.kind !== 'probe') return this.nextUid++;
     const uid = this.probeUids.get(seq) ?? this.nextUid++;
-    if (fate === 'delivered' && hop + 1 < this.scenario.links.length) this.probeUids.set(seq, uid);
-    else this.probeUids.delete(seq);
+    this.probeUids.set(seq, uid);
     return uid;
   }
 }
 
 function* logPieces(simulation: Simulation): Generator<string> {
   const { scenario, events, links, probes } = simulation;
-  const log = new Ns2Log(scenario);
-  links.forEach((link, hop) => (link.onPassage = (flow, seq, passage) => log.add(hop, flow, seq, passage)));
+  const log = new Ns2Log(scenario, events);
+  links.forEach((link, hop) => {
+    link.observer = { onOffer: log.onOffer.bind(log, hop), onFate: log.onFate.bind(log, hop) };
+  });
   const stepSeconds = PIECE_BITS / Math.max(...scenario.links.map(({ capacityBps }) => capacityBps));
   while (!probes.isFinished) {
     simulation.advanceTo(events.nowSeconds + stepSeconds);

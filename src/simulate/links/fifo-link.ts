@@ -1,46 +1,31 @@
-import type { Random } from '../numerics/random.js';
-import { ByteLimit, PacketLimit, type LinkBuffer } from './buffers/drop-tail.js';
-import { Red } from './buffers/red.js';
-import type { EventQueue } from './engine/event-queue.js';
-import { Exponentials } from './engine/exponentials.js';
-import { Passage, type FlowLabel } from './passage.js';
-import type { LinkSpec } from './scenario.js';
+import type { Random } from '../../numerics/random.js';
+import { RedRule } from '../disciplines/red.js';
+import type { EventQueue } from '../engine/event-queue.js';
+import { Exponentials } from '../engine/exponentials.js';
+import type { LinkSpec } from '../scenario.js';
+import { ByteLimit, PacketLimit, RedLimit, type FifoLimit } from './fifo-limits.js';
+import { DEEP_BUFFER_PACKETS, Tally, type Link, type LinkObserver } from './link.js';
+import { Passage, type Flow } from './passage.js';
 
-/** Even a link with no stated limit has one, so that overload cannot use up the memory. */
-const DEEP_BUFFER_PACKETS = 100_000;
-
-/** Of all the packets offered to a link. */
-export class Tally {
-  packets = 0;
-  bytes = 0;
-  droppedBytes = 0;
-  longestWaitSeconds = 0;
-}
-
-/** Null if the link counts bytes. */
-export function packetLimitOf({ bufferPackets, bufferBytes }: LinkSpec): number | null {
-  return bufferBytes === undefined ? (bufferPackets ?? DEEP_BUFFER_PACKETS) : null;
-}
-
-function bufferOf(spec: LinkSpec, random: Random): LinkBuffer {
+function bufferOf(spec: LinkSpec, random: Random): FifoLimit {
   const { bufferPackets = DEEP_BUFFER_PACKETS, bufferBytes, red, capacityBps } = spec;
   const limit = bufferBytes === undefined ? new PacketLimit(bufferPackets) : new ByteLimit(bufferBytes);
-  return red ? new Red(red, limit, capacityBps, random) : limit;
+  return red ? new RedLimit(new RedRule(red, capacityBps, random), limit) : limit;
 }
 
 /**
- * A first-in, first-out queue, its server and the wire behind it. Nothing that comes later can delay a packet,
- * so its fate is known as it arrives, and the link needs no events.
+ * A drop-tail or RED queue at a constant rate. Nothing that comes later can delay a packet, so its fate is known
+ * as it arrives. With no events and no record for each packet, this is several times as fast as a `QueuedLink`.
  */
-export class Link {
-  /** Swap it for a new one to count afresh. */
+export class FifoLink implements Link {
+  readonly setsTimers = false;
   tally = new Tally();
-  onPassage: ((flow: FlowLabel, seq: number, passage: Passage) => void) | undefined;
+  observer: LinkObserver | undefined;
   readonly delaySeconds: number;
   private readonly secondsPerByte: number;
   private readonly randomLoss: number;
   private readonly serviceFactors: Exponentials | undefined;
-  private readonly buffer: LinkBuffer;
+  private readonly buffer: FifoLimit;
   private readonly passage = new Passage();
   private busyUntilSeconds = 0;
 
@@ -56,8 +41,8 @@ export class Link {
     this.buffer = bufferOf(spec, random);
   }
 
-  /** A packet arrives now. */
-  offer(flow: FlowLabel, seq: number, bytes: number): Passage {
+  /** A packet arrives now. Returns its fate, which its flow hears too. */
+  offer(flow: Flow, seq: number, bytes: number): Passage {
     const { passage, tally, serviceFactors } = this;
     const { nowSeconds } = this.events;
     const backlogSeconds = this.busyUntilSeconds - nowSeconds;
@@ -75,12 +60,14 @@ export class Link {
       passage.fate = this.randomLoss > 0 && this.random.uniform() < this.randomLoss ? 'lost' : 'delivered';
     } else {
       passage.fate = 'dropped';
-      tally.droppedBytes += bytes;
+      tally.addDrop(passage);
     }
     tally.packets++;
     tally.bytes += bytes;
     if (waitSeconds > tally.longestWaitSeconds) tally.longestWaitSeconds = waitSeconds;
-    this.onPassage?.(flow, seq, passage);
+    this.observer?.onOffer(flow, seq, passage);
+    this.observer?.onFate(flow, seq, passage);
+    flow.onFate?.(seq, passage);
     return passage;
   }
 }
