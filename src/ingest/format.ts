@@ -10,6 +10,8 @@ export interface ReadOptions {
   rtpClockRateHz?: number;
   /** The time between probes, for logs that hold no send times. */
   intervalSeconds?: number;
+  /** For live input: the time in seconds since 1970, by which lines with no stamp are timed as they come. */
+  nowSeconds?: () => number;
 }
 
 /** What one input, or one pair of captures, holds. */
