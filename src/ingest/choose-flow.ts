@@ -30,9 +30,15 @@ export function chooseFlow(trace: Trace, flowId?: string): ProbeFlow {
 
 export function mostProbeLike(flows: readonly ProbeFlow[]): ProbeFlow | undefined {
   if (flows.length < 2) return flows[0];
-  const scores = flows.map(probeLikeness);
-  return flows[scores.indexOf(scores.reduce((a, b) => Math.max(a, b)))];
+  const probeFlows = flows.filter((flow) => !isTransfer(flow));
+  const [rivals, score] = probeFlows.length > 0 ? [probeFlows, probeLikeness] : [flows, bytesSent];
+  const scores = rivals.map(score);
+  return rivals[scores.indexOf(scores.reduce((a, b) => Math.max(a, b)))];
 }
+
+const isTransfer = ({ traits }: ProbeFlow): boolean => traits.load === 'tcp';
+
+const bytesSent = ({ probes }: ProbeFlow): number => probes.bytes.reduce((sum, bytes) => sum + bytes, 0);
 
 function flowNamed({ flows }: Trace, flowId: string): ProbeFlow {
   const flow = flows.find(({ id }) => id === flowId);

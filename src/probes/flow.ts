@@ -1,5 +1,6 @@
 import type { Warning } from '../common/warning.js';
 import { isLost, type ProbeBatch } from './batch.js';
+import type { TransferFacts } from './transfer.js';
 
 /** What the input could and could not give. The estimate allows for each, and the report words it. */
 export interface ProbeTraits {
@@ -51,6 +52,8 @@ export interface ProbeFlow {
   warnings: Warning[];
   /** Light probes sent beside this load from another port, on the same clocks. Fair queueing spares them. */
   companion?: ProbeBatch;
+  /** What the TCP headers said beyond the probes. A daemon's window and a plain table have none. */
+  transfer?: TransferFacts;
 }
 
 /** `sent` = `received` + `lost` + `inFlight`, all of distinct packets. */

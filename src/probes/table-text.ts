@@ -8,7 +8,7 @@ export const UNTIMED_CELL = 'arrived';
 
 /** The optional first line of a table: the format's version, and each trait that is not the plain one. */
 export function tableAnnotation(traits: ProbeTraits): string {
-  const names = Object.keys(PLAIN_TRAITS) as (keyof ProbeTraits)[];
+  const names = [...Object.keys(PLAIN_TRAITS), 'load'] as (keyof ProbeTraits)[];
   const unusual = names.filter((name) => traits[name] !== PLAIN_TRAITS[name]);
   const pairs = unusual.map((name) => ` ${name}=${traits[name]}`).join('');
   return `# queuescope-probes ${TABLE_FORMAT_VERSION}${pairs}\n`;

@@ -4,7 +4,8 @@ import { YEAR_2000_SECONDS } from './clocks.js';
 import type { Container, Frame, FrameSink } from './container/frame.js';
 import { isPcap, PcapReader } from './container/pcap.js';
 import { isPcapng, PcapngReader } from './container/pcapng.js';
-import { Content, readIp } from './packet/ip.js';
+import { Content } from './packet/content.js';
+import { readIp } from './packet/ip.js';
 import { LINKS, NOT_IP, type Link } from './packet/link.js';
 import { Packet } from './packet/packet.js';
 
@@ -15,7 +16,7 @@ export interface PacketSink {
   packet(packet: Packet): void;
 }
 
-/** One capture of either format: it hands on the UDP and echo packets, and counts the rest. */
+/** One capture of either format: it hands each packet to the sink for its transport, and counts them all. */
 export class Capture implements FrameSink {
   packets = 0;
   earliestSeconds = Infinity;
@@ -28,11 +29,18 @@ export class Capture implements FrameSink {
   private linkType = -1;
   private link: Link | undefined;
   private unknownLinkType = -1;
+  /** By `Content`. */
+  private readonly sinks: (PacketSink | undefined)[] = Object.values(Content).map(() => undefined);
 
   constructor(
     readonly fileName: string,
-    private readonly sink: PacketSink,
-  ) {}
+    datagrams: PacketSink,
+    segments?: PacketSink,
+  ) {
+    this.sinks[Content.udp] = datagrams;
+    this.sinks[Content.echo] = datagrams;
+    this.sinks[Content.tcp] = segments;
+  }
 
   /** The whole second that all other times count from. */
   get originSeconds(): number {
@@ -77,13 +85,15 @@ export class Capture implements FrameSink {
     if (frame.linkType !== this.linkType) this.changeLink(frame.linkType);
     const { link } = this;
     if (!link) return void this.counts[Content.unknownLink]++;
+    const frameBytes = Math.max(Math.min(frame.wireBytes, MOST_WIRE_BYTES), frame.end - frame.start);
+    packet.uncapturedBytes = frameBytes - (frame.end - frame.start);
     const ipAt = link.findIp(frame.view, frame.start, frame.end);
     const content = ipAt === NOT_IP ? Content.notIp : readIp(packet, frame.view, ipAt, frame.end);
     this.counts[content]++;
-    if (content > Content.echo) return;
-    const frameBytes = Math.max(Math.min(frame.wireBytes, MOST_WIRE_BYTES), frame.end - frame.start);
+    const sink = this.sinks[content];
+    if (!sink) return;
     packet.wireBytes = link.addedBytes ? frameBytes - link.addedBytes(frame) : frameBytes;
-    this.sink.packet(packet);
+    sink.packet(packet);
   }
 
   /** "10 TCP packets, 1 non-IP packet". */

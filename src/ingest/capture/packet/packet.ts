@@ -3,7 +3,7 @@ export const TCP = 6;
 export const UDP = 17;
 export const ICMP_V6 = 58;
 
-/** A UDP datagram or an ICMP echo. One object is reused for all of a capture's packets. */
+/** A UDP datagram, an ICMP echo or a TCP segment. One object is reused for all of a capture's packets. */
 export class Packet {
   view: DataView = new DataView(new ArrayBuffer(0));
   /** The whole second of the capture's first timestamp. */
@@ -12,17 +12,21 @@ export class Packet {
   seconds = 0;
   isTimed = true;
   wireBytes = 0;
+  /** How much of the frame the snap length cut off. */
+  uncapturedBytes = 0;
   /** Where the source address starts; the destination follows it. */
   addressesAt = 0;
   addressBytes = 0;
   hopLimit = 0;
   /** 0 in IPv6. */
   ipId = 0;
+  /** The two ECN bits of the IP header; 3 is a router's mark of congestion. */
+  ecn = 0;
   protocol = 0;
   /** 0 in an echo. */
   sourcePort = 0;
   destinationPort = 0;
-  /** An echo's payload starts at its identifier. */
+  /** An echo's payload starts at its identifier, and a TCP segment's at its TCP header. */
   payloadAt = 0;
   /** The payload's length as sent. */
   payloadBytes = 0;

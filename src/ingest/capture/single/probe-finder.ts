@@ -3,7 +3,7 @@ import type { ReadOptions } from '../../format.js';
 import type { ReflectorPacket } from '../../stamp-codec.js';
 import type { PacketSink } from '../capture.js';
 import { Allowance } from '../limits.js';
-import { UDP, type Packet } from '../packet/packet.js';
+import { ICMP, ICMP_V6, UDP, type Packet } from '../packet/packet.js';
 import { isRtcp, isRtpOrRtcp, mayBeRtp } from '../protocols/rtp.js';
 import { endsRun, type Sighting } from '../protocols/sighting.js';
 import { mayBeStamp, readReflection, sightStamp } from '../protocols/stamp.js';
@@ -46,7 +46,11 @@ export class ProbeFinder implements PacketSink {
   }
 
   packet(packet: Packet): void {
-    if (packet.protocol !== UDP) return this.addEcho(packet);
+    if (packet.protocol === UDP) this.addDatagram(packet);
+    else if (packet.protocol === ICMP || packet.protocol === ICMP_V6) this.addEcho(packet);
+  }
+
+  private addDatagram(packet: Packet): void {
     this.udpPackets++;
     const isTaken = isRtpOrRtcp(packet) ? this.offerAsRtp(packet) : this.offerAsTestTools(packet);
     if (!isTaken && mayBeStamp(packet)) this.addStamp(packet);

@@ -1,0 +1,95 @@
+/** In place of a fate: no acknowledgement has told it yet. */
+export const PENDING = -Infinity;
+
+/** Bits of a row's notes. */
+export const Note = {
+  /** Known only from a gap in the sequence numbers: lost before the capture's place, or missed by the capture. */
+  unseen: 1,
+  /** A router marked it, as its own header or an acknowledgement says. */
+  marked: 2,
+  /** Overtaken on its way to the capture's place, so that its row is earlier than its time. */
+  late: 4,
+} as const;
+
+const PAGE_BITS = 13;
+const PAGE_ROWS = 1 << PAGE_BITS;
+
+/** A run of rows, as columns. */
+export class Page {
+  /** When the segment passed the capture's place. */
+  readonly seconds = new Float64Array(PAGE_ROWS);
+  /** When its acknowledgement came back there, or `LOST`, `UNTIMED` or `PENDING`. */
+  readonly fates = new Float64Array(PAGE_ROWS);
+  readonly seqs = new Int32Array(PAGE_ROWS);
+  readonly stamps = new Int32Array(PAGE_ROWS);
+  /** The `Sender.index` of its connection. */
+  readonly senders = new Int32Array(PAGE_ROWS);
+  readonly wireBytes = new Uint32Array(PAGE_ROWS);
+  readonly notes = new Uint8Array(PAGE_ROWS);
+}
+
+/** A row's place in its page. */
+export const slotOf = (row: number): number => row & (PAGE_ROWS - 1);
+
+/**
+ * One row, of 33 bytes, for each data segment of a capture, in the order seen. All connections share it,
+ * so that a short one costs no columns of its own.
+ */
+export class Ledger {
+  /** Rows before this one have been handed over and forgotten. */
+  firstRow = 0;
+  endRow = 0;
+  private readonly pages: Page[] = [];
+  private firstPageRow = 0;
+
+  get length(): number {
+    return this.endRow - this.firstRow;
+  }
+
+  pageOf(row: number): Page {
+    return this.pages[(row - this.firstPageRow) >>> PAGE_BITS];
+  }
+
+  /** Returns the new row, whose fate is `PENDING`. */
+  add(sender: number, seconds: number, seq: number, stamp: number, wireBytes: number, notes: number): number {
+    const row = this.endRow++;
+    const slot = slotOf(row);
+    if (slot === 0) this.pages.push(new Page());
+    const page = this.pages[this.pages.length - 1];
+    page.seconds[slot] = seconds;
+    page.fates[slot] = PENDING;
+    page.seqs[slot] = seq;
+    page.stamps[slot] = stamp;
+    page.senders[slot] = sender;
+    page.wireBytes[slot] = wireBytes;
+    page.notes[slot] = notes;
+    return row;
+  }
+
+  /** `PENDING` for a forgotten row. */
+  fateOf(row: number): number {
+    return row < this.firstRow ? PENDING : this.pageOf(row).fates[slotOf(row)];
+  }
+
+  setFate(row: number, fate: number): void {
+    if (row >= this.firstRow) this.pageOf(row).fates[slotOf(row)] = fate;
+  }
+
+  addNote(row: number, note: number): void {
+    if (row >= this.firstRow) this.pageOf(row).notes[slotOf(row)] |= note;
+  }
+
+  /** The segment of an unseen row has turned up after all. */
+  sightLate(row: number, seconds: number, stamp: number): void {
+    if (row < this.firstRow) return;
+    const [page, slot] = [this.pageOf(row), slotOf(row)];
+    page.seconds[slot] = seconds;
+    page.stamps[slot] = stamp;
+    page.notes[slot] = Note.late;
+  }
+
+  forgetBefore(row: number): void {
+    this.firstRow = row;
+    for (; row - this.firstPageRow >= PAGE_ROWS; this.firstPageRow += PAGE_ROWS) this.pages.shift();
+  }
+}

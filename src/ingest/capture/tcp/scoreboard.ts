@@ -1,0 +1,195 @@
+import { isLost, LOST, UNTIMED } from '../../../probes/batch.js';
+import { AckTimer } from './ack-timer.js';
+import { PENDING, type Ledger } from './ledger.js';
+import { Outstanding, type Copy } from './outstanding.js';
+import type { Segment } from './segment.js';
+import type { Tally } from './tally.js';
+
+/** A window of 1.5 GB, which is more than TCP can offer. Only a capture without acknowledgements gets there. */
+const MOST_OUTSTANDING = 2 ** 20;
+/** A D-SACK comes within a round trip of its retransmission, so few need remembering. */
+const MOST_REMEMBERED = 4096;
+/** TCP gives up after some 15 tries, so older copies of the same bytes are not looked at. */
+const MOST_COPIES = 16;
+
+/** Works out from one connection's acknowledgements which copy of each run of bytes arrived, and when. */
+export class Scoreboard {
+  readonly outstanding = new Outstanding();
+  readonly timer: AckTimer;
+  /** The last-sent row that is known to have arrived. */
+  newestArrivedRow = -1;
+  /** The end of the highest SACK block. */
+  sackedTo = 0;
+  /** Delivered runs that were sent more than once, by start, in case a D-SACK corrects the verdict. */
+  private resent: Map<number, Copy> | undefined = undefined;
+  // What the acknowledgement in hand has delivered:
+  private newest: Copy | undefined = undefined;
+  private deliveredRuns = 0;
+  private isAmbiguous = false;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly tally: Tally,
+  ) {
+    this.timer = new AckTimer(ledger);
+  }
+
+  /** Bytes that follow all those sent before. */
+  addNew(copy: Copy): void {
+    this.outstanding.push(copy);
+    if (this.outstanding.length > MOST_OUTSTANDING) this.outstanding.shift();
+  }
+
+  /** Bytes that were all sent before. */
+  addAgain(copy: Copy): void {
+    const { outstanding, ledger, tally } = this;
+    outstanding.cutAt(copy.start);
+    outstanding.cutAt(copy.end);
+    let [isNeeded, wasSeen] = [false, true];
+    for (let i = outstanding.indexAfter(copy.start); i < outstanding.length; i++) {
+      const earlier = outstanding.at(i);
+      if (earlier.start >= copy.end) break;
+      if (earlier.isDelivered) continue;
+      const part = copy.part(earlier.start, earlier.end);
+      part.earlier = earlier;
+      outstanding.replace(i, part);
+      if (!earlier.isSeen) ledger.setFate(earlier.row, LOST);
+      isNeeded = true;
+      wasSeen &&= earlier.isSeen;
+    }
+    tally.retransmissions++;
+    if (wasSeen) tally.resentAfter++;
+    else tally.lostBefore++;
+    if (isNeeded) return;
+    tally.needlessRetransmissions++;
+    ledger.setFate(copy.row, UNTIMED);
+    this.remember(copy);
+  }
+
+  /** Takes in that all before `position` has arrived. */
+  acknowledge(position: number, ack: Segment): void {
+    const { outstanding } = this;
+    // The echo is the stamp of the segment that moved the left edge, and says nothing of the others.
+    for (let isEchoed = ack.hasStamps; outstanding.length > 0; isEchoed = false) {
+      const copy = outstanding.at(0);
+      if (copy.end > position) return;
+      if (!copy.isDelivered) this.deliver(copy, ack, isEchoed);
+      outstanding.shift();
+    }
+  }
+
+  /** Takes in a SACK block. */
+  acknowledgeBlock(start: number, end: number, ack: Segment): void {
+    const { outstanding } = this;
+    if (end > this.sackedTo) this.sackedTo = end;
+    let index = outstanding.indexAfter(start);
+    if (index < outstanding.length && outstanding.at(index).start < start) index++;
+    const firstIndex = index;
+    while (index < outstanding.length && outstanding.at(index).end <= end) {
+      const copy = outstanding.at(index);
+      if (!copy.isDelivered) this.deliver(copy, ack, false);
+      index = copy.deliveredTo > copy.end ? outstanding.indexAfter(copy.deliveredTo) : index + 1;
+    }
+    if (index > firstIndex) outstanding.at(firstIndex).deliveredTo = outstanding.at(index - 1).end;
+  }
+
+  /** Takes in a D-SACK block: these bytes arrived once more. */
+  acknowledgeTwice(start: number, end: number): void {
+    let copy = this.resent?.get(start);
+    if (!copy) this.tally.duplicates++;
+    for (; copy && copy.start < end; copy = this.resent?.get(copy.end)) {
+      let lost: Copy | undefined = copy;
+      for (let left = MOST_COPIES; lost && !isLost(this.ledger.fateOf(lost.row)); left--)
+        lost = left > 0 ? lost.earlier : undefined;
+      if (!lost) continue;
+      this.ledger.setFate(lost.row, UNTIMED);
+      this.tally.needlessRetransmissions++;
+    }
+  }
+
+  /**
+   * Ends an acknowledgement, and times the segment that set it off: the last sent of those that it delivered.
+   * Returns that segment's row, or -1. `hidesTrigger`: an earlier one may have set it off, by filling a hole.
+   */
+  finish(ack: Segment, isOutOfOrder: boolean, hidesTrigger: boolean): number {
+    const { newest, deliveredRuns, isAmbiguous } = this;
+    this.newest = undefined;
+    this.deliveredRuns = 0;
+    this.isAmbiguous = false;
+    if (!newest) return -1;
+    const isOvertaken = newest.row < this.newestArrivedRow;
+    if (!isOvertaken) this.newestArrivedRow = newest.row;
+    else if (!isAmbiguous && newest.isSeen) this.tally.reordered++;
+    if (newest.isSeen && !isAmbiguous && !isOvertaken && !(hidesTrigger && !newest.earlier)) {
+      const isPrompt = isOutOfOrder || (deliveredRuns > 1 && deliveredRuns % 2 === 0 && ack.dataBytes === 0);
+      this.timer.time(newest, ack.seconds, isPrompt);
+    }
+    return newest.row;
+  }
+
+  /** No acknowledgement will come: a copy that was sent again, or passed by a later one, was lost. */
+  close(): void {
+    const { outstanding, ledger } = this;
+    for (; outstanding.length > 0; outstanding.shift()) {
+      const latest = outstanding.at(0);
+      if (latest.isDelivered) continue;
+      if (latest.row < this.newestArrivedRow && latest.end <= this.sackedTo) this.loseFrom(latest);
+      else if (latest.earlier && ledger.fateOf(latest.row) === PENDING) this.loseFrom(latest.earlier);
+    }
+    this.resent = undefined;
+  }
+
+  private deliver(latest: Copy, ack: Segment, isEchoed: boolean): void {
+    latest.isDelivered = true;
+    this.deliveredRuns++;
+    const arrived = latest.earlier ? this.chooseCopy(latest, ack, isEchoed) : latest;
+    if (
+      isEchoed &&
+      arrived.isSeen &&
+      ((ack.echo - arrived.stamp) | 0) > 0 &&
+      arrived.row < this.newestArrivedRow
+    ) {
+      // What filled the hole is newer than any copy here, so the capture missed a retransmission.
+      this.isAmbiguous = true;
+      return this.loseFrom(arrived);
+    }
+    this.markArrived(arrived);
+    if (!this.newest || arrived.row > this.newest.row) this.newest = arrived;
+  }
+
+  private chooseCopy(latest: Copy, ack: Segment, isEchoed: boolean): Copy {
+    const tooLateSeconds =
+      ack.seconds - (this.timer.leastSeconds < Infinity ? this.timer.leastSeconds / 2 : 0);
+    const cannotBeIt = (copy: Copy): boolean =>
+      isEchoed ? ((copy.stamp - ack.echo) | 0) > 0 : copy.seconds > tooLateSeconds;
+    let arrived = latest;
+    for (let left = MOST_COPIES; left > 0 && arrived.earlier?.isSeen && cannotBeIt(arrived); left--) {
+      this.markArrived(arrived);
+      this.tally.needlessRetransmissions++;
+      arrived = arrived.earlier;
+    }
+    const { earlier } = arrived;
+    const isNamed = isEchoed && arrived.stamp === ack.echo && earlier?.stamp !== ack.echo;
+    if (earlier && !isNamed) this.isAmbiguous = true;
+    if (earlier) this.loseFrom(earlier);
+    this.remember(latest);
+    return arrived;
+  }
+
+  private markArrived({ row }: Copy): void {
+    if (!(this.ledger.fateOf(row) > PENDING)) this.ledger.setFate(row, UNTIMED);
+  }
+
+  private loseFrom(latest: Copy): void {
+    let copy: Copy | undefined = latest;
+    for (let left = MOST_COPIES; copy && left > 0; copy = copy.earlier, left--) {
+      if (this.ledger.fateOf(copy.row) === PENDING) this.ledger.setFate(copy.row, LOST);
+    }
+  }
+
+  private remember(copy: Copy): void {
+    if (!this.resent || this.resent.size >= MOST_REMEMBERED)
+      this.resent = new Map([...(this.resent ?? [])].slice(MOST_REMEMBERED / 2));
+    if (copy.earlier || !this.resent.has(copy.start)) this.resent.set(copy.start, copy);
+  }
+}

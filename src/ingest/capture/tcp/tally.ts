@@ -1,0 +1,19 @@
+/** What the connections of one path have seen so far. `TransferFacts` explains the counts that it shares. */
+export class Tally {
+  connections = 0;
+  dataBytes = 0;
+  acks = 0;
+  retransmissions = 0;
+  needlessRetransmissions = 0;
+  timeouts = 0;
+  reordered = 0;
+  receiveWindowBytes = 0;
+  /** Segments that the network delivered twice, or that the capture holds twice. */
+  duplicates = 0;
+  /** Gaps that a retransmission filled: losses between the sender and the capture's place. */
+  lostBefore = 0;
+  /** Segments that were seen and then sent again: losses beyond the capture's place, or needless fears of them. */
+  resentAfter = 0;
+  /** Acknowledgements whose options the snap length cut off. */
+  cutAcks = 0;
+}
