@@ -100,6 +100,7 @@ const WRITERS = {
   truth: writeTruthAlone,
 };
 
+/** The `simulate` command. */
 export async function runSimulation(flags: SimulateFlags): Promise<void> {
   const base =
     flags.scenario === undefined

@@ -60,6 +60,7 @@ function refuseUnworkable(studies: Study[], { replications, workers = 1 }: Valid
   if (workers > MOST_WORKERS) throw new UsageError(`--workers: ${MOST_WORKERS} at most`);
 }
 
+/** The `validate` command. */
 export async function runValidation(flags: ValidateFlags): Promise<void> {
   const studies = await studiesOf(flags);
   refuseUnworkable(studies, flags);

@@ -6,15 +6,17 @@ import type {
   ValidationReport,
 } from '../validate/report.js';
 import { PALETTE_SIZE, type Block, type Card, type Chart, type Page, type Series } from './html/page.js';
+import { confusionTables, diagnosesTable } from './validation-diagnosis.js';
 import {
   accuracyTable,
   bestSchemesTable,
   comparisonTable,
   errorText,
   estimatorLabel,
-  FIGURES,
+  FIGURE_LABELS,
   groupTitle,
   HOW_TO_READ,
+  MODE_LABELS,
   overview,
   scenariosTable,
   shareText,
@@ -36,7 +38,7 @@ function seriesOf({ estimator, convergence }: EstimatorScore, withBand: boolean)
     );
   return {
     label: estimatorLabel(estimator),
-    // It often lies right on top of the told one.
+    // It often lies right on top of the one with the capacity given.
     style: estimator === 'recommended-blind' ? 'dashed' : 'line',
     x: convergence.map(({ probes }) => probes),
     y: percents('value'),
@@ -81,18 +83,20 @@ function tableBlocks({ title, note, ...table }: TitledTable): Block[] {
   return [{ kind: 'subheading', text: title }, ...noteBlocks, { kind: 'table', ...table }];
 }
 
-function cardsOf({ accuracy, misleadingRunShare }: GroupResult): Card[] {
+function cardsOf({ diagnosis, accuracy, misleadingRunShare }: GroupResult): Card[] {
   const cards = accuracy
     .filter(
       ({ figure, mode, runs }) =>
         runs > 0 && (figure === 'capacityBps' || (mode === 'told' && figure.startsWith('buffer'))),
     )
     .map(({ figure, mode, tolerance, withinToleranceShare }) => ({
-      label: `${FIGURES[figure]}, ${mode}`,
+      label: `${FIGURE_LABELS[figure]}, ${MODE_LABELS[mode]}`,
       value: shareText(withinToleranceShare),
       detail: `of runs within ${shareText(tolerance)}`,
     }));
   return [
+    { label: 'Queue named', value: shareText(diagnosis.queue.rightShare), detail: 'of runs, rightly' },
+    { label: 'Link named', value: shareText(diagnosis.link.rightShare), detail: 'of runs, rightly' },
     ...cards,
     { label: 'Misleading', value: errorText(misleadingRunShare), detail: 'of runs, in any figure' },
   ];
@@ -106,11 +110,13 @@ function groupBlocks(group: GroupResult): Block[] {
   return [
     { kind: 'heading', text: groupTitle(group) },
     { kind: 'cards', cards: cardsOf(group) },
+    ...confusionTables(group.diagnosis).flatMap(tableBlocks),
     ...tableBlocks(accuracyTable(group)),
     ...group.comparisons.filter(({ runs }) => runs > 0).flatMap(comparisonBlocks),
   ];
 }
 
+/** The report as a page, with plots of each error by number of probes. */
 export function validationPage(report: ValidationReport): Page {
   return {
     title: 'Estimators against simulated truth',
@@ -119,6 +125,7 @@ export function validationPage(report: ValidationReport): Page {
       ...HOW_TO_READ.map((text): Block => ({ kind: 'paragraph', text })),
       ...report.groups.flatMap(groupBlocks),
       { kind: 'heading', text: 'By scenario' },
+      ...tableBlocks(diagnosesTable(report.scenarios)),
       ...tableBlocks(bestSchemesTable(report.scenarios)),
       ...tableBlocks(scenariosTable(report.scenarios)),
     ],

@@ -14,21 +14,26 @@ import type {
 import type { Table } from './html/page.js';
 import { formatCount, formatNumber } from './units.js';
 
+/** A table with its heading, and a note on how to read it. */
 export interface TitledTable extends Table {
   title: string;
   note?: string;
 }
 
-export const FIGURES: Record<FigureName, string> = {
+/** Short enough for a table's first column. */
+export const FIGURE_LABELS: Record<FigureName, string> = {
   bufferPackets: 'Buffer in packets',
   bufferSeconds: 'Buffer in seconds',
   crossCarriedBps: 'Carried cross traffic',
   crossOfferedBps: 'Offered cross traffic',
   capacityBps: 'Capacity',
+  burstBytes: 'Token bucket',
 };
+/** What the estimate had to go on. */
+export const MODE_LABELS: Record<Mode, string> = { told: 'capacity given', blind: 'probes only' };
 const ESTIMATOR_LABELS: Partial<Record<EstimatorId, string>> = {
-  'recommended-told': 'Recommended, told',
-  'recommended-blind': 'Recommended, blind',
+  'recommended-told': `Recommended, ${MODE_LABELS.told}`,
+  'recommended-blind': `Recommended, ${MODE_LABELS.blind}`,
   'loss-pairs': 'Loss pairs',
   'delay-range': 'Delay range',
 };
@@ -36,26 +41,33 @@ const GROUP_TITLES = new Map([
   ['paper-a', "The paper's case A (Poisson)"],
   ['paper-b', "The paper's case B (one TCP flow)"],
   ['paper-c', "The paper's case C (two TCP flows and CBR)"],
-  ['field', "Today's links"],
+  ['field', 'Links of constant rate'],
+  ['queues', "Today's queues and links"],
 ]);
 
+/** The paragraphs that open a report. */
 export const HOW_TO_READ = [
-  'Errors are relative to the truth. The buffer is scored in the runs where a drop-tail queue dropped 10 probes or more.',
-  '"Blind" has the probes alone. "Told" has the capacity too, and the base delay if the queue hardly ever emptied. ' +
-    'The schemes and the baselines also get the true mean packet size.',
+  'Errors are relative to the truth. The buffer is scored in the runs where a drop-tail queue dropped 10 probes or more, or 10 packets if it counts bytes.',
+  'The diagnosis is from the probes only. "Capacity given" adds the true capacity, and the base delay if the queue hardly ever emptied. ' +
+    'The baselines and the schemes also get the true mean packet size.',
+  'The schemes and the paper are those of Alouf, Nain and Towsley, "Inferring Network Characteristics via Moment-Based Estimators" (INFOCOM 2001).',
   'Bias, variance, RMSE and efficiency are of the answers given, with 95 % bootstrap intervals in brackets. ' +
     "Efficiency is the mean squared error of the best scheme that is not exact, over the estimator's own.",
   'A figure misleads if it is over 25 % off and its interval misses, if it is a lower bound over 15 % above the truth, ' +
-    'or if it is a buffer that the probes could not have seen.',
+    'or if it is a buffer or a bucket that the probes could not have seen.',
 ];
 
-const NONE = '-';
+/** A cell with nothing to show. */
+export const NONE = '-';
 const PLACES_SHOWN = 3;
 /** Schemes whose errors differ by less than this share are shown as tied. */
 const TIE = 0.02;
 
+/** "Loss pairs", "Scheme XI". */
 export const estimatorLabel = (id: EstimatorId): string => ESTIMATOR_LABELS[id] ?? `Scheme ${id}`;
+/** A suite's title, or the name of a lone scenario. */
 export const groupTitle = ({ name }: GroupResult): string => GROUP_TITLES.get(name) ?? name;
+/** 0.874 is "87 %". */
 export const shareText = (share: number | null): string =>
   share === null ? NONE : `${Math.round(100 * share)} %`;
 
@@ -69,6 +81,7 @@ function shortNumber(value: number): string {
   return size >= 99.95 ? formatCount(value) : value.toFixed(size >= 0.995 ? 1 : 2).replace('-0.00', '0.00');
 }
 
+/** 0.0123 is "1.2 %": small errors keep their digits. */
 export const errorText = (error: number | null): string =>
   error === null ? NONE : `${shortNumber(100 * error)} %`;
 
@@ -80,14 +93,16 @@ function statisticText({ value, low, high }: Statistic, scale: number): string {
     : `${part(value)} (${part(low)} to ${part(high)})`;
 }
 
+/** "24 scenarios, 10 runs of each, seed 1". */
 export function overview({ scenarios, replications, seed }: ValidationReport): string {
   return `${counted(scenarios.length, 'scenario')}, ${counted(replications, 'run')} of each, seed ${seed}`;
 }
 
+/** A row for each figure of the recommended estimate that was there to find, or that misled. */
 export function accuracyTable({ accuracy, misleadingRunShare }: GroupResult): TitledTable {
   const header = [
     'Figure',
-    'Mode',
+    'From',
     'Runs',
     'Answered',
     'Tolerance',
@@ -98,8 +113,8 @@ export function accuracyTable({ accuracy, misleadingRunShare }: GroupResult): Ti
     'Misleading',
   ];
   const rowOf = (one: FigureAccuracy): string[] => [
-    FIGURES[one.figure],
-    one.mode,
+    FIGURE_LABELS[one.figure],
+    MODE_LABELS[one.mode],
     formatCount(one.runs),
     ...[one.answeredShare, one.tolerance, one.withinToleranceShare].map((share) =>
       shareText(one.runs > 0 ? share : null),
@@ -109,16 +124,18 @@ export function accuracyTable({ accuracy, misleadingRunShare }: GroupResult): Ti
     errorText(one.medianIntervalWidth),
     errorText(one.misleadingShare),
   ];
+  const shown = accuracy.filter((one) => one.runs > 0 || one.misleadingShare > 0);
   return {
     title: 'The recommended estimate',
     note:
       'Coverage is the share of the 95 % intervals that hold the truth, and width is their median. ' +
       `Runs with any misleading figure: ${errorText(misleadingRunShare)}.`,
-    rows: [header, ...accuracy.map(rowOf)],
+    rows: [header, ...shown.map(rowOf)],
     alignments: 'llrrrrrrrr',
   };
 }
 
+/** A row for each estimator of one quantity. */
 export function comparisonTable({ quantity, runs, referenceScheme, scores }: Comparison): TitledTable {
   const header = [
     'Estimator',
@@ -138,10 +155,11 @@ export function comparisonTable({ quantity, runs, referenceScheme, scores }: Com
     statisticText(score.rmse, 100),
     score.rmse.value === 0 ? 'exact' : statisticText(score.relativeEfficiency, 1),
   ]);
-  const title = `${FIGURES[quantity]}, ${counted(runs, 'run')}`;
+  const title = `${FIGURE_LABELS[quantity]}, ${counted(runs, 'run')}`;
   return { title, rows: [header, ...rows], alignments: 'lrrrrrr' };
 }
 
+/** A row for each estimator, and a column for each number of probes. */
 export function convergenceTable({ quantity, scores }: Comparison): TitledTable {
   const header = ['Probes', ...scores[0].convergence.map(({ probes }) => formatCount(probes))];
   const rows = scores.map(({ estimator, convergence }) => [
@@ -151,7 +169,7 @@ export function convergenceTable({ quantity, scores }: Comparison): TitledTable 
     ),
   ]);
   return {
-    title: `${FIGURES[quantity]}: RMSE in % and share answered, by number of probes`,
+    title: `${FIGURE_LABELS[quantity]}: RMSE in % and share answered, by number of probes`,
     rows: [header, ...rows],
     alignments: 'lrrrrr',
   };
@@ -170,6 +188,7 @@ function rankingText(ranks: SchemeRank[]): string {
   return places.slice(0, PLACES_SHOWN).map(placeText).join(', ') || NONE;
 }
 
+/** The three best schemes in each scenario. */
 export function bestSchemesTable(scenarios: ScenarioResult[]): TitledTable {
   const rows = scenarios.map(({ name, bestSchemes }) => [
     name,
@@ -183,28 +202,29 @@ export function bestSchemesTable(scenarios: ScenarioResult[]): TitledTable {
   };
 }
 
+/** The recommended estimate's median errors in each scenario. */
 export function scenariosTable(scenarios: ScenarioResult[]): TitledTable {
   const columns: [title: string, FigureName, Mode][] = [
     ['Packets', 'bufferPackets', 'told'],
     ['Seconds', 'bufferSeconds', 'told'],
-    ['Seconds, blind', 'bufferSeconds', 'blind'],
+    ['Seconds*', 'bufferSeconds', 'blind'],
     ['Carried', 'crossCarriedBps', 'told'],
     ['Offered', 'crossOfferedBps', 'told'],
-    ['Capacity, blind', 'capacityBps', 'blind'],
+    ['Capacity*', 'capacityBps', 'blind'],
   ];
-  const rowOf = ({ name, runs, overflowedRuns, accuracy, misleading }: ScenarioResult): string[] => [
+  const rowOf = ({ name, overflowedRuns, accuracy, misleading }: ScenarioResult): string[] => [
     name,
-    `${overflowedRuns}/${runs}`,
+    formatCount(overflowedRuns),
     ...columns.map(([, figure, mode]) => {
       const found = accuracy.find((one) => one.figure === figure && one.mode === mode);
       if (!found?.runs) return NONE;
       return found.medianError === null ? 'no answer' : errorText(found.medianError);
     }),
-    `${new Set(misleading.map(({ seed }) => seed)).size}/${runs}`,
+    formatCount(new Set(misleading.map(({ seed }) => seed)).size),
   ];
   return {
     title: 'The recommended estimate in each scenario',
-    note: 'Median errors, told unless marked. --json lists each misleading figure with the seed of its run.',
+    note: 'Overflowed and Misleading count runs. The rest are median errors, with the capacity given, or (*) from the probes only. --json lists each misleading figure with the seed of its run.',
     rows: [
       ['Scenario', 'Overflowed', ...columns.map(([title]) => title), 'Misleading'],
       ...scenarios.map(rowOf),

@@ -1,5 +1,6 @@
 import type { GroupResult, ValidationReport } from '../validate/report.js';
 import { printable, textTable, wrapText } from './text-table.js';
+import { confusionTables, diagnosesTable } from './validation-diagnosis.js';
 import {
   accuracyTable,
   bestSchemesTable,
@@ -24,15 +25,20 @@ function groupSections(group: GroupResult, withConvergence: boolean): string[] {
     .flatMap((one) =>
       withConvergence ? [comparisonTable(one), convergenceTable(one)] : [comparisonTable(one)],
     );
-  return [`== ${printable(groupTitle(group))} ==`, ...[accuracyTable(group), ...tables].map(tableText)];
+  return [
+    `== ${printable(groupTitle(group))} ==`,
+    ...[...confusionTables(group.diagnosis), accuracyTable(group), ...tables].map(tableText),
+  ];
 }
 
+/** The report for a terminal. */
 export function validationText(report: ValidationReport, withConvergence: boolean): string {
   const sections = [
     `Estimators against simulated truth: ${overview(report)}`,
     HOW_TO_READ.map((paragraph) => wrapText(paragraph)).join('\n'),
     ...report.groups.flatMap((group) => groupSections(group, withConvergence)),
     '== By scenario ==',
+    tableText(diagnosesTable(report.scenarios)),
     tableText(bestSchemesTable(report.scenarios)),
     tableText(scenariosTable(report.scenarios)),
   ];

@@ -1,6 +1,15 @@
 import { median } from 'simple-statistics';
 import { finiteOrNull, shareOf } from './error-statistics.js';
-import { answerOf, covers, FIGURE_NAMES, isAskedFor, isUnknowable, misleads, TOLERANCES } from './judge.js';
+import {
+  answerOf,
+  covers,
+  FIGURE_NAMES,
+  isAskedFor,
+  isUnknowable,
+  misleads,
+  TOLERANCES,
+  trueValueOf,
+} from './judge.js';
 import type { FigureAccuracy, FigureName, MisleadingFigure, Mode } from './report.js';
 import type { Run } from './run.js';
 
@@ -16,7 +25,10 @@ const medianOf = (values: number[]): number | null =>
 function accuracyOf(runs: Run[], name: FigureName, mode: Mode): FigureAccuracy {
   const asked = runs
     .filter(({ truth }) => isAskedFor(name, truth))
-    .map(({ truth, estimates }) => ({ figure: estimates[mode][name], trueValue: truth[name] ?? NaN }));
+    .map(({ truth, estimates }) => ({
+      figure: estimates[mode][name],
+      trueValue: trueValueOf(name, truth) ?? NaN,
+    }));
   const answered = asked.filter(({ figure }) => answerOf(figure) !== null);
   const errors = asked.map(({ figure, trueValue }) =>
     Math.abs((answerOf(figure) ?? Infinity) / trueValue - 1),
@@ -39,18 +51,19 @@ function accuracyOf(runs: Run[], name: FigureName, mode: Mode): FigureAccuracy {
   };
 }
 
-/** How each figure of the recommended estimate fared, told and blind. */
+/** How each figure of the recommended estimate fared, with the capacity given and without. */
 export function accuracyOver(runs: Run[]): FigureAccuracy[] {
   return SCORED.map(({ name, mode }) => accuracyOf(runs, name, mode));
 }
 
+/** The figures of one run that mislead, in either mode. */
 export function misleadingFiguresOf({ truth, estimates }: Run): MisleadingFigure[] {
   return SCORED.filter(({ name, mode }) => misleads(name, estimates[mode][name], truth)).map(
     ({ name, mode }) => ({
       seed: truth.seed,
       mode,
       figure: name,
-      truth: isUnknowable(name, truth) ? null : truth[name],
+      truth: isUnknowable(name, truth) ? null : trueValueOf(name, truth),
       ...estimates[mode][name],
     }),
   );

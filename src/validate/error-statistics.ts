@@ -14,13 +14,18 @@ export interface ErrorMoments {
   meanSquare: number;
 }
 
+/** The share of the items that pass the test, from 0 to 1; 0 if there are none. */
 export function shareOf<Item>(items: readonly Item[], test: (item: Item) => boolean): number {
   return items.length > 0 ? items.filter(test).length / items.length : 0;
 }
 
+/** JSON has no infinity and no NaN. */
 export const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
-/** Of the runs in `picks`, which may repeat; by default, of each run once. */
+/**
+ * Bias Σe / n, variance Σ(e − bias)² / (n − 1) and mean square Σe² / n: errors of 0.1 and 0.3 give 0.2, 0.02 and 0.05.
+ * Of the runs in `picks`, which may repeat; by default, of each run once.
+ */
 export function errorMoments(errors: RunErrors, picks?: Uint32Array): ErrorMoments {
   let [count, total, totalSquare] = [0, 0, 0];
   for (let i = 0; i < errors.length; i++) {

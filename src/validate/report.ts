@@ -3,11 +3,12 @@ import type { Scenario } from '../simulate/scenario.js';
 
 /** `told`: given the capacity, and the base delay if the queue hardly ever emptied. `blind`: given nothing. */
 export type Mode = 'told' | 'blind';
+/** The estimate that `analyze` leads with, two simple baselines, or one of the paper's schemes. */
 export type EstimatorId = `recommended-${Mode}` | 'loss-pairs' | 'delay-range' | SchemeId;
 /** What the estimators are compared on. */
 export type Quantity = 'bufferPackets' | 'bufferSeconds' | 'crossOfferedBps';
 /** The figures of the recommended estimate that have a truth. */
-export type FigureName = Quantity | 'crossCarriedBps' | 'capacityBps';
+export type FigureName = Quantity | 'crossCarriedBps' | 'capacityBps' | 'burstBytes';
 
 /** A value and its 95 % bootstrap interval over the runs. An infinite or undefined number is null. */
 export interface Statistic {
@@ -31,6 +32,7 @@ export interface EstimatorScore {
   convergence: { probes: number; answeredShare: number; rmse: Statistic }[];
 }
 
+/** Every estimator of one quantity, over the same runs. */
 export interface Comparison {
   quantity: Quantity;
   /** For the buffer, only the runs in which it overflowed count. */
@@ -42,11 +44,28 @@ export interface Comparison {
   scores: EstimatorScore[];
 }
 
+/** How often each kind was named right, and what it was called instead. */
+export interface Confusion {
+  runs: number;
+  rightShare: number;
+  /** Neither right nor a refusal to answer. */
+  wrongShare: number;
+  /** Runs by the true kind, then by the kind named. A pair that never came up is left out. */
+  counts: Record<string, Record<string, number>>;
+}
+
+/** Of the diagnosis from the probes alone. */
+export interface DiagnosisScore {
+  queue: Confusion;
+  link: Confusion;
+}
+
 /** Scenarios whose runs are pooled. */
 export interface GroupResult {
   name: string;
   scenarios: string[];
   comparisons: Comparison[];
+  diagnosis: DiagnosisScore;
   accuracy: FigureAccuracy[];
   /** Of all the group's runs, in either mode. */
   misleadingRunShare: number;
@@ -70,20 +89,23 @@ export interface FigureAccuracy {
   misleadingShare: number;
 }
 
+/** A figure that would have misled its reader, beside the truth in the same unit. */
 export interface MisleadingFigure extends FigureFields {
   /** `simulate` gives the same probes from this seed. */
   seed: number;
   mode: Mode;
   figure: FigureName;
-  /** Null where there was no buffer to find. */
+  /** Null where there was nothing to find. */
   truth: number | null;
 }
 
+/** A scheme and the root of its mean squared relative error. */
 export interface SchemeRank {
   scheme: SchemeId;
   rmse: number;
 }
 
+/** The runs of one scenario. */
 export interface ScenarioResult {
   name: string;
   group: string;
@@ -92,6 +114,7 @@ export interface ScenarioResult {
   overflowedRuns: number;
   /** Best first, of the schemes that answered in half the runs or more. */
   bestSchemes: Record<'bufferPackets' | 'crossOfferedBps', SchemeRank[]>;
+  diagnosis: DiagnosisScore;
   accuracy: FigureAccuracy[];
   misleading: MisleadingFigure[];
 }

@@ -1,11 +1,11 @@
 import { analyzeFlow } from '../estimate/analyze.js';
 import { delayRangeBufferSeconds, lossPairBufferSeconds } from '../estimate/baselines.js';
-import type { AnalyzeOptions, Estimate } from '../estimate/report.js';
+import type { AnalyzeOptions, Diagnosis, Estimate } from '../estimate/report.js';
 import { flowOf } from '../probes/flow.js';
 import type { Scenario } from '../simulate/scenario.js';
 import { simulate } from '../simulate/simulation.js';
 import type { Truth } from '../simulate/truth.js';
-import { answerOf, relativeError } from './judge.js';
+import { answerOf, relativeError, trueValueOf } from './judge.js';
 import type { EstimatorId, Mode, Quantity } from './report.js';
 
 /** With fewer probes that found the queue empty, a user who is "told" knows the base delay too. */
@@ -13,6 +13,7 @@ const EMPTY_QUEUE_SIGHTINGS = 20;
 const CONVERGENCE_SHARES = [1 / 16, 1 / 8, 1 / 4, 1 / 2];
 const FEWEST_PROBES = 50;
 
+/** What a worker thread is sent. */
 export interface RunTask {
   scenario: Scenario;
   seed: number;
@@ -23,9 +24,12 @@ export interface Errors extends Record<Quantity, Map<EstimatorId, number | null>
   probes: number;
 }
 
+/** What it sends back: one simulation, and what the estimators made of it. */
 export interface Run {
   truth: Truth;
   estimates: Record<Mode, Estimate>;
+  /** From the probes alone. */
+  diagnosis: Pick<Diagnosis, 'queue' | 'link'>;
   /** By rising number of probes; the last is of them all. */
   errors: Errors[];
 }
@@ -48,9 +52,10 @@ function hintsOf(truth: Truth): AnalyzeOptions {
 function measure(
   { probes, truth }: ReturnType<typeof simulate>,
   whole: Truth,
-): Pick<Run, 'estimates'> & { errors: Errors } {
+): Pick<Run, 'estimates' | 'diagnosis'> & { errors: Errors } {
   const flow = flowOf(probes);
-  const estimates = { told: analyzeFlow(flow, hintsOf(truth)).estimate, blind: analyzeFlow(flow).estimate };
+  const { estimate: blind, diagnosis } = analyzeFlow(flow);
+  const estimates = { told: analyzeFlow(flow, hintsOf(truth)).estimate, blind };
   const { schemes } = analyzeFlow(flow, { ...hintsOf(truth), packetBytes: truth.meanPacketBytes });
   const serviceSeconds = (8 * truth.meanPacketBytes) / truth.capacityBps;
 
@@ -62,7 +67,7 @@ function measure(
   };
   const noteBuffer = (id: EstimatorId, packets: number | null, seconds: number | null): void => {
     errors.bufferPackets.set(id, relativeError(packets, whole.bufferPackets));
-    errors.bufferSeconds.set(id, relativeError(seconds, whole.bufferSeconds));
+    errors.bufferSeconds.set(id, relativeError(seconds, trueValueOf('bufferSeconds', whole)));
   };
   for (const mode of ['told', 'blind'] as const) {
     const { bufferPackets, bufferSeconds, crossOfferedBps } = estimates[mode];
@@ -81,18 +86,18 @@ function measure(
     noteBuffer(id, packets, packets === null ? null : (packets - SERVED_SHARE) * serviceSeconds);
     errors.crossOfferedBps.set(id, relativeError(crossPacketsPerSecond, truth.crossPacketsPerSecond));
   }
-  return { estimates, errors };
+  return { estimates, diagnosis: { queue: diagnosis.queue, link: diagnosis.link }, errors };
 }
 
 /** Simulates one replication, and puts every estimator to it and to its first probes. */
 export function performRun({ scenario, seed }: RunTask): Run {
   const whole = simulate(scenario, seed);
-  const { estimates, errors } = measure(whole, whole.truth);
+  const { errors, ...found } = measure(whole, whole.truth);
   const counts = CONVERGENCE_SHARES.map((share) => Math.round(share * scenario.probes.count));
   // The same seed gives the same first probes, and this way they come with a truth of their own.
   const prefixErrors = counts
     .filter((count) => count >= FEWEST_PROBES)
     .map((count) => simulate({ ...scenario, probes: { ...scenario.probes, count } }, seed))
     .map((prefix) => measure(prefix, whole.truth).errors);
-  return { truth: whole.truth, estimates, errors: [...prefixErrors, errors] };
+  return { truth: whole.truth, ...found, errors: [...prefixErrors, errors] };
 }

@@ -3,6 +3,7 @@ import { builtFile } from '../runtime/built-file.js';
 import { runTasks, type PoolOptions } from '../runtime/worker-pool.js';
 import { accuracyOver, misleadingFiguresOf } from './accuracy.js';
 import { compareEstimators, rankSchemes } from './comparison.js';
+import { diagnosisOver } from './confusion.js';
 import { shareOf } from './error-statistics.js';
 import { overflowed } from './judge.js';
 import type { GroupResult, Quantity, ScenarioResult, ValidationReport } from './report.js';
@@ -36,6 +37,7 @@ function scenarioResult({ name, group, scenario, runs }: StudyRuns): ScenarioRes
       bufferPackets: rankSchemes(runs, 'bufferPackets'),
       crossOfferedBps: rankSchemes(runs, 'crossOfferedBps'),
     },
+    diagnosis: diagnosisOver(runs),
     accuracy: accuracyOver(runs),
     misleading: runs.flatMap(misleadingFiguresOf),
   };
@@ -47,6 +49,7 @@ function groupResult(name: string, members: StudyRuns[], seed: number): GroupRes
     name,
     scenarios: members.map((member) => member.name),
     comparisons: QUANTITIES.map((quantity) => compareEstimators(runs, quantity, seed)),
+    diagnosis: diagnosisOver(runs),
     accuracy: accuracyOver(runs),
     misleadingRunShare: shareOf(runs, (run) => misleadingFiguresOf(run).length > 0),
   };

@@ -91,6 +91,42 @@ describe('flags', () => {
   });
 
   test.each([
+    [
+      'red',
+      { queue: 'codel:targetSeconds=10ms' },
+      { red: undefined, queue: { kind: 'codel', targetSeconds: 0.01 } },
+    ],
+    [
+      'pie',
+      { queue: 'drop-tail', shaper: '1M,100M' },
+      { queue: undefined, shaper: { burstBytes: 2 ** 20, peakBps: 1e8 } },
+    ],
+    ['pie', { slots: '2ms' }, { slots: { minSeconds: 0.002, maxSeconds: 0.002 } }],
+    ['pie', { slots: '2ms,6ms' }, { slots: { minSeconds: 0.002, maxSeconds: 0.006 } }],
+    [
+      'wifi',
+      { slots: 'none', varying: '0.3,50ms' },
+      { slots: undefined, varying: { spread: 0.3, stepSeconds: 0.05 } },
+    ],
+  ])('change %s by %j', (preset, flags, changes) => {
+    expect(applyScenarioFlags(PRESETS[preset], flags).links).toEqual([
+      { ...PRESETS[preset].links[0], ...changes },
+    ]);
+  });
+
+  test('start and stop all the load, and put the receiver on a tick', () => {
+    const { cross, clock } = applyScenarioFlags(PRESETS['codel-udp'], {
+      loadStart: 8,
+      loadStop: 20,
+      clockTick: 0.001,
+    });
+    expect(cross).toMatchObject(Array(2).fill({ startSeconds: 8, stopSeconds: 20 }));
+    expect(clock).toEqual({ tickSeconds: 0.001 });
+  });
+
+  test.each([
+    [{ shaper: '1M,2M,3M' }, '--shaper: "1M,2M,3M" has more values than burstBytes,peakBps'],
+    [{ queue: 'policer:100k' }, '--queue: "100k" is not NAME=VALUE'],
     [{ links: 2, bottleneck: 3 }, '--bottleneck 3 is past the last of --links 2'],
     [{ links: 1e9 }, '64 links at most'],
     [{ cross: ['poisson:8M'] }, '"8M" is not NAME=VALUE'],

@@ -1,21 +1,40 @@
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { validationText } from '../../src/report/validation-text.js';
 import type { ValidationReport } from '../../src/validate/report.js';
 import { SUITES } from '../../src/validate/suites.js';
-import { queuescope, queuescopeJson, scratchFolder } from '../support/cli.js';
+import { queuescope, queuescopeJson } from '../support/cli.js';
 
 const CASE_A = ['validate', '--preset', 'paper-a', '--replications', '3'];
 let report: ValidationReport;
+let alone: ValidationReport;
+let page: string;
 beforeAll(() => {
+  const folder = mkdtempSync(join(tmpdir(), 'queuescope-'));
+  alone = queuescopeJson([
+    ...CASE_A,
+    '--probes',
+    '4000',
+    '--workers',
+    '1',
+    '--html',
+    join(folder, 'page.html'),
+  ]);
+  page = readFileSync(join(folder, 'page.html'), 'utf8');
+  rmSync(folder, { recursive: true });
   report = queuescopeJson([...CASE_A, '--preset', 'light-load', '--probes', '4000', '--workers', '2']);
 });
 
 test('a result depends neither on the number of workers nor on the other scenarios', () => {
-  const alone = queuescopeJson([...CASE_A, '--probes', '4000', '--workers', '1']);
   expect(alone.groups[0]).toEqual(report.groups[0]);
   expect(alone.scenarios[0]).toEqual(report.scenarios[0]);
+});
+
+test('--html writes a page with the confusion tables, and three plots for each quantity', () => {
+  expect(page.match(/<figure>/g)).toHaveLength(9);
+  expect(page).toContain('Runs by the true queue');
 });
 
 test('in case A, whose model it is, scheme XI is best, as the paper found', () => {
@@ -41,17 +60,22 @@ test('a buffer that never overflowed is not scored', () => {
   expect(report.groups[1].comparisons.map(({ runs }) => runs)).toEqual([0, 0, 3]);
 });
 
+test('the diagnosis is scored against the true queue and link', () => {
+  const truths = report.groups.map(({ diagnosis }) =>
+    [diagnosis.queue, diagnosis.link].flatMap(({ counts }) => Object.keys(counts)),
+  );
+  expect(truths).toEqual([
+    ['drop-tail', 'constant'],
+    ['none', 'constant'],
+  ]);
+  expect(validationText(report, false)).toMatch(/True queue +drop-tail +aqm +fair +policer +none +unknown\n/);
+});
+
 test('the text has a number or a dash in every cell', () => {
   const text = validationText(report, true);
   expect(text).toMatch(/paper-a +XI \(/);
   expect(text).toContain('share answered, by number of probes');
   expect(text).not.toMatch(/NaN|undefined|null|Infinity/);
-});
-
-test('--html writes a page with three plots for each quantity', () => {
-  const path = join(scratchFolder(), 'page.html');
-  expect(queuescope([...CASE_A, '--probes', '1000', '--html', path]).status).toBe(0);
-  expect(readFileSync(path, 'utf8').match(/<figure>/g)).toHaveLength(9);
 });
 
 test("the paper's suite is its three cases on six topologies", () => {

@@ -154,6 +154,7 @@ describe('cross traffic', () => {
     poisson(9e6),
     { kind: 'on-off', flows: 9, peakBps: 2e6, bytes: 1250, meanOnSeconds: 0.01, meanOffSeconds: 0.01 },
     { kind: 'tcp', bytes: 1250 },
+    { kind: 'tcp', congestion: 'cubic', bytes: 1250 },
     { kind: 'transfers', perSecond: 100, meanPackets: 5, shape: 3, bytes: 1250 },
   ])('$kind traffic starts, stops and repeats', (source) => {
     const spells = { startSeconds: 10, stopSeconds: 15, repeatSeconds: 10 };
@@ -198,6 +199,13 @@ describe("the receiver's clock", () => {
     expect(mean(errorsOf({ resolutionSeconds: 1e-3 }).map(([, error]) => error))).toBeCloseTo(-0.5e-3, 4);
   });
 
+  test('a tick stamps each packet at the next of evenly spaced times', () => {
+    const errors = errorsOf({ tickSeconds: 1e-3 });
+    const ticks = errors.map(([time, error]) => (time + error - errors[0][0] - errors[0][1]) / 1e-3);
+    expect(ticks.filter((tick) => Math.abs(tick - Math.round(tick)) > 1e-6)).toEqual([]);
+    expect(errors.filter(([, error]) => error < 0 || error > 1e-3)).toEqual([]);
+  });
+
   test('steps at its time', () => {
     const errors = errorsOf({ step: { atSeconds: 20, bySeconds: 0.5 } });
     expect(errors.filter(([time, error]) => Math.abs(error - (time >= 20 ? 0.5 : 0)) > 1e-9)).toEqual([]);
@@ -205,7 +213,15 @@ describe("the receiver's clock", () => {
 });
 
 describe('repeatability', () => {
-  test.each(['paper-c', 'busy-neighbours', 'noisy-clock', 'home-uplink'] as const)(
+  test.each([
+    'paper-c',
+    'busy-neighbours',
+    'noisy-clock',
+    'home-uplink',
+    'cable',
+    'fq-codel',
+    'codel-udp',
+  ] as const)(
     '%s gives the same run in any steps, and the same first probes in a run without end',
     (name) => {
       const withCount = (count: number) => ({ ...PRESETS[name], probes: { ...PRESETS[name].probes, count } });

@@ -18,10 +18,25 @@ const joined = (pieces: Iterable<string | Buffer>) =>
   Buffer.concat([...pieces].map((piece) => Buffer.from(piece)));
 const rowsOf = (probes: ProbeBatch) => tableRows(probes).split('\n');
 
+/** Its probes are dropped after they have waited, and leave in bursts. */
+const SLOTTED_CODEL: Scenario = {
+  links: [
+    {
+      capacityBps: 1e6,
+      delaySeconds: 0.01,
+      queue: { kind: 'codel' },
+      slots: { minSeconds: 0.002, maxSeconds: 0.006 },
+    },
+  ],
+  probes: { perSecond: 200, bytes: 128, count: 500, startSeconds: 0 },
+  cross: [{ kind: 'poisson', rateBps: 9e5, bytes: 1000 }],
+};
+
 describe.each([
   ['case A', shortened(PRESETS['paper-a'])],
   ['case C on a tandem', shortened(onTandem(PRESETS['paper-c'], 3, 2))],
   ['a lossy link', shortened(PRESETS['lossy-link'], 500)],
+  ['CoDel on a slotted tandem', onTandem(SLOTTED_CODEL, 2, 1)],
 ])('%s reads back to the same probes', (_, scenario) => {
   const expected = rowsOf(simulate(scenario, 3).probes);
 
@@ -55,8 +70,11 @@ test.each([0, -7.25, 123_456.789])(
   },
 );
 
-describe('an ns-2 trace', () => {
-  const simulation = new Simulation(shortened(onTandem(PRESETS['paper-c'], 2, 2)), 1);
+describe.each([
+  ['case C', shortened(PRESETS['paper-c'])],
+  ['CoDel', SLOTTED_CODEL],
+])('an ns-2 trace of %s', (_, scenario) => {
+  const simulation = new Simulation(onTandem(scenario, 2, 2), 1);
   const events = [...ns2Pieces(simulation)]
     .join('')
     .trimEnd()

@@ -6,7 +6,7 @@ import type { Truth } from '../../src/simulate/truth.js';
 import { accuracyOver, misleadingFiguresOf } from '../../src/validate/accuracy.js';
 import { compareEstimators } from '../../src/validate/comparison.js';
 import { RunBootstrap, statisticOf } from '../../src/validate/error-statistics.js';
-import { FIGURE_NAMES, misleads } from '../../src/validate/judge.js';
+import { FIGURE_NAMES, misleads, trueValueOf } from '../../src/validate/judge.js';
 import type { Run } from '../../src/validate/run.js';
 
 const TRUTH = { seed: 9, queue: 'drop-tail', probesDroppedAtBottleneck: 50, bufferPackets: 100 } as Truth;
@@ -40,9 +40,27 @@ test.each([
   ['a lower bound far below the truth', atLeast(10), {}, false],
   ['right, but under RED', estimated(100), { queue: 'red' }, true],
   ['right, but with no overflow', estimated(100), { probesDroppedAtBottleneck: 0 }, true],
+  ['right, but under CoDel', estimated(100), { queue: 'codel' }, true],
+  [
+    'right, where a byte limit dropped all but the probes',
+    estimated(100),
+    { probesDroppedAtBottleneck: 0, bufferLimitBytes: 9e4, packetsDropped: 40 },
+    false,
+  ],
   ['unknown', UNKNOWN, { queue: 'red' }, false],
 ])('whether a buffer misleads: %s', (_, figure, truth, expected) => {
   expect(misleads('bufferPackets', figure, { ...TRUTH, ...truth } as Truth)).toBe(expected);
+});
+
+test('a bucket misleads where the link has none', () => {
+  expect(misleads('burstBytes', estimated(9e4), { ...TRUTH, burstBytes: null })).toBe(true);
+  expect(misleads('burstBytes', estimated(9e4), { ...TRUTH, burstBytes: 1e5 })).toBe(false);
+});
+
+test('where few probes were dropped, the buffer is held against the backlog that all drops met', () => {
+  const truth = { ...TRUTH, bufferSeconds: 0.3, overflowWaitSeconds: 0.1 };
+  expect(trueValueOf('bufferSeconds', truth)).toBe(0.3);
+  expect(trueValueOf('bufferSeconds', { ...truth, probesDroppedAtBottleneck: 2 })).toBe(0.1);
 });
 
 test('accuracy counts no answer as a miss, and misleading figures over all runs', () => {

@@ -87,7 +87,7 @@ const validateCommand = defineCommand({
     parser
       .options({
         suite: {
-          ...text("The paper's study, or today's links (default: both)"),
+          ...text("Links of constant rate, the paper's study, or today's queues (default: all)"),
           choices: SUITE_NAMES,
           array: true,
         },
@@ -105,6 +105,7 @@ const validateCommand = defineCommand({
         json: jsonOption,
         html: htmlOption,
       } as const)
+      .example('$0 validate --suite queues', 'How often each kind of queue is named right')
       .example('$0 validate --suite paper --html paper.html', "The paper's study, with plots")
       .example('$0 validate --preset bursty --replications 100', 'One scenario, closely'),
   handler: async (flags) => (await import('../run-validation.js')).runValidation(flags),
