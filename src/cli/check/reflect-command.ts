@@ -1,4 +1,4 @@
-import { defineCommand, numberOption } from '../options.js';
+import { defineCommand, numberOption, rateOption, sizeOption } from '../options.js';
 import { textOption } from '../sink-options.js';
 
 const listOption = (describe: string) => ({ ...textOption(describe), array: true }) as const;
@@ -22,7 +22,30 @@ export const reflectCommand = defineCommand({
           ...numberOption('max-rate', 'The most replies a second to any one address'),
           defaultDescription: '5000',
         },
+        'allow-check': {
+          type: 'boolean',
+          describe: 'Take part in checks; off loopback, only with --key-file or --allow',
+        },
+        'check-max-rate': {
+          ...rateOption('check-max-rate', "The most bit/s of a check's load"),
+          implies: 'allow-check',
+          defaultDescription: '1G',
+        },
+        'check-max-bytes': {
+          ...sizeOption('check-max-bytes', 'The most bytes of a check, each way'),
+          implies: 'allow-check',
+          defaultDescription: '256M',
+        },
+        'checks-per-hour': {
+          ...numberOption('checks-per-hour', 'The most checks an hour for any one address', 'count'),
+          implies: 'allow-check',
+          defaultDescription: '30',
+        },
       })
-      .example('$0 reflect --listen 0.0.0.0:8620 --allow 192.0.2.0/24', 'Answer one network over IPv4'),
+      .example('$0 reflect --listen 0.0.0.0:8620 --allow 192.0.2.0/24', 'Answer one network over IPv4')
+      .example(
+        '$0 reflect --listen 0.0.0.0:8620 --key-file key.txt --allow-check',
+        'Take checks from who has the key',
+      ),
   handler: async (flags) => (await import('../live/reflect-probes.js')).reflectProbes(flags),
 });

@@ -10,10 +10,13 @@ import {
   type StampTime,
 } from '../../ingest/stamp-codec.js';
 import { isSigned, layoutFor, sign } from '../authentication.js';
+import type { Arrival } from '../check/port.js';
+import type { RefusalReason } from '../check/wire.js';
 import { fromStampTime, nowSeconds, toStampTime } from '../clock.js';
 import { allowList } from './allow-list.js';
 import { RecentMap } from './recent-map.js';
 
+/** Whom a reflector answers. */
 export interface ResponderOptions {
   /** Answer only these addresses and networks. */
   allow?: readonly string[];
@@ -23,15 +26,15 @@ export interface ResponderOptions {
   maxPacketsPerSecond?: number;
 }
 
-export type Refusal = 'not-allowed' | 'too-short' | 'not-signed' | 'loop' | 'over-rate';
-
-interface Arrival {
-  address: string;
-  port: number;
-  atSeconds: number;
-  /** The packet may have waited for us, so `atSeconds` cannot be trusted. */
-  isLate: boolean;
-}
+/** Why a packet got no answer, or a refusal for one. */
+export type Refusal =
+  | 'not-allowed'
+  | 'too-short'
+  | 'not-signed'
+  | 'loop'
+  | 'over-rate'
+  | 'check-unproved'
+  | `check-${RefusalReason}`;
 
 interface Peer {
   isAllowed: boolean;
@@ -49,9 +52,10 @@ const DEFAULT_MAX_PACKETS_PER_SECOND = 5000;
 const MOST_ENTRIES = 20_000;
 const FIRST_UNPRIVILEGED_PORT = 1024;
 const NEAR_SECONDS = 60;
-// Node cannot read a packet's TTL.
+// Node's own sockets cannot read a packet's TTL.
 const UNKNOWN_TTL = 255;
 
+const isServicePort = (port: number): boolean => port < FIRST_UNPRIVILEGED_PORT && port !== STAMP_PORT;
 const secondsOf = (time: StampTime | null): number => (time ? fromStampTime(time) : NaN);
 
 /**
@@ -59,10 +63,19 @@ const secondsOf = (time: StampTime | null): number => (time ? fromStampTime(time
  * may be padded with noise, so being non-zero where a reply has its times is not enough.
  */
 function couldLoop(packet: ReflectorPacket, { port, atSeconds }: Arrival): boolean {
-  const isFromService = port < FIRST_UNPRIVILEGED_PORT && port !== STAMP_PORT;
   const hasReplyTimes = Math.abs(secondsOf(packet.sent) - secondsOf(packet.received)) < NEAR_SECONDS;
   const quotesOurTime = Math.abs(secondsOf(packet.senderSent) - atSeconds) < NEAR_SECONDS;
-  return isFromService || hasReplyTimes || quotesOurTime || isOwnReflector(packet.errorEstimate);
+  return isServicePort(port) || hasReplyTimes || quotesOurTime || isOwnReflector(packet.errorEstimate);
+}
+
+/**
+ * STAMP puts zeros behind its session id. TWAMP-Light has no such field, and its padding, which may be noise,
+ * starts there.
+ */
+function hasSessionId(request: Buffer, layout: StampLayout): boolean {
+  const end = Math.min(layout.senderTtl, request.length);
+  for (let at = layout.sessionId + 2; at < end; at++) if (request[at] !== 0) return false;
+  return true;
 }
 
 /** A stateful STAMP reflector without its sockets: whom to answer, and with what. */
@@ -90,6 +103,7 @@ export class Responder {
     const request = decodeReflectorPacket(bytes, 0, bytes.length, this.layout);
     if (!request) return 'too-short';
     if (couldLoop(request, arrival)) return 'loop';
+    if (!hasSessionId(bytes, this.layout)) request.sessionId = 0;
 
     const sessionKey = `${arrival.address} ${arrival.port} ${request.sessionId}`;
     const session = this.sessions.get(sessionKey);
@@ -104,6 +118,14 @@ export class Responder {
     );
     this.writeReply(bytes, seq, request, arrival);
     return null;
+  }
+
+  /** Holds a packet of another protocol to the same list, rate and rule on ports. */
+  admit({ address, port, atSeconds }: Arrival): Refusal | null {
+    const peer = this.peerAt(address);
+    if (!peer.isAllowed) return 'not-allowed';
+    if (isServicePort(port)) return 'loop';
+    return this.takeToken(peer, atSeconds) ? null : 'over-rate';
   }
 
   private peerAt(address: string): Peer {
@@ -133,7 +155,7 @@ export class Responder {
       senderSeq: request.seq,
       senderSent: request.sent,
       senderErrorEstimate: request.errorEstimate,
-      senderTtl: UNKNOWN_TTL,
+      senderTtl: arrival.ttl ?? UNKNOWN_TTL,
     };
     encodeReflectorPacket(bytes, reply, this.layout);
     if (this.key) sign(bytes, this.key);

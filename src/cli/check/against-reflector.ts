@@ -1,0 +1,74 @@
+import { analyzeFlow } from '../../estimate/analyze.js';
+import type { Report } from '../../estimate/report.js';
+import { readKeyFile } from '../../live/authentication.js';
+import type { Hindrance } from '../../live/check/ledger.js';
+import { runCheck, type CheckRun, type LegRun } from '../../live/check/run-check.js';
+import type { Direction } from '../../live/check/wire.js';
+import type { ProbeFlow } from '../../probes/flow.js';
+import { hindranceWarning } from '../../report/check-hindrances.js';
+import { checkProgressText } from '../../report/check-text.js';
+import type { Measurement } from './measurement.js';
+
+/** The flags of a check against a reflector. */
+export interface ReflectorFlags {
+  direction?: Direction | 'both';
+  maxRate?: number;
+  maxBytes?: number;
+  size?: number;
+  keyFile?: string;
+}
+
+/** These touch the data. The others only held the load back, which is no news if it was enough. */
+const ALWAYS_TOLD: Hindrance[] = ['receiver', 'silence', 'interrupt'];
+
+function isConclusive({ diagnosis: { queue }, estimate }: Report): boolean {
+  if (queue === 'none' || queue === 'unknown' || estimate.capacityBps.status !== 'estimated') return false;
+  return queue !== 'drop-tail' || estimate.bufferSeconds.status === 'estimated';
+}
+
+/** The flow with a warning for each hindrance that matters. They are saved with it. */
+function explained({ flow, hindrances, direction }: LegRun, run: CheckRun): ProbeFlow {
+  const tellsAll = hindrances.length > 0 && !isConclusive(analyzeFlow(flow));
+  const told = hindrances.filter((hindrance) => tellsAll || ALWAYS_TOLD.includes(hindrance));
+  // A host that cannot reach the limit on the rate is not held back by it.
+  const isHostLimit = told.includes('sender') || told.includes('receiver');
+  const warnings = told
+    .filter((hindrance) => !(isHostLimit && hindrance === 'rate'))
+    .map((hindrance) => hindranceWarning(hindrance, direction, run.terms));
+  return { ...flow, warnings };
+}
+
+/** Runs the check that the flags ask for. */
+export async function measureAgainstReflector(
+  target: string,
+  flags: ReflectorFlags,
+  signal: AbortSignal,
+  showProgress: (text: string) => void,
+): Promise<Measurement> {
+  const { direction = 'both' } = flags;
+  const run = await runCheck(target, {
+    directions: direction === 'both' ? undefined : [direction],
+    maxRateBps: flags.maxRate,
+    maxBytes: flags.maxBytes,
+    payloadBytes: flags.size,
+    key: flags.keyFile === undefined ? undefined : await readKeyFile(flags.keyFile),
+    signal,
+    onProgress: (progress) => showProgress(checkProgressText(progress)),
+  });
+  const { seconds, terms } = run;
+  const measurement: Measurement = {
+    flows: {},
+    check: {
+      target: run.target,
+      seconds,
+      idleRoundTripSeconds: terms.roundTripSeconds,
+      up: null,
+      down: null,
+    },
+  };
+  for (const leg of run.legs) {
+    measurement.flows[leg.direction] = explained(leg, run);
+    measurement.check[leg.direction] = { seconds: leg.seconds, sentBytes: leg.sentBytes };
+  }
+  return measurement;
+}

@@ -1,0 +1,220 @@
+import { randomInt } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError } from '../../common/errors.js';
+import { frameBytes } from '../../common/frame-bytes.js';
+import {
+  decodeReflectorPacket,
+  encodeSenderPacket,
+  UNSYNCHRONISED_ERROR_ESTIMATE,
+} from '../../ingest/stamp-codec.js';
+import { layoutFor, sign } from '../authentication.js';
+import { nowSeconds, toStampTime } from '../clock.js';
+import { frameSizes, LEAST_BUDGET, tighterOf, type Budget, type FrameSizes } from './budget.js';
+import type { Incoming, Line, PortName } from './line.js';
+import {
+  LOAD_PAYLOAD_BYTES,
+  REFUSAL_REASONS,
+  SMALL_PAYLOAD_BYTES,
+  type Message,
+  type RefusalReason,
+} from './wire.js';
+
+/** What the two ends have agreed on. */
+export interface Terms {
+  session: number;
+  /** The companion port's proof that it receives. */
+  cookie: string;
+  budget: Budget;
+  /** The reflector's own limits. */
+  offered: Budget;
+  payloadBytes: number;
+  sizes: FrameSizes;
+  /** The shortest, before any load. */
+  roundTripSeconds: number;
+  /** The time of day from which the reflector's journals count, in whole seconds. */
+  farOriginSeconds: number;
+}
+
+const PATIENCE_SECONDS = 3;
+const ASK_AGAIN_SECONDS = 0.25;
+const LOOK_EVERY_MS = 2;
+/** An answer to a probe may overtake the answer to a `hello`, so it is believed only after this long. */
+const PROBES_ONLY_SECONDS = 1;
+/** Ethernet, PPPoE, DS-Lite, WireGuard, most other tunnels, and IPv6's least. */
+const USUAL_MTUS = [1500, 1492, 1460, 1420, 1380, 1280];
+const ETHERNET_BYTES = 14;
+/** How long the largest `hello` may trail the smallest: all the sizes together, at 300 kbit/s. */
+const LARGEST_HELLO_SECONDS = 0.25;
+/** Small round trips to take the shortest of, and how far apart. The first ones wake the hosts and the radio. */
+const TIMED_HELLOS = { count: 8, gapMs: 5 };
+
+const REFUSALS: Record<RefusalReason, (waitSeconds: number) => string> = {
+  version: () => 'speaks another version of the check; run the same release of queuescope at both ends',
+  off: () => 'takes no checks; start it with --allow-check',
+  busy: (waitSeconds) => `is busy with another check; try again in ${waitSeconds} s`,
+  'too-often': (waitSeconds) =>
+    `has had its fill of checks (--checks-per-hour); try again in ${waitSeconds} s`,
+};
+
+/** Proves that both ports receive, finds the largest packet that gets through, and asks for a check. */
+export class Handshake {
+  private readonly askedAtSeconds = new Map<number, number>();
+  private readonly offers: Partial<Record<PortName, Message<'offer'>>> = {};
+  private accept: Message<'accept'> | undefined;
+  private refusal: Message<'refusal'> | undefined;
+  private largestBytes = 0;
+  private roundTripSeconds = Infinity;
+  private answersProbes = false;
+
+  /** `name` is the reflector as the user gave it. */
+  constructor(
+    private readonly line: Line,
+    private readonly name: string,
+  ) {
+    line.onMessage = (incoming) => this.read(incoming);
+    line.onOther = (bytes) => {
+      this.answersProbes ||= !!decodeReflectorPacket(bytes, 0, bytes.length, layoutFor(line.key))?.senderSent;
+    };
+  }
+
+  /** Throws `InputError` if the reflector is absent or unwilling. Left out, `payloadBytes` is found. */
+  async agree(wanted: Budget, payloadBytes?: number): Promise<Terms> {
+    const { load, companion } = await this.greet();
+    await this.findSize(payloadBytes);
+    const offered = { maxRateBps: load.maxRateBps, maxBytes: load.maxBytes };
+    const budget = tighterOf(wanted, offered);
+    if (!(budget.maxRateBps >= LEAST_BUDGET.maxRateBps && budget.maxBytes >= LEAST_BUDGET.maxBytes)) {
+      throw this.error('offers limits that are too low for a check');
+    }
+    const start = { type: 'start', nonce: this.nonce(), cookie: load.cookie, ...budget } as const;
+    const accept = await this.insist(
+      () => this.line.send('load', { ...start, payloadBytes: this.largestBytes }),
+      () => this.accept,
+      () => this.error('stopped answering'),
+    );
+    return {
+      session: accept.session,
+      cookie: companion.cookie,
+      budget,
+      offered,
+      payloadBytes: this.largestBytes,
+      sizes: frameSizes(this.largestBytes, this.line.far.host),
+      roundTripSeconds: this.roundTripSeconds,
+      farOriginSeconds: accept.originSeconds,
+    };
+  }
+
+  private async greet(): Promise<Record<PortName, Message<'offer'>>> {
+    const startSeconds = nowSeconds();
+    const offers = await this.insist(
+      () => {
+        const waitedSeconds = nowSeconds() - startSeconds;
+        const isUnheard = !this.offers.load && !this.offers.companion;
+        if (isUnheard && this.answersProbes && waitedSeconds > PROBES_ONLY_SECONDS) throw this.absence();
+        for (const port of ['load', 'companion'] as const) this.hello(port, SMALL_PAYLOAD_BYTES);
+        if (isUnheard && waitedSeconds > ASK_AGAIN_SECONDS) this.probe();
+      },
+      () =>
+        this.offers.load &&
+        this.offers.companion && { load: this.offers.load, companion: this.offers.companion },
+      () => this.absence(),
+    );
+    for (let i = 0; i < TIMED_HELLOS.count; i++) {
+      this.hello('companion', SMALL_PAYLOAD_BYTES);
+      await sleep(TIMED_HELLOS.gapMs);
+    }
+    return offers;
+  }
+
+  private async findSize(payloadBytes: number | undefined): Promise<void> {
+    const ipBytes = frameBytes(0, this.line.far.host) - ETHERNET_BYTES;
+    const sizes = payloadBytes ? [payloadBytes] : USUAL_MTUS.map((mtu) => mtu - ipBytes);
+    const patientUntil = nowSeconds() + this.roundTripSeconds + LARGEST_HELLO_SECONDS;
+    const isFound = (): boolean =>
+      this.largestBytes >= (nowSeconds() < patientUntil ? sizes[0] : LOAD_PAYLOAD_BYTES.least);
+    await this.insist(
+      // Smallest first: a router's complaint about a larger one could have the system split it.
+      () => sizes.toReversed().forEach((bytes) => bytes > this.largestBytes && this.hello('load', bytes)),
+      isFound,
+      () => this.error(`answers small packets, but none of ${sizes.at(-1)} bytes; give a smaller --size`),
+    );
+  }
+
+  /** Asks again and again until there is a result. */
+  private async insist<Result>(
+    ask: () => void,
+    result: () => Result | undefined | false,
+    failure: () => InputError,
+  ): Promise<Result> {
+    const deadlineSeconds = nowSeconds() + PATIENCE_SECONDS;
+    for (let dueSeconds = 0; nowSeconds() < deadlineSeconds; await sleep(LOOK_EVERY_MS)) {
+      if (this.refusal) {
+        const reason = REFUSAL_REASONS.at(this.refusal.reason);
+        throw this.error(reason ? REFUSALS[reason](this.refusal.waitSeconds) : 'refuses the check');
+      }
+      const found = result();
+      if (found) return found;
+      if (nowSeconds() < dueSeconds) continue;
+      ask();
+      dueSeconds = nowSeconds() + ASK_AGAIN_SECONDS;
+    }
+    throw failure();
+  }
+
+  private nonce(): number {
+    const nonce = randomInt(2 ** 48 - 1);
+    this.askedAtSeconds.set(nonce, nowSeconds());
+    return nonce;
+  }
+
+  private hello(port: PortName, payloadBytes: number): void {
+    this.line.send(port, { type: 'hello', nonce: this.nonce() }, Buffer.alloc(payloadBytes));
+  }
+
+  /** A plain STAMP probe, which a reflector that knows nothing of checks will answer. */
+  private probe(): void {
+    const { key, ports, far } = this.line;
+    const layout = layoutFor(key);
+    const bytes = Buffer.alloc(layout.baseBytes);
+    const sent = toStampTime(nowSeconds());
+    encodeSenderPacket(
+      bytes,
+      { seq: 0, sent, errorEstimate: UNSYNCHRONISED_ERROR_ESTIMATE, sessionId: 1 },
+      layout,
+    );
+    if (key) sign(bytes, key);
+    ports.companion.send(bytes, far.host, far.port);
+  }
+
+  private read({ message, bytes, arrival, port }: Incoming): void {
+    const askedAtSeconds = 'nonce' in message ? this.askedAtSeconds.get(message.nonce) : undefined;
+    if (askedAtSeconds === undefined) return;
+    if (message.type === 'refusal') this.refusal = message;
+    else if (message.type === 'accept') this.accept = message;
+    else if (message.type === 'offer') {
+      this.offers[port] = message;
+      this.largestBytes = Math.max(this.largestBytes, Math.min(bytes.length, LOAD_PAYLOAD_BYTES.most));
+      this.roundTripSeconds = Math.min(this.roundTripSeconds, arrival.atSeconds - askedAtSeconds);
+    }
+  }
+
+  private absence(): InputError {
+    const { key, hasHeardUnsigned, ports } = this.line;
+    if (hasHeardUnsigned) return this.error('has no key; give it the same --key-file, or leave ours out');
+    if (this.answersProbes) {
+      return this.error(
+        'answers probes but knows nothing of checks: it is an older queuescope, or another STAMP reflector. ' +
+          'Run this release there as "reflect --allow-check", or use "probe"',
+      );
+    }
+    const advice = `; check that it is running there, ${key ? 'has the same key' : 'needs no key'} and allows this host, and that UDP gets through`;
+    const { sendFailure } = ports.companion;
+    return new InputError(
+      `${this.name}: no reply from a reflector${sendFailure ? ` (sending fails: ${sendFailure})` : advice}`,
+    );
+  }
+
+  private error(news: string): InputError {
+    return new InputError(`the reflector at ${this.name} ${news}`);
+  }
+}

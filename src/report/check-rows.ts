@@ -1,0 +1,79 @@
+// A check's figures as rows of text, with a column for each direction.
+import type { FigureName, Report } from '../estimate/report.js';
+import { sidesOf, type CheckReport } from './check-report.js';
+import { figureValueText } from './figure-text.js';
+import { formatBytes, formatSeconds } from './units.js';
+
+/** What a cell shows, and why that is no more than a bound, or unknown. */
+type Cell = { text: string; reason?: string | null };
+
+const NOT_APPLICABLE: Cell = { text: '-' };
+const QUEUE_WORDS: Record<Report['diagnosis']['queue'], string> = {
+  'drop-tail': 'drop-tail',
+  aqm: 'active (AQM)',
+  fair: 'fair queueing',
+  policer: 'policer',
+  none: 'none seen',
+  unknown: 'unknown',
+};
+
+const figureCell = (name: FigureName, { estimate }: Report): Cell => ({
+  text: figureValueText(name, estimate[name]),
+  reason: estimate[name].reason,
+});
+
+/** Only a plain queue has one size. */
+const bufferCell = (name: FigureName, report: Report): Cell =>
+  ['aqm', 'fair', 'policer'].includes(report.diagnosis.queue) ? NOT_APPLICABLE : figureCell(name, report);
+
+function loadedCell(report: Report, idleSeconds: number | null): Cell {
+  const wait = report.estimate.loadedWaitSeconds;
+  if (idleSeconds === null) return NOT_APPLICABLE;
+  const value = wait.value === null ? null : idleSeconds + wait.value;
+  return { text: figureValueText('loadedWaitSeconds', { ...wait, value }), reason: wait.reason };
+}
+
+const ROWS: Record<string, (report: Report, idleSeconds: number | null) => Cell> = {
+  Capacity: (report) => figureCell('capacityBps', report),
+  Rate: ({ diagnosis }) => (diagnosis.link === 'unknown' ? NOT_APPLICABLE : { text: diagnosis.link }),
+  Queue: ({ diagnosis }) => ({ text: QUEUE_WORDS[diagnosis.queue], reason: diagnosis.evidence }),
+  'Buffer, time': (report) => bufferCell('bufferSeconds', report),
+  'Buffer, bytes': (report) => bufferCell('bufferBytes', report),
+  'Token bucket': (report) =>
+    report.estimate.burstBytes.value === null ? { text: 'none seen' } : figureCell('burstBytes', report),
+  'Round trip, idle': (_, idleSeconds) =>
+    idleSeconds === null ? NOT_APPLICABLE : { text: formatSeconds(idleSeconds) },
+  'Round trip, loaded': loadedCell,
+  'Other traffic': (report) => figureCell('crossCarriedBps', report),
+};
+
+/** The table, its header first. Cells often share a reason, so each is given once, as a numbered note. */
+export function checkTable(result: CheckReport): { rows: string[][]; notes: string[] } {
+  const sides = sidesOf(result);
+  const notes: string[] = [];
+  const textOf = ({ text, reason }: Cell): string => {
+    if (reason && !notes.includes(reason)) notes.push(reason);
+    return reason ? `${text} [${notes.indexOf(reason) + 1}]` : text;
+  };
+  const rows = Object.entries(ROWS).flatMap(([label, cellOf]) => {
+    const cells = sides.map(({ report }) => cellOf(report, result.check.idleRoundTripSeconds));
+    return cells.every((cell) => cell === NOT_APPLICABLE) ? [] : [[label, ...cells.map(textOf)]];
+  });
+  return { rows: [['', ...sides.map(({ name }) => name)], ...rows], notes };
+}
+
+/** "The check of HOST took 8.3 s, and sent 6.1 MB up and 20 MB down." */
+export function effortSentence({ check }: CheckReport): string {
+  const sent = (['up', 'down'] as const).flatMap((direction) => {
+    const effort = check[direction];
+    return effort ? `${formatBytes(effort.sentBytes)} ${direction}` : [];
+  });
+  return `The check of ${check.target} took ${formatSeconds(check.seconds, 2)}, and sent ${sent.join(' and ')}.`;
+}
+
+/** Every direction's warnings, each with its direction's name. */
+export function checkWarnings(result: CheckReport): string[] {
+  return sidesOf(result).flatMap(({ name, report }) =>
+    report.warnings.map(({ message }) => `${name}: ${message}`),
+  );
+}

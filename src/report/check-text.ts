@@ -1,0 +1,33 @@
+import type { Progress } from '../live/check/leg.js';
+import type { CheckReport } from './check-report.js';
+import { checkTable, effortSentence } from './check-rows.js';
+import { textTable, wrapText } from './text-table.js';
+import { formatBytes, formatRate } from './units.js';
+
+const INDENT = '  ';
+
+const hanging = (mark: string, text: string): string =>
+  INDENT + mark + wrapText(text, INDENT + ' '.repeat(mark.length)).trimStart();
+
+/** The report for a terminal: the verdict, the advice, then the figures. Its warnings are left to the caller. */
+export function checkText(result: CheckReport): string {
+  const { headline, summary, advice } = result.verdict;
+  const { rows, notes } = checkTable(result);
+  const sections = [
+    [headline, summary].filter(Boolean).map((text) => wrapText(text)),
+    advice.length > 0 ? ['What to do', ...advice.map((text) => hanging('- ', text))] : [],
+    [textTable(rows, '', INDENT)],
+    notes.map((note, k) => hanging(`[${k + 1}] `, note)),
+    [wrapText(effortSentence(result))],
+  ];
+  return `${sections
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')}\n`;
+}
+
+/** "Upstream: filling the queue at 20 Mbit/s, 3.1 MB sent". */
+export function checkProgressText({ direction, label, rateBps, sentBytes }: Progress): string {
+  const pace = rateBps > 0 ? ` at ${formatRate(rateBps)}` : '';
+  return `${direction === 'up' ? 'Upstream' : 'Downstream'}: ${label}${pace}, ${formatBytes(sentBytes)} sent`;
+}
