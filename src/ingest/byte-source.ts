@@ -1,23 +1,27 @@
 import { open, stat } from 'node:fs/promises';
 import { causeOf, InputError } from '../common/errors.js';
 import type { Trace } from './format.js';
+import { packingOf, unpackAll, type PackingName } from './packed/packings.js';
 import type { TraceInput } from './trace-input.js';
 
 const READ_BYTES = 1024 * 1024;
-const GZIP_MAGIC = Buffer.from([0x1f, 0x8b]);
 
-/** The bytes of one input, unpacked if they are gzipped. */
+/** The bytes of one input, unpacked if they are compressed. */
 export class ByteSource {
   readonly name: string;
-  /** Of the input as it is stored, so packed if it is gzipped. */
+  /** Of the input as it is stored, so packed if it is compressed. */
   bytesRead = 0;
   totalBytes: number | null = null;
-  /** Whether the gzip stream stopped before its end. */
+  /** Known once the first chunk has been read. */
+  packing: PackingName | undefined;
+  /** Whether the packed data stopped before its end. */
   isCutOff = false;
 
+  /** `allowedPackings` lets a server refuse those that take much memory to unpack. */
   constructor(
     private readonly input: TraceInput,
     streamName = 'input',
+    private readonly allowedPackings?: readonly PackingName[],
   ) {
     this.name = input === '-' ? 'standard input' : typeof input === 'string' ? input : streamName;
   }
@@ -37,15 +41,20 @@ export class ByteSource {
     const stored = this.storedChunks();
     try {
       let head = Buffer.alloc(0);
-      while (head.length < GZIP_MAGIC.length) {
+      while (packingOf(head) === 'undecided') {
         const next = await stored.next();
         if (next.done) break;
         head = Buffer.concat([head, next.value]);
       }
       const all = prepended(head, stored);
-      if (!head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC)) return yield* all;
-      const { gunzip } = await import('./gunzip.js');
-      this.isCutOff = (yield* gunzip(all, this.name)) === 'cut-off';
+      const packing = packingOf(head);
+      if (!packing || packing === 'undecided') return yield* all;
+      if (this.allowedPackings?.includes(packing.name) === false) {
+        const allowed = this.allowedPackings.join(' or ');
+        throw new InputError(`${this.name}: it is packed with ${packing.name}; use ${allowed}, or none`);
+      }
+      this.packing = packing.name;
+      this.isCutOff = (yield* unpackAll(packing, all, this.name)) === 'cut-off';
     } finally {
       await stored.return();
     }
@@ -104,9 +113,9 @@ export function withWarningsOf(sources: readonly ByteSource[], trace: Trace): Tr
     trace.warnings.some(({ code, message }) => code === 'cut-off' && message.includes(name));
   const cutOffs = sources
     .filter(({ isCutOff, name }) => isCutOff && !isKnown(name))
-    .map(({ name }) => ({
+    .map(({ name, packing }) => ({
       code: 'cut-off',
-      message: `${name}: the gzip data is cut off; the result covers what came before.`,
+      message: `${name}: the ${packing} data is cut off; the result covers what came before.`,
     }));
   return { ...trace, warnings: [...cutOffs, ...trace.warnings] };
 }

@@ -101,7 +101,6 @@ describe('input of no known format says what it is', () => {
   test.each([
     ['', 'it is empty'],
     ['PK\x03\x04....', 'a zip archive or a spreadsheet'],
-    ['BZh91AY', 'bzip2'],
     ['\x01\x02\x00\x00\x07', 'binary data'],
     ['Connecting to host 192.0.2.1, port 5201\n', "iperf3's report"],
     ['{"name": 1}', "JSON, but not irtt's"],
