@@ -1,9 +1,11 @@
 import { pcapFormat, pcapngFormat } from './capture/formats.js';
 import type { TraceFormat } from './format.js';
+import { flentFormat } from './logs/flent.js';
 import { irttFormat } from './logs/irtt.js';
 import { mgenFormat } from './logs/mgen.js';
 import { owpingFormat } from './logs/owping.js';
 import { pingFormat } from './logs/ping.js';
+import { ripeAtlasFormat } from './logs/ripe-atlas.js';
 import { wiresharkCsvFormat } from './logs/wireshark-csv.js';
 import { namFormat, ns2WiredFormat, ns2WirelessFormat } from './ns2/formats.js';
 import { ns3Format } from './ns3/ns3-reader.js';
@@ -17,6 +19,8 @@ export const FORMATS: readonly TraceFormat[] = [
   ns2WiredFormat,
   namFormat,
   ns3Format,
+  flentFormat,
+  ripeAtlasFormat,
   irttFormat,
   mgenFormat,
   owpingFormat,

@@ -19,6 +19,8 @@ export const TEXT_FIXTURES = [
   ['logs/ping-linux.txt', 'ping'],
   ['logs/ping-windows.txt', 'ping'],
   ['logs/irtt.json', 'irtt'],
+  ['logs/loopback.flent', 'flent'],
+  ['logs/ripe-atlas.jsonl', 'ripe-atlas'],
   ['logs/mgen.log', 'mgen'],
   ['logs/owping-raw.txt', 'owping'],
   ['logs/owping-verbose.txt', 'owping'],

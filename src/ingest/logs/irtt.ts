@@ -1,12 +1,10 @@
-import { InputError } from '../../common/errors.js';
+import { frameBytes } from '../../common/frame-bytes.js';
 import { LOST, UNTIMED } from '../../probes/batch.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import type { ReadOptions, Trace, TraceFormat, TraceReader } from '../format.js';
-import { FlowSet } from '../text/flow-set.js';
+import type { TraceFormat } from '../format.js';
+import { MAX_LINE_BYTES } from '../limits.js';
 import type { OpenFlow } from '../text/open-flow.js';
 import { FlowClock, parseDecimalTime, type SplitTime } from '../text/time-text.js';
-import { frameBytes } from '../text/units.js';
-import { JsonSplitter } from './json-splitter.js';
+import { JsonReader, member, numberIn } from './json-reader.js';
 
 const JSON_FORMAT = 1;
 /** irtt cannot tell the direction of the last losses of a run. So few do not put the rest in doubt. */
@@ -21,70 +19,55 @@ interface Test {
   bytes: number;
   losses: number;
   undirectedLosses: number;
+  replies: number;
+  /** irtt's own totals. */
+  stats?: unknown;
 }
 
-class IrttReader implements TraceReader {
-  private readonly splitter = new JsonSplitter(this);
-  private readonly flows: FlowSet;
+class IrttReader extends JsonReader {
+  protected readonly format = 'irtt';
   private test: Test | undefined;
-  private roundTrips = 0;
 
-  constructor(
-    private readonly fileName: string,
-    options: ReadOptions,
-  ) {
-    this.flows = new FlowSet((cause) => this.fail(cause), options.flowId);
+  limitOfPart(depth: number): number {
+    return depth > 0 ? MAX_LINE_BYTES : 0;
   }
 
-  write(chunk: Buffer): void {
-    this.splitter.write(chunk);
-  }
-
-  drain(): ProbeFlow[] {
-    return this.flows.drain();
-  }
-
-  end(): Trace {
-    const message = `${this.fileName}: the JSON is cut off in line ${this.splitter.lineNumber}; the result covers what came before.`;
-    return {
-      format: 'irtt',
-      packets: this.roundTrips,
-      ...this.flows.end(),
-      contents: "irtt's settings and totals, but no round trips",
-      warnings: this.splitter.isInDocument ? [{ code: 'cut-off', message }] : [],
-    };
-  }
-
-  part(key: string, json: string): void {
-    if (key === 'round_trips') this.readRoundTrip(this.parse(json));
-    else if (key === 'config') this.readConfig(this.parse(json));
+  part(json: string, [key]: readonly string[]): void {
+    const parsed = (): unknown => this.parse(json.replace(NANOSECONDS, '$1"$2"'));
+    if (key === 'round_trips') this.readRoundTrip(parsed());
+    else if (key === 'config') this.readConfig(parsed());
+    else if (key === 'stats') this.currentTest().stats = parsed();
     else if (key === 'version') {
-      const format = Number(member(this.parse(json), 'json_format'));
+      const format = numberIn(parsed(), 'json_format');
       if (format > JSON_FORMAT)
         this.fail(`irtt's JSON format ${format} is newer than ${JSON_FORMAT}, which this reads`);
     }
   }
 
-  endOfDocument(): void {
+  override endOfDocument(): void {
+    const { test } = this;
     this.test = undefined;
+    if (!test || test.flow.count === 0) return;
+    const [sent, received] = ['packets_sent', 'packets_received'].map((key) => numberIn(test.stats, key));
+    const read = { sent: test.flow.count, received: test.replies };
+    if (sent + received >= 0) this.summaries.compare(`of ${test.flow.id}`, { sent, received }, read);
   }
 
-  fail(cause: string): never {
-    throw new InputError(`${this.fileName}: line ${this.splitter.lineNumber}: ${cause}`);
-  }
-
-  private parse(json: string): unknown {
-    try {
-      return JSON.parse(json.replace(NANOSECONDS, '$1"$2"'));
-    } catch {
-      return this.fail('the object that ends here is not valid JSON');
-    }
+  protected contents(): string {
+    return "irtt's settings and totals, but no round trips";
   }
 
   private currentTest(): Test {
     if (this.test) return this.test;
     const flow = this.flows.open({ id: 'irtt', kind: 'irtt' });
-    return (this.test = { flow, clock: new FlowClock(flow.base), bytes: 0, losses: 0, undirectedLosses: 0 });
+    return (this.test = {
+      flow,
+      clock: new FlowClock(flow.base),
+      bytes: 0,
+      losses: 0,
+      undirectedLosses: 0,
+      replies: 0,
+    });
   }
 
   private readConfig(config: unknown): void {
@@ -103,7 +86,7 @@ class IrttReader implements TraceReader {
       this.fail('the round trip that ends here has no seqno or no send time');
     const sentSeconds = test.clock.sent(sent);
     test.flow.add(seq, sentSeconds, this.arrivalOf(trip, sentSeconds, test), test.bytes);
-    this.roundTrips++;
+    this.records++;
   }
 
   private arrivalOf(trip: unknown, sentSeconds: number, test: Test): number {
@@ -119,6 +102,7 @@ class IrttReader implements TraceReader {
       return LOST;
     }
     if (lost !== 'false') this.fail('the round trip that ends here does not say whether it was lost');
+    test.replies++;
 
     const server = member(trip, 'timestamps', 'server');
     const atServer = timeOf(member(server, 'receive')) ?? timeOf(member(server, 'send'));
@@ -131,16 +115,12 @@ class IrttReader implements TraceReader {
   }
 }
 
-/** Checked by hand: loading zod for these few fields would slow the start of every other format. */
-function member(value: unknown, ...path: string[]): unknown {
-  return path.reduce((inner, key) => (inner as Record<string, unknown> | null | undefined)?.[key], value);
-}
-
 function timeOf(stamp: unknown): SplitTime | undefined {
   const nanoseconds = member(stamp, 'wall') ?? member(stamp, 'monotonic');
   return typeof nanoseconds === 'string' ? parseDecimalTime(nanoseconds, -9) : undefined;
 }
 
+/** The JSON that irtt's client writes. */
 export const irttFormat: TraceFormat = {
   name: 'irtt',
   encoding: 'text',

@@ -1,7 +1,7 @@
+import { frameBytes } from '../../common/frame-bytes.js';
 import type { TraceFormat } from '../format.js';
 import { LineReader } from '../text/line-reader.js';
 import { DayCounter, parseDecimalTime, type SplitTime } from '../text/time-text.js';
-import { frameBytes } from '../text/units.js';
 import { counted } from '../text/wording.js';
 import { NumberedFlow } from './numbered-flow.js';
 

@@ -2,11 +2,18 @@ import { isLost, LOST } from '../../probes/batch.js';
 import type { FlowSet } from '../text/flow-set.js';
 import { PENDING, type FlowDetails, type OpenFlow } from '../text/open-flow.js';
 import { FlowClock } from '../text/time-text.js';
+import type { Counts } from './summary-check.js';
 
 /** In input that stays open, a gap is a loss once a probe sent so much later has arrived. */
 const REORDERING_SECONDS = 3;
 /** A probe that is overtaken by more than this many suggests that a number was garbled into a huge one. */
 const PLAUSIBLE_REORDERING = 500;
+const SEQ_MODULUS = 65_536;
+
+/** The number that is nearest to `near` and prints as `seq` in 16 bits. */
+export function unwrapSeq(seq: number, near: number): number {
+  return seq + SEQ_MODULUS * Math.round((near - seq) / SEQ_MODULUS);
+}
 
 /**
  * A flow in a log that lists probes by number, out of order or not at all. A gap is a loss, sent at a time
@@ -18,6 +25,7 @@ export class NumberedFlow {
   /** The size of the probes added from now on. */
   bytes = 0;
   private run: { firstSeq: number; firstIndex: number } | undefined;
+  private runArrivals = 0;
   private nextSeqOut: number | undefined;
   private lastSentSeconds: number | undefined;
   private hasSendTimes: boolean | undefined;
@@ -37,6 +45,10 @@ export class NumberedFlow {
     return this.run ? this.probes.count - this.run.firstIndex : 0;
   }
 
+  get runCounts(): Counts {
+    return { sent: this.runLength, received: this.runArrivals };
+  }
+
   get firstSeq(): number | undefined {
     return this.run?.firstSeq;
   }
@@ -48,6 +60,7 @@ export class NumberedFlow {
 
   /** Numbering starts afresh: at `firstSeq`, or else at the next number listed. */
   startRun(firstSeq?: number): void {
+    this.runArrivals = 0;
     this.run = firstSeq === undefined ? undefined : { firstSeq, firstIndex: this.probes.count };
   }
 
@@ -123,6 +136,7 @@ export class NumberedFlow {
     if (givenSeconds !== undefined && this.runLength > 0) this.intervalSeconds = stepSeconds;
     for (let back = steps - 1; back > 0; back--) this.append(sentSeconds - back * stepSeconds, LOST);
     this.append(sentSeconds, delaySeconds);
+    if (!isLost(delaySeconds)) this.runArrivals++;
   }
 
   private listLate(index: number, givenSeconds: number | undefined, delaySeconds: number): void {
@@ -131,6 +145,7 @@ export class NumberedFlow {
       probes.view().sentSeconds[index - probes.firstHeld] = givenSeconds;
     }
     if (isLost(delaySeconds)) return;
+    if (isLost(probes.receivedAt(index))) this.runArrivals++;
     probes.arrive(index, probes.sentAt(index) + delaySeconds);
     if (probes.count - index > PLAUSIBLE_REORDERING && probes.warnings.length === 0) {
       const message = `The numbers jump ahead to ${this.lastSeq} and come back. If that one is garbled, the losses before it are not real.`;

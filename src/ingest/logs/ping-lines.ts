@@ -1,4 +1,4 @@
-import { frameBytes } from '../text/units.js';
+import { frameBytes } from '../../common/frame-bytes.js';
 
 /** What a line of ping's output says. Words are matched only where shape will not do, as ping is translated. */
 export type PingLine =

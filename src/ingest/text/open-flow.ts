@@ -15,15 +15,18 @@ import { PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../../probes/flo
 /** In place of a receive time: no news yet. */
 export const PENDING = -Infinity;
 
+/** Of probes whose replies are timed by the sender. */
 export const ROUND_TRIP_TRAITS: Partial<ProbeTraits> = {
   delay: 'round-trip',
   lossDirection: 'mixed',
   clocks: 'shared',
 };
 
+/** What a reader knows of a flow when it opens it. */
 export interface FlowDetails {
   id: string;
   kind: string;
+  route?: string;
   traits?: Partial<ProbeTraits>;
 }
 
@@ -31,6 +34,7 @@ export interface FlowDetails {
 export class OpenFlow {
   readonly id: string;
   readonly kind: string;
+  private readonly route: string | undefined;
   readonly traits: ProbeTraits;
   readonly base: TimeBase = { ...ZERO_TIME_BASE };
   readonly warnings: Warning[] = [];
@@ -41,11 +45,12 @@ export class OpenFlow {
   private drained = 0;
 
   constructor(
-    { id, kind, traits }: FlowDetails,
+    { id, kind, route, traits }: FlowDetails,
     private readonly onAdd: () => void,
   ) {
     this.id = id;
     this.kind = kind;
+    this.route = route;
     this.traits = { ...PLAIN_TRAITS, ...traits };
   }
 
@@ -111,11 +116,12 @@ export class OpenFlow {
 
   private release(batch: ProbeBatch): ProbeFlow {
     const settled = filterInPlace(batch, (index) => batch.receivedSeconds[index] !== PENDING);
-    const { id, kind, duplicates } = this;
+    const { id, kind, route, duplicates } = this;
     this.duplicates = 0;
     return {
       id,
       kind,
+      ...(route && { route }),
       probes: inSendingOrder(settled),
       duplicates,
       inFlight: batch.length - settled.length,

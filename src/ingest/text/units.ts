@@ -10,9 +10,3 @@ const TIME_UNITS: [name: RegExp, exponent: number][] = [
 export function timeUnitExponent(unit: string): number | undefined {
   return TIME_UNITS.find(([name]) => name.test(unit.toLowerCase()))?.[1];
 }
-
-/** What a UDP or ICMP echo payload takes on an Ethernet link, with the headers that logs leave out. */
-export function frameBytes(payloadBytes: number, address: string): number {
-  const isIpv6 = /:.*:/.test(address);
-  return 14 + (isIpv6 ? 40 : 20) + 8 + payloadBytes;
-}
