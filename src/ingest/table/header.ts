@@ -1,8 +1,10 @@
 import { timeUnitExponent } from '../text/units.js';
 import { DELIMITERS, splitCells, type Delimiter } from './cells.js';
 
-type Role = 'seq' | 'sent' | 'received' | 'delay' | 'bytes' | 'lost' | 'status' | 'flow' | 'time';
+type Role = 'seq' | 'sent' | 'received' | 'delay' | 'bytes' | 'time' | 'date' | FateRole | 'flow' | 'host';
+type FateRole = 'lost' | 'success' | 'status' | 'error';
 
+/** A title, and its place from 0. */
 export interface Column {
   index: number;
   title: string;
@@ -10,15 +12,22 @@ export interface Column {
   unitExponent: number | undefined;
 }
 
+/** A table's layout. */
 export interface Header {
   delimiter: Delimiter;
   width: number;
   columns: Partial<Record<Role, Column>>;
+  /** The columns that have no role. */
+  unused: Column[];
   /** Whether the delay column's title says so. */
   isRoundTrip: boolean;
   /** Two titles that claim the same role equally well. */
   rivals: [Column, Column] | undefined;
 }
+
+/** Empty if the table or the row has no such column. */
+export const cellOf = (cells: string[], column: Column | undefined): string =>
+  column ? (cells[column.index] ?? '') : '';
 
 const MAX_HEADER_CHARACTERS = 4096;
 
@@ -30,7 +39,7 @@ const HOST = '(?:client|server|sender|receiver|local|remote)';
 const timeOf = (verbs: string): RegExp => new RegExp(`^${HOST}?${TIME}?(?:${verbs})${TIME}?$`);
 /** A host's name alone is the title of its address. */
 const timeAt = (hosts: string): RegExp => new RegExp(`^(?:${TIME}(?:${hosts})|(?:${hosts})${TIME})$`);
-const ROUND_TRIP = /^(rtt|ping|roundtrip)(time|delay|latency)?$/;
+const ROUND_TRIP = /^(rtt|ping|roundtrip|pingrtt|response(?=time))(time|delay|latency)?$/;
 
 /** Matched against a title's words run together. For each role, an earlier row beats a later one. */
 const NAMES: [Role, RegExp][] = [
@@ -49,10 +58,19 @@ const NAMES: [Role, RegExp][] = [
   ['delay', ROUND_TRIP],
   ['bytes', /^(wire)?(bytes|size|length|len|octets)(b|bytes|octets)?$/],
   ['lost', /^(is|was)?(lost|loss|dropped|drop|timeout|timedout)$/],
-  ['status', /^(status|result|state)$/],
+  [
+    'success',
+    /^(is|was|ping)?(success|successful|succeeded|ok|up|alive|online|reachable|connected|replied|responded|answered)$/,
+  ],
+  ['status', /^(ping|reply|response|connection)?(status|result|state|outcome)(code|text)?$/],
+  ['status', /^((exit|return)(code|status)|rc)$/],
+  ['error', /^(is|has)?(error|err|failed|failure|fail)(message|msg|text|code|reason)?$/],
   ['flow', /^(flow|stream)(id|name)?$/],
+  ['host', /^(target|destination|dest|dst|remote)(host|hostname|name|ip|address|addr|ipaddress)?$/],
+  ['host', /^(host|server|peer|site|endpoint|url|computer)(name|ip|address|addr)?$/],
+  ['host', /^(ip|address|addr|ipaddress|ipaddr)$/],
   ['time', /^(t|ts|time|times|timestamp|stamp|datetime)$/],
-  ['time', /^date$/],
+  ['date', /^(date|day)$/],
 ];
 
 /** The table's layout, if this line names a send time, and a receive time or a delay. */
@@ -77,6 +95,7 @@ function headerOf(titles: string[], delimiter: Delimiter): Header | undefined {
     delimiter,
     width: titles.length,
     columns: {},
+    unused: [],
     isRoundTrip: false,
     rivals: undefined,
   };
@@ -91,7 +110,10 @@ function headerOf(titles: string[], delimiter: Delimiter): Header | undefined {
       header.rivals = [matches[0], matches[1]];
     if (pattern === ROUND_TRIP) header.isRoundTrip = true;
   }
-  if (columns.time) columns.sent ??= columns.time;
+  const time = columns.time ?? (/date/i.test(columns.date?.title ?? '') ? columns.date : undefined);
+  if (time) columns.sent ??= time;
+  if (columns.flow) delete columns.host;
+  header.unused = named.filter((column) => !Object.values(columns).includes(column));
   const hasSending = columns.sent ?? (columns.delay && (columns.seq ?? columns.received));
   // Any sentence can be cut at its blanks, and a title above the table may well hold "sent" and "received".
   const isSentence = delimiter === ' ' && recognized < 0.7 * titles.length;

@@ -1,22 +1,24 @@
-import { isTimed, LOST, UNTIMED } from '../../probes/batch.js';
+import { isLost, isTimed, LOST, UNTIMED } from '../../probes/batch.js';
 import { UNTIMED_CELL } from '../../probes/table-text.js';
 import { secondsOf, type SplitTime } from '../text/time-text.js';
 import { timeUnitExponent } from '../text/units.js';
 import { quoted } from '../text/wording.js';
-import type { Column, Header } from './header.js';
+import { FAILURE, FateColumns, NO_VALUE } from './fate-columns.js';
+import { cellOf, type Column, type Header } from './header.js';
 import { TimeColumn, type TableContext } from './time-column.js';
+import { UnusedColumns } from './unused-columns.js';
 
-const NO_VALUE = /^(|nan|#?n\/?a|<na>|nat|null|none|nil|\\n|[-–—?*x]|--+|\+?inf(inity)?|∞)$/i;
-const LOSS_WORD = /^\*?(lost|loss|drop|dropped|time[ _-]?out|timed[ _-]out|missing|failed|no reply)\*?$/i;
-const YES = /^(1(\.0)?|true|yes|y|t|x)$/i;
 const NO = /^(0|false|no)$/i;
 const YES_OR_NO = /^([01]|true|false|yes|no)$/i;
 /** What many programs write for "no time". Our own tables write a real 0 with nine decimals. */
 const RECEIVED_PLACEHOLDER = /^(-1|0)([.,]0{1,8})?$/;
 const DELAY_PLACEHOLDER = /^-1([.,]0{1,8})?$/;
+const NOT_ZERO = /^[^-]*[1-9]/;
 const MAX_PACKET_BYTES = 2 ** 32 - 1;
 
+/** One probe, as a table gives it. */
 export interface Row {
+  /** From the column of flows or of hosts; empty if there is none. */
   flowName: string;
   seq: number | undefined;
   sent: SplitTime | undefined;
@@ -32,6 +34,9 @@ export class RowParser {
   private readonly sent: TimeColumn | undefined;
   private readonly received: TimeColumn | undefined;
   private readonly delay: TimeColumn | undefined;
+  private readonly fates: FateColumns;
+  private readonly unused: UnusedColumns;
+  private lastHost = '';
 
   constructor(
     readonly header: Header,
@@ -42,6 +47,8 @@ export class RowParser {
     this.sent = sent && new TimeColumn(sent, 'instants', context, sharedUnit);
     this.received = received && new TimeColumn(received, 'instants', context, sharedUnit);
     this.delay = delay && new TimeColumn(delay, 'delays', context, undefined);
+    this.fates = new FateColumns(header.columns, (column, sentence) => context.doubt(column, sentence));
+    this.unused = new UnusedColumns(header, (column, sentence) => context.doubt(column, sentence));
   }
 
   /** Takes a row of units under the header. Returns whether this is one. */
@@ -65,15 +72,27 @@ export class RowParser {
     const telling = NO_VALUE.test(seqCell) ? sentCell || cellOf(cells, columns.received) : seqCell;
     if (!/\p{N}/u.test(telling)) return undefined;
 
-    const sent = NO_VALUE.test(sentCell) ? undefined : this.sent?.read(sentCell);
+    const sent = NO_VALUE.test(sentCell) ? undefined : this.sent?.read(sentCell, cellOf(cells, columns.date));
+    // Other programs write NaN for what they do not know. Under our own titles it is a sum that went wrong.
+    if (!sent && sentCell && columns.sent?.title === 'sent' && columns.received?.title === 'received')
+      this.context.fail(
+        `${quoted(sentCell)} in column "sent" is not a time; if the time is unknown, leave the cell empty`,
+      );
     const arrival = this.arrivalOf(cells, sent);
+    const flowName = cellOf(cells, columns.flow) || this.hostOf(cellOf(cells, columns.host));
+    if (typeof arrival !== 'number' || !isLost(arrival)) this.unused.seeArrival(flowName, cells);
     return {
-      flowName: cellOf(cells, columns.flow),
+      flowName,
       seq: this.integerOf(seqCell, columns.seq, -Infinity, Infinity),
       sent: sent ?? this.sentBefore(cellOf(cells, columns.received), arrival),
       arrival,
       bytes: this.integerOf(cellOf(cells, columns.bytes), columns.bytes, 0, MAX_PACKET_BYTES) ?? 0,
     };
+  }
+
+  /** A logger that notes who answered has no host for a loss. */
+  private hostOf(cell: string): string {
+    return NO_VALUE.test(cell) ? this.lastHost : (this.lastHost = cell);
   }
 
   /** The cells under their titles; undefined if one that matters is missing. */
@@ -90,17 +109,18 @@ export class RowParser {
     }
     const arrival = columns.received ?? columns.delay;
     // Between blanks an empty cell leaves no mark.
-    if (delimiter === ' ' && cells.length === width - 1)
+    if (delimiter === ' ' && cells.length === width - 1 && columns.error?.index !== width - 1)
       return cells.toSpliced(arrival?.index ?? width, 0, '');
     const missing = Object.values(columns).filter(({ index }) => index >= cells.length);
-    return missing.every((column) => column === arrival || column === columns.delay) ? cells : undefined;
+    const mayLack = [arrival, columns.delay, columns.error, columns.success, columns.host];
+    return missing.every((column) => mayLack.includes(column)) ? cells : undefined;
   }
 
   private arrivalOf(cells: string[], sent: SplitTime | undefined): Row['arrival'] {
     const { columns } = this.header;
-    if (columns.lost && YES.test(cellOf(cells, columns.lost))) return LOST;
-    if (LOSS_WORD.test(cellOf(cells, columns.lost ?? columns.status))) return LOST;
     const receivedCell = cellOf(cells, columns.received);
+    const hasDelay = NOT_ZERO.test(cellOf(cells, columns.delay ?? columns.received));
+    if (this.fates.saysLost(cells, hasDelay)) return LOST;
     // Beside a delay, "received" may be no more than a yes or a no.
     if (this.delay && !(this.sent && this.received && !YES_OR_NO.test(receivedCell))) {
       return NO.test(receivedCell) ? LOST : this.delayOf(cellOf(cells, columns.delay), this.delay);
@@ -108,7 +128,7 @@ export class RowParser {
     const word = fateInWords(receivedCell);
     if (word !== undefined) return word;
     if (RECEIVED_PLACEHOLDER.test(receivedCell)) return this.placeholder();
-    const received = this.received!.read(receivedCell);
+    const received = this.received!.read(receivedCell, cellOf(cells, columns.date));
     const isEpochZero = secondsOf(received) === 0 && (sent?.wholeSeconds ?? 0) > 1e9;
     return isEpochZero ? this.placeholder() : received;
   }
@@ -146,10 +166,7 @@ export class RowParser {
   }
 }
 
-const cellOf = (cells: string[], column: Column | undefined): string =>
-  column ? (cells[column.index] ?? '') : '';
-
 function fateInWords(cell: string): number | undefined {
-  if (NO_VALUE.test(cell) || LOSS_WORD.test(cell)) return LOST;
+  if (NO_VALUE.test(cell) || FAILURE.test(cell)) return LOST;
   return cell === UNTIMED_CELL ? UNTIMED : undefined;
 }

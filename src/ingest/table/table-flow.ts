@@ -21,6 +21,11 @@ export class TableFlow {
     if (nominalIntervalSeconds !== undefined) flow.traits.sendTimes = 'nominal';
   }
 
+  /** Whether there have been losses with no send time, and no row with one. */
+  get hasNoTimes(): boolean {
+    return this.waiting.length > 0;
+  }
+
   /** Tables that are joined are only as good as the weaker. */
   allowFor(other: ProbeTraits): void {
     const { traits } = this.flow;

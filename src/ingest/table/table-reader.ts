@@ -29,7 +29,12 @@ class TableReader extends LineReader {
     days: new DayCounter(),
     fail: (cause) => this.fail(cause),
     assume: (sentence) => this.warn('unit-assumed', sentence),
+    doubt: ({ title }, sentence) => {
+      if (!this.doubtedTitles.has(title)) this.warn('column-doubtful', `column ${quoted(title)} ${sentence}`);
+      this.doubtedTitles.add(title);
+    },
   };
+  private readonly doubtedTitles = new Set<string>();
   private readonly lastCells = new LastCellJudge();
   private readonly tableFlows = new Map<string, TableFlow>();
   private parser: RowParser | undefined;
@@ -88,7 +93,8 @@ class TableReader extends LineReader {
     if (this.isAnnotated || !cells || cells.length < width) return false;
     const last = Object.values(columns).find(({ index }) => index === cells.length - 1);
     if (!last || (/["\s]$/.test(line) && delimiter !== '\t')) return true;
-    return this.lastCells.isWhole(cells[last.index], last === (columns.received ?? columns.delay));
+    const tellFate = [columns.received ?? columns.delay, columns.status, columns.success, columns.host];
+    return this.lastCells.isWhole(cells[last.index], tellFate.includes(last));
   }
 
   protected contents(): string {
@@ -97,6 +103,8 @@ class TableReader extends LineReader {
 
   protected override finish(): void {
     if (this.unfinishedRow.length > 0) this.fail('a quote is never closed');
+    if (this.records > 0 && [...this.tableFlows.values()].every((flow) => flow.hasNoTimes))
+      this.fail('no row so far has a send time');
     const placeholders = this.placeholders + (this.parser?.placeholders ?? 0);
     if (placeholders > 0) {
       this.warn('loss-assumed', `a time of 0 or -1 is read as a loss, in ${counted(placeholders, 'row')}.`);
@@ -166,8 +174,14 @@ class TableReader extends LineReader {
     let flow = this.tableFlows.get(this.traitsKey + name);
     if (!flow) {
       const hasTimes = columns.sent ?? columns.received;
+      // `--flow probes` finds the one flow of a table, even if a column names its host.
+      const isAskedAsProbes = columns.host && this.options.flowId === 'probes' && this.tableFlows.size === 0;
       flow = new TableFlow(
-        this.flows.open({ id: name || 'probes', kind: 'table', traits: this.traits }),
+        this.flows.open({
+          id: name && !isAskedAsProbes ? name : 'probes',
+          kind: 'table',
+          traits: this.traits,
+        }),
         hasTimes ? undefined : (this.options.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS),
       );
       this.tableFlows.set(this.traitsKey + name, flow);
@@ -177,6 +191,7 @@ class TableReader extends LineReader {
   }
 }
 
+/** Our own table of probes, and other programs' tables that name the same columns. */
 export const probeTableFormat: TraceFormat = {
   name: 'probe-table',
   encoding: 'text',

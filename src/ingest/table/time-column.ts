@@ -1,6 +1,7 @@
 import { type DayCounter, parseDateTime, parseDecimalTime, type SplitTime } from '../text/time-text.js';
 import { timeUnitExponent } from '../text/units.js';
 import { quoted } from '../text/wording.js';
+import { asIsoDateTime } from '../text/written-dates.js';
 import type { Column } from './header.js';
 import type { NumberStyle } from './numbers.js';
 
@@ -8,15 +9,18 @@ import type { NumberStyle } from './numbers.js';
 const EPOCH_RANGE_SECONDS = [1e9, 4e9];
 const FINER_UNITS = { milliseconds: -3, microseconds: -6, nanoseconds: -9 };
 
+/** What the columns of one table share. */
 export interface TableContext {
   numbers: NumberStyle;
   days: DayCounter;
   fail(cause: string): never;
   /** Tells the user of a guess, once for each column. */
   assume(sentence: string): void;
+  /** Tells the user, once for each column, that it may mean more than was read. `sentence` follows its title. */
+  doubt(column: Column, sentence: string): void;
 }
 
-/** A column of instants or of delays: numbers in some unit, ISO dates, or times of day. */
+/** A column of instants or of delays: numbers in some unit, dates, or times of day. */
 export class TimeColumn {
   constructor(
     private readonly column: Column,
@@ -26,8 +30,9 @@ export class TimeColumn {
     private unitExponent: number | undefined,
   ) {}
 
-  read(cell: string): SplitTime {
-    const time = cell.includes(':') ? this.readClock(cell) : this.readNumber(cell);
+  /** `dateCell` is from a column of its own, for a time of day. */
+  read(cell: string, dateCell = ''): SplitTime {
+    const time = cell.includes(':') ? this.readClock(cell, dateCell) : this.readNumber(cell);
     if (time) return time;
     const hint = /^\d\d?[-/]\d\d?[-/]\d\d/.test(cell)
       ? ', since either the day or the month may come first; write dates as 2026-01-31'
@@ -35,10 +40,11 @@ export class TimeColumn {
     return this.context.fail(`${quoted(cell)} in column ${quoted(this.column.title)} is not a time${hint}`);
   }
 
-  private readClock(cell: string): SplitTime | undefined {
-    return (
-      parseDateTime(cell.replace(/^(\d\d)\.(\d\d)\.(\d{4})/, '$3-$2-$1')) ?? this.context.days.parse(cell)
-    );
+  private readClock(cell: string, dateCell: string): SplitTime | undefined {
+    const dated = (text: string): SplitTime | undefined =>
+      parseDateTime(text) ?? parseDateTime(asIsoDateTime(text) ?? '');
+    if (!/^\d\d?:/.test(cell)) return dated(cell);
+    return (dateCell ? dated(`${dateCell} ${cell}`) : undefined) ?? this.context.days.parse(cell);
   }
 
   private readNumber(cell: string): SplitTime | undefined {

@@ -4,7 +4,7 @@ import type { TimeBase } from '../../probes/batch.js';
 const NEAR_ZERO_SECONDS = 100_000;
 const DAY_SECONDS = 86_400;
 const DECIMAL = /^([-+]?)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,3}))?$/i;
-const TIME_OF_DAY = /^(\d\d?):([0-5]\d):([0-5]\d|60)(?:[.,](\d+))?$/;
+const TIME_OF_DAY = /^(\d\d?):([0-5]\d):([0-5]\d|60)(?:[.,](\d+))?(?:\s?([ap])m)?$/i;
 const DATE_TIME =
   /^(\d{4})[-/](\d\d)[-/](\d\d)[T_ ]+([\d:.,]+) ?(?:Z|UTC|GMT)? ?(?:([-+])(\d\d):?(\d\d)?)?$/i;
 
@@ -15,7 +15,14 @@ export interface SplitTime {
   seconds: number;
 }
 
+/** The time as one number of seconds, which may lose its last digits. */
 export const secondsOf = (time: SplitTime): number => time.wholeSeconds + time.seconds;
+
+/** The two parts of a time that is already one number of seconds. */
+export const splitTime = (seconds: number): SplitTime => ({
+  wholeSeconds: Math.floor(seconds),
+  seconds: seconds - Math.floor(seconds),
+});
 
 /** Reads a decimal number of units of 10^`unitExponent` seconds. */
 export function parseDecimalTime(text: string, unitExponent = 0): SplitTime | undefined {
@@ -58,9 +65,10 @@ export function parseDateTime(text: string): SplitTime | undefined {
 function parseTimeOfDay(text: string): SplitTime | undefined {
   const match = TIME_OF_DAY.exec(text);
   if (!match || Number(match[1]) > 24) return undefined;
-  const [, hours, minutes, seconds, fraction = '0'] = match;
+  const [, hours, minutes, seconds, fraction = '0', half] = match;
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
   return {
-    wholeSeconds: 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds),
+    wholeSeconds: 3600 * hour + 60 * Number(minutes) + Number(seconds),
     seconds: Number(`0.${fraction}`),
   };
 }
