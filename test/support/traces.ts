@@ -11,6 +11,7 @@ import { tableRows } from '../../src/probes/table-text.js';
 export const TEXT_FIXTURES = [
   ['table/plain.csv', 'probe-table'],
   ['table/spreadsheet.csv', 'probe-table'],
+  ['table/logger.csv', 'probe-table'],
   ['ns2/wired.tr.gz', 'ns2'],
   ['ns2/wired.nam.gz', 'ns2-nam'],
   ['ns2/wireless-old.tr.gz', 'ns2-wireless'],
@@ -18,6 +19,10 @@ export const TEXT_FIXTURES = [
   ['ns3/bottleneck.tr.gz', 'ns3'],
   ['logs/ping-linux.txt', 'ping'],
   ['logs/ping-windows.txt', 'ping'],
+  ['logs/fping.txt', 'fping'],
+  ['logs/test-connection-7.txt', 'test-connection'],
+  ['logs/test-connection-5.txt', 'test-connection'],
+  ['logs/test-connection-7.csv', 'test-connection'],
   ['logs/irtt.json', 'irtt'],
   ['logs/loopback.flent', 'flent'],
   ['logs/ripe-atlas.jsonl', 'ripe-atlas'],

@@ -3,6 +3,7 @@ import { isLost, LOST, UNTIMED } from '../../probes/batch.js';
 import type { TraceFormat } from '../format.js';
 import { MAX_FLENT_METADATA_BYTES, MAX_FLENT_SAMPLES, MAX_FLOWS, MAX_LINE_BYTES } from '../limits.js';
 import { ROUND_TRIP_TRAITS } from '../text/open-flow.js';
+import { splitTime } from '../text/time-text.js';
 import { quoted } from '../text/wording.js';
 import { FlentLoad } from './flent-load.js';
 import { JsonReader, member, numberIn, textIn } from './json-reader.js';
@@ -153,8 +154,7 @@ class FlentReader extends JsonReader {
 }
 
 function list(flow: NumberedFlow, seq: number, seconds: number, delaySeconds: number): void {
-  const wholeSeconds = Math.floor(seconds);
-  const stampSeconds = flow.clock.sent({ wholeSeconds, seconds: seconds - wholeSeconds });
+  const stampSeconds = flow.clock.sent(splitTime(seconds));
   if (delaySeconds >= 0) flow.list(seq, stampSeconds - delaySeconds, delaySeconds);
   else flow.list(seq, stampSeconds, isLost(delaySeconds) ? LOST : UNTIMED);
 }

@@ -4,7 +4,7 @@ import type { ProbeFlow } from '../../probes/flow.js';
 import type { ReadOptions, Trace, TraceReader } from '../format.js';
 import { FlowSet } from '../text/flow-set.js';
 import { JsonSplitter, type JsonPartHandler } from './json-splitter.js';
-import { SummaryCheck } from './summary-check.js';
+import { SummaryCheck } from '../text/summary-check.js';
 
 /** What every format in JSON shares: splitting, line numbers, damage and a cut-off end. */
 export abstract class JsonReader implements TraceReader, JsonPartHandler {

@@ -1,8 +1,10 @@
 import { LOST } from '../../probes/batch.js';
-import type { TraceFormat } from '../format.js';
+import type { ProbeFlow } from '../../probes/flow.js';
+import type { Trace, TraceFormat } from '../format.js';
 import { LineReader } from '../text/line-reader.js';
 import { parseDecimalTime, type SplitTime } from '../text/time-text.js';
 import { timeUnitExponent } from '../text/units.js';
+import { counted } from '../text/wording.js';
 import { NumberedFlow } from './numbered-flow.js';
 
 /** owping's own default. */
@@ -28,18 +30,25 @@ class OwpingReader extends LineReader {
   private flow: NumberedFlow | undefined;
   private heading = '';
   private highestLostSeq = -1;
+  private lossesInSession = 0;
   private summarized = { sent: 0, lost: 0 };
+
+  override drain(): ProbeFlow[] {
+    return super.drain().map(withoutSkipped);
+  }
+
+  override end(isCutOff?: boolean): Trace {
+    const trace = super.end(isCutOff);
+    return { ...trace, flows: trace.flows.map(withoutSkipped) };
+  }
 
   protected readLine(line: string): void {
     let match: RegExpExecArray | null;
     if ((match = VERBOSE.exec(line))) this.readVerbose(match, VERBOSE_TIMES.exec(line));
     else if ((match = RAW.exec(line))) this.readRaw(match);
     else if ((match = HEADING.exec(line))) this.readHeading(match);
-    else if ((match = SUMMARY.exec(line))) {
-      this.summarized.sent += Number(match[1]);
-      this.summarized.lost += Number(match[2]);
-      this.heading = '';
-    } else if (/^\s*(seq_no|\d+ \d{5})/.test(line)) this.skipLine();
+    else if ((match = SUMMARY.exec(line))) this.readSummary(Number(match[1]), Number(match[2]));
+    else if (/^\s*(seq_no|\d+ \d{5})/.test(line)) this.skipLine();
   }
 
   protected isWhole(line: string): boolean {
@@ -56,6 +65,17 @@ class OwpingReader extends LineReader {
   protected override finish(): void {
     this.flow?.endRunAt(this.highestLostSeq);
     this.highestLostSeq = -1;
+    this.lossesInSession = 0;
+  }
+
+  private readSummary(sent: number, lost: number): void {
+    this.summarized.sent += sent;
+    this.summarized.lost += lost;
+    this.heading = '';
+    const received = this.flow?.runCounts.received ?? 0;
+    const read = { sent: received + this.lossesInSession, received };
+    if (read.sent > 0)
+      this.summaries.compare(`in line ${this.lineNumber}`, { sent, received: sent - lost }, read);
   }
 
   /** The heading is printed twice: above a session's packets, and above its summary. */
@@ -77,7 +97,9 @@ class OwpingReader extends LineReader {
     this.records++;
     if (lost) {
       this.highestLostSeq = Math.max(this.highestLostSeq, seq);
-      return;
+      this.lossesInSession++;
+      if (flow.firstSeq === undefined) flow.startRun(seq);
+      return flow.lose(seq);
     }
     const [sent, received] = [times?.[1], times?.[2]].map((text) => parseDecimalTime(text ?? ''));
     const delaySeconds = Number(delay) * 10 ** (timeUnitExponent(unit) ?? NaN);
@@ -109,6 +131,7 @@ class OwpingReader extends LineReader {
     if (!continues && seq < LATE_LISTING_PACKETS) flow.startRun(0);
     const sentSeconds = flow.clock.sent(sent);
     flow.list(seq, sentSeconds, isLoss ? LOST : flow.clock.received(ntpTime(receivedText)) - sentSeconds);
+    if (isLoss) this.lossesInSession++;
     this.records++;
   }
 
@@ -120,8 +143,20 @@ class OwpingReader extends LineReader {
   private open(id: string, isTwoWay: boolean): NumberedFlow {
     const traits = { lossDirection: isTwoWay ? 'mixed' : 'forward' } as const;
     const intervalSeconds = this.options.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS;
-    return new NumberedFlow(this.flows, { id, kind: isTwoWay ? 'twamp' : 'owamp', traits }, intervalSeconds);
+    return new NumberedFlow(
+      this.flows,
+      { id, kind: isTwoWay ? 'twamp' : 'owamp', traits },
+      intervalSeconds,
+      'unsent',
+    );
   }
+}
+
+/** owping lists every packet that it sent, so those that are left pending were never sent. */
+function withoutSkipped(flow: ProbeFlow): ProbeFlow {
+  if (flow.inFlight === 0) return flow;
+  const message = `The log has no line for ${counted(flow.inFlight, 'packet')}. owping skips those that it cannot send on time, so they are not losses.`;
+  return { ...flow, inFlight: 0, warnings: [...flow.warnings, { code: 'probes-skipped', message }] };
 }
 
 /** From a 64-bit NTP time in decimal. Its seconds wrap in 2036, so a small count lies after that. */
@@ -134,6 +169,7 @@ function ntpTime(digits: string): SplitTime {
   };
 }
 
+/** The output of owping and twping under -R or -v. */
 export const owpingFormat: TraceFormat = {
   name: 'owping',
   encoding: 'text',

@@ -1,8 +1,9 @@
+import { isTimed } from '../../probes/batch.js';
 import type { TraceFormat } from '../format.js';
-import { LineReader } from '../text/line-reader.js';
-import { ROUND_TRIP_TRAITS } from '../text/open-flow.js';
-import { DayCounter, parseDateTime, parseDecimalTime, type SplitTime } from '../text/time-text.js';
-import { NumberedFlow } from './numbered-flow.js';
+import type { Counts } from '../text/summary-check.js';
+import { counted } from '../text/wording.js';
+import { EchoReader, headLines, MAX_ECHO_LINE_CHARACTERS } from './echo-reader.js';
+import { unwrapSeq, type NumberedFlow } from './numbered-flow.js';
 import {
   ENGLISH_WINDOWS_FAILURE,
   parsePingLine,
@@ -11,17 +12,10 @@ import {
   type PingReply,
 } from './ping-lines.js';
 
-const DEFAULT_INTERVAL_SECONDS = 1;
-const SEQ_MODULUS = 65_536;
 /** A number that is further back than this belongs to a new run. */
 const MAX_REORDERING = 1000;
-/** The patterns are not made for more; ping's own lines are a tenth of this. */
-const MAX_LINE_CHARACTERS = 2000;
-
-// A stamp in whole seconds is too coarse to time a probe, so each of these needs a fraction.
-const EPOCH_STAMP = /^\[?(\d{9,10}[.,]\d{3,})\b/;
-const DATE_STAMP = /^\[?(\d{4}[-/]\d\d[-/]\d\d[T_ ]\d\d:\d\d:\d\d[.,]\d{3,}(?:Z|[-+]\d\d:?\d\d)?)/;
-const CLOCK_STAMP = /^.{0,30}?\b(\d\d?:\d\d:\d\d[.,]\d{3,})/;
+const UNREACHABLE_IS_RECEIVED =
+  'Windows counts an error such as "unreachable" as received; it is read as a loss.';
 
 /** One call of ping. */
 interface Run {
@@ -31,21 +25,25 @@ interface Run {
   /** The highest number known to have been sent. */
   highestSeq: number | undefined;
   lines: number;
-  arrivals: number;
+  hasUntimedReplies: boolean;
+  lastDelaySeconds: number;
   longestDelaySeconds: number;
 }
 
-class PingReader extends LineReader {
+/** `stopped`: ping is known not to have waited for its last replies. */
+type Ending = 'stopped' | 'summarized';
+
+class PingReader extends EchoReader {
   protected readonly format = 'ping';
-  private readonly flowsByTarget = new Map<string, NumberedFlow>();
-  private readonly days = new DayCounter();
   private run: Run | undefined;
   private lastTarget = '';
   private wasInterrupted = false;
+  /** The line of the first summary whose replies have no lines at all. */
+  private bareSummaryLine: number | undefined;
   private summarized = { sent: 0, received: 0 };
 
   protected readLine(line: string): void {
-    if (line.length > MAX_LINE_CHARACTERS) return this.skipLine();
+    if (line.length > MAX_ECHO_LINE_CHARACTERS) return this.skipLine();
     if (line.includes('^C')) this.wasInterrupted = true;
     const parsed = parsePingLine(line);
     if (!parsed) return this.readOtherLine(line);
@@ -54,7 +52,7 @@ class PingReader extends LineReader {
         this.startRun(parsed.target, parsed);
         break;
       case 'replies':
-        for (const reply of parsed.replies) this.readReply(reply, this.stampOf(line));
+        for (const reply of parsed.replies) this.readReply(reply, line);
         break;
       case 'no-reply':
         // Not a loss yet: the reply may still come.
@@ -64,13 +62,17 @@ class PingReader extends LineReader {
         this.readSummary(parsed);
         break;
       case 'windows-summary':
-        this.endRun();
+        this.readWindowsSummary(parsed);
     }
   }
 
   protected isWhole(line: string): boolean {
-    const type = line.length > MAX_LINE_CHARACTERS ? undefined : parsePingLine(line)?.type;
-    if (type === 'replies' || type === 'summary') return true;
+    const parsed = line.length > MAX_ECHO_LINE_CHARACTERS ? undefined : parsePingLine(line);
+    const type = parsed?.type;
+    // A reply that is cut off before its time looks like one that never had any.
+    if (parsed?.type === 'replies')
+      return parsed.replies.every((reply) => isTimed(reply.delaySeconds) || this.run?.hasUntimedReplies);
+    if (type === 'summary' || type === 'windows-summary') return true;
     return !this.run || ENGLISH_WINDOWS_FAILURE.test(line) || (type === 'no-reply' && !/\d$/.test(line));
   }
 
@@ -83,6 +85,10 @@ class PingReader extends LineReader {
 
   protected override finish(): void {
     this.endRun();
+    if (this.bareSummaryLine && this.records > 0)
+      this.summaries.note(
+        `the summary in line ${this.bareSummaryLine} has no lines of its own, so its probes are not read.`,
+      );
   }
 
   private readOtherLine(line: string): void {
@@ -95,13 +101,7 @@ class PingReader extends LineReader {
 
   private startRun(target: string, header?: PingLine & { type: 'start' }): Run {
     this.endRun();
-    let flow = this.flowsByTarget.get(target);
-    if (!flow) {
-      const traits = { ...ROUND_TRIP_TRAITS, sendTimes: 'inferred' } as const;
-      const details = { id: target ? `ping-${target}` : 'ping', kind: 'ping', traits };
-      flow = new NumberedFlow(this.flows, details, this.options.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS);
-      this.flowsByTarget.set(target, flow);
-    }
+    const flow = this.flowTo(target);
     flow.startRun(header?.firstSeq);
     flow.bytes = header?.bytes ?? flow.bytes;
     this.lastTarget = target;
@@ -113,28 +113,28 @@ class PingReader extends LineReader {
       isWindows,
       highestSeq: undefined,
       lines: 0,
-      arrivals: 0,
+      hasUntimedReplies: false,
+      lastDelaySeconds: 0,
       longestDelaySeconds: 0,
     });
   }
 
-  private readReply(reply: PingReply, stamp: SplitTime | undefined): void {
+  private readReply(reply: PingReply, line: string): void {
     const run = this.run && !this.startsNewRun(this.run, reply) ? this.run : this.startRun(reply.from);
     const { flow } = run;
     const seq = this.noteSent(run, reply.seq);
     if (!run.hasHeader) flow.bytes = reply.bytes || flow.bytes;
     run.isWindows = reply.seq === undefined;
-    run.arrivals++;
-    run.longestDelaySeconds = Math.max(run.longestDelaySeconds, reply.delaySeconds);
-    const { traits } = flow.probes;
-    traits.resolutionSeconds = Math.max(traits.resolutionSeconds, reply.resolutionSeconds);
-    flow.list(seq, stamp && flow.clock.sent(stamp) - reply.delaySeconds, reply.delaySeconds);
+    run.hasUntimedReplies ||= !isTimed(reply.delaySeconds);
+    if (isTimed(reply.delaySeconds)) run.lastDelaySeconds = reply.delaySeconds;
+    run.longestDelaySeconds = Math.max(run.longestDelaySeconds, run.lastDelaySeconds);
+    this.listReply(flow, seq, reply, line);
   }
 
   /** Where the headers were filtered out, only the numbers show that ping was started again. */
   private startsNewRun(run: Run, { seq, isMarkedDuplicate }: PingReply): boolean {
     if (seq === undefined || run.highestSeq === undefined || isMarkedDuplicate) return false;
-    const unwrapped = unwrap(seq, run.highestSeq);
+    const unwrapped = unwrapSeq(seq, run.highestSeq);
     if (unwrapped < run.highestSeq - MAX_REORDERING) return true;
     return !run.hasHeader && seq <= 1 && unwrapped <= (run.flow.lastSeq ?? -1);
   }
@@ -143,7 +143,7 @@ class PingReader extends LineReader {
   private noteSent(run: Run, printedSeq: number | undefined): number {
     const { highestSeq } = run;
     const seq =
-      printedSeq === undefined ? (highestSeq ?? 0) + 1 : unwrap(printedSeq, highestSeq ?? printedSeq);
+      printedSeq === undefined ? (highestSeq ?? 0) + 1 : unwrapSeq(printedSeq, highestSeq ?? printedSeq);
     run.highestSeq = Math.max(seq, highestSeq ?? seq);
     run.lines++;
     this.records++;
@@ -153,59 +153,75 @@ class PingReader extends LineReader {
   private readSummary({ sent, received, spanSeconds }: PingLine & { type: 'summary' }): void {
     const { run } = this;
     this.summarized = { sent: this.summarized.sent + sent, received: this.summarized.received + received };
+    if (!run?.lines && received > 0) this.bareSummaryLine ??= this.lineNumber;
     if (!run) return;
-    if (received > run.arrivals) {
-      if (run.lines > 0 && run.hasHeader) {
-        const counts = `counts ${received} replies, but ${run.arrivals} are listed`;
-        this.warn(
-          'lines-missing',
-          `the summary in line ${this.lineNumber} ${counts}; any gaps are read as losses.`,
+    const { flow } = run;
+    const lacksLines = received > flow.runCounts.received;
+    if (!lacksLines && flow.firstSeq !== undefined)
+      run.highestSeq = Math.max(run.highestSeq ?? -1, flow.firstSeq + sent - 1);
+    const spacesProbes = spanSeconds && sent > 1 && this.options.intervalSeconds === undefined;
+    if (spacesProbes && !lacksLines && flow.hasMadeUpTimes) flow.intervalSeconds = spanSeconds / (sent - 1);
+    const inFlight = this.endRun(this.wasInterrupted ? 'stopped' : 'summarized');
+    if (spacesProbes && flow.runLength === sent) flow.stretchRun(spanSeconds);
+
+    const place = `in line ${this.lineNumber}`;
+    if (lacksLines && run.lines > 0 && run.hasHeader) {
+      const counts = `counts ${received} replies, but ${flow.runCounts.received} are listed`;
+      this.warn('lines-missing', `the summary ${place} ${counts}; any gaps are read as losses.`);
+    } else if (run.lines > 0) {
+      this.summaries.compare(place, { sent, received }, flow.runCounts);
+      if (inFlight > 0)
+        this.summaries.note(
+          `the summary ${place} counts as lost ${counted(inFlight, 'probe')} that ping did not wait for; here that is "in flight".`,
         );
-      }
-    } else if (run.flow.firstSeq !== undefined) {
-      run.highestSeq = Math.max(run.highestSeq ?? -1, run.flow.firstSeq + sent - 1);
-    }
-    this.endRun(!this.wasInterrupted);
-    if (spanSeconds && run.flow.runLength === sent && this.options.intervalSeconds === undefined) {
-      run.flow.stretchRun(spanSeconds);
     }
   }
 
-  /** Unless ping has waited for them, the last few probes may have been on their way. */
-  private endRun(hasWaited = false): void {
+  private readWindowsSummary(stated: Counts): void {
+    const { run } = this;
+    this.endRun();
+    if (!run?.lines) return;
+    const read = run.flow.runCounts;
+    const cause =
+      stated.sent === read.sent && stated.received > read.received ? UNREACHABLE_IS_RECEIVED : undefined;
+    this.summaries.compare(`in line ${this.lineNumber}`, stated, read, cause);
+  }
+
+  /** Returns how many probes it leaves in flight. */
+  private endRun(ending: Ending = 'stopped'): number {
     const { run } = this;
     this.run = undefined;
-    if (run?.highestSeq === undefined) return;
-    const inFlight = Math.ceil(run.longestDelaySeconds / run.flow.intervalSeconds);
-    run.flow.endRunAt(run.highestSeq, hasWaited || run.isWindows ? 0 : inFlight);
-  }
-
-  private stampOf(line: string): SplitTime | undefined {
-    const epoch = EPOCH_STAMP.exec(line);
-    if (epoch) return parseDecimalTime(epoch[1].replace(',', '.'));
-    const date = DATE_STAMP.exec(line);
-    return date ? parseDateTime(date[1]) : this.days.parse(CLOCK_STAMP.exec(line)?.[1] ?? '');
+    return run?.highestSeq === undefined ? 0 : run.flow.endRunAt(run.highestSeq, inFlightAtEnd(run, ending));
   }
 }
 
-/** The number that is nearest to `near` and prints as `seq`. */
-function unwrap(seq: number, near: number): number {
-  return seq + SEQ_MODULUS * Math.round((near - seq) / SEQ_MODULUS);
+/** How many of the run's last probes may still have been on their way when the log ended. */
+function inFlightAtEnd(run: Run, ending: Ending): number {
+  const { flow, highestSeq = 0, lastDelaySeconds, longestDelaySeconds } = run;
+  if (run.isWindows) return 0;
+  const most = Math.ceil(longestDelaySeconds / flow.intervalSeconds);
+  if (ending === 'stopped') return most;
+  // "^C" goes to the terminal and not to a file, and -w leaves no mark. If ping did not wait, about as many
+  // probes lack a reply as fit in the last round trip.
+  const unanswered = highestSeq - (flow.lastSeq ?? highestSeq);
+  const fitting = Math.floor(lastDelaySeconds / flow.intervalSeconds);
+  return fitting > 0 && unanswered >= fitting - 1 && unanswered <= most + 1 ? unanswered : 0;
 }
 
+/** The output of ping on Linux, BusyBox, macOS, the BSDs and Windows. */
 export const pingFormat: TraceFormat = {
   name: 'ping',
   encoding: 'text',
   recognizes: (head) =>
-    head
-      .toString()
-      .split('\n')
-      .slice(0, -1)
-      .some((line) => {
-        const type = line.length > MAX_LINE_CHARACTERS ? undefined : parsePingLine(line)?.type;
-        return (
-          type === 'start' || type === 'replies' || /packets transmitted, |^Request timed out\./.test(line)
-        );
-      }),
+    headLines(head).some((line) => {
+      const type = parsePingLine(line)?.type;
+      // The shape of Windows's header alone is too common.
+      if (type === 'start') return /ping|bytes?|octets|bajt|байт|字节|バイト/i.test(line);
+      return (
+        type === 'replies' ||
+        (type === 'windows-summary' && /ping/i.test(head.toString('latin1'))) ||
+        /packets transmitted, |^Request timed out\./.test(line)
+      );
+    }),
   open: (fileName, options) => new PingReader(fileName, options),
 };

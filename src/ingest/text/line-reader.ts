@@ -4,6 +4,7 @@ import type { ProbeFlow } from '../../probes/flow.js';
 import type { ReadOptions, Trace, TraceReader } from '../format.js';
 import { MAX_LINE_BYTES } from '../limits.js';
 import { FlowSet } from './flow-set.js';
+import { SummaryCheck } from './summary-check.js';
 
 const LF = 0x0a;
 const MAX_WARNINGS = 20;
@@ -14,6 +15,7 @@ const DECODED_BYTES = 64 * 1024;
 export abstract class LineReader implements TraceReader {
   protected abstract readonly format: string;
   protected readonly flows: FlowSet;
+  protected readonly summaries = new SummaryCheck();
   private readonly warnings: Warning[] = [];
   protected lineNumber = 0;
   /** Lines that stand for a packet, or for an event of one. */
@@ -55,6 +57,7 @@ export abstract class LineReader implements TraceReader {
       else this.warn('cut-off', `line ${this.lineNumber + 1}, the last, looks cut off and is left out.`);
     }
     this.finish();
+    this.summaries.report((code, sentence) => this.warn(code, sentence));
     if (this.skippedLines > 0) {
       const others = this.skippedLines > 1 ? ` and ${this.skippedLines - 1} more are` : ' is';
       this.warn('lines-skipped', `line ${this.firstSkippedLine}${others} not understood and left out.`);

@@ -48,3 +48,13 @@ test('a newer format is refused', async () => {
     'format 2 is newer',
   );
 });
+
+test('totals that differ from the round trips give a warning', async () => {
+  const run = JSON.parse(fixtureText('logs/irtt.json'));
+  const packets_sent = run.round_trips.length;
+  const replies = run.round_trips.filter(({ lost }: { lost: string }) => lost === 'false').length;
+  const warningsWith = async (packets_received: number) =>
+    (await onlyFlow(JSON.stringify({ ...run, stats: { packets_sent, packets_received } }))).warnings;
+  expect(await warningsWith(replies)).toEqual([]);
+  expect(await warningsWith(replies + 1)).toMatchObject([{ code: 'summary-differs' }]);
+});

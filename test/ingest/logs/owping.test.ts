@@ -1,5 +1,14 @@
 import { expect, test } from 'vitest';
-import { countsOf, delaysMs, fixtureText, lines, onlyFlow, readText, rowsOf } from '../../support/traces.js';
+import {
+  codesOf,
+  countsOf,
+  delaysMs,
+  fixtureText,
+  lines,
+  onlyFlow,
+  readText,
+  rowsOf,
+} from '../../support/traces.js';
 
 const RAW = fixtureText('logs/owping-raw.txt');
 const VERBOSE = fixtureText('logs/owping-verbose.txt');
@@ -36,4 +45,21 @@ test('a summary alone says how to get more', async () => {
     flows: [],
     contents: "only owping's summary (6 sent, 2 lost); run owping with -R, or with -v -U",
   });
+});
+
+test.each([
+  [
+    'verbose',
+    VERBOSE.replace(/^seq_no=1 +\*LOST.*\n/m, '').replace('4 sent, 2 lost', '3 sent, 1 lost'),
+    [3, 2, 1, 0],
+  ],
+  ['raw', RAW.replace(/^ *3 .*\n/gm, ''), [5, 3, 2, 0]],
+])('a packet with no line in %s output was skipped, not lost', async (_, log, counts) => {
+  const trace = await readText(log);
+  expect(Object.values(countsOf(trace))[0]).toEqual(counts);
+  expect([codesOf(trace), codesOf(trace.flows[0])]).toEqual([[], ['probes-skipped']]);
+});
+
+test('a log whose losses were filtered out differs from its summary', async () => {
+  expect(codesOf(await readText(VERBOSE.replace(/^.*LOST.*\n/gm, '')))).toEqual(['summary-differs']);
 });

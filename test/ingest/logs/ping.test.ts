@@ -129,10 +129,21 @@ describe('each dialect loses its first and its last probe', () => {
   });
 });
 
-test('Windows counts "unreachable" as received, and we do not', async () => {
+test('Windows prints whole milliseconds', async () => {
   const flow = await onlyFlow(fixtureText('logs/ping-windows.txt'));
   expect(delaysMs(flow)).toEqual([31, NaN, NaN, 0.5]);
   expect(flow.traits.resolutionSeconds).toBe(0.001);
+});
+
+test('Windows counts "unreachable" as received; we do not, and say so', async () => {
+  const log = fixtureText('logs/ping-windows.txt')
+    .replace('General failure.', 'Reply from 192.0.2.254: Destination host unreachable.')
+    .replace('Received = 2, Lost = 2', 'Received = 3, Lost = 1');
+  const flow = await onlyFlow(log);
+  expect([lostSeqs(flow), codesOf(flow)]).toEqual([[2, 3], ['summary-differs']]);
+  expect(flow.warnings[0].message).toContain(
+    '4 sent and 3 received, but 4 sent and 2 received are read. Windows',
+  );
 });
 
 test.each([
@@ -188,4 +199,34 @@ test('a summary with more replies than the log lists adds no losses', async () =
 
 test('a forged count is refused, not allocated', async () => {
   await expect(readText(lines(LINUX, reply(1), summary(4e9, 1)))).rejects.toThrow('too many to be losses');
+});
+
+test.each([
+  ['no time, as under -s 8', '16 bytes from 192.0.2.2: icmp_seq=2 ttl=60'],
+  ['no time, being truncated', '76 bytes from 192.0.2.2: icmp_seq=2 ttl=60 (truncated)'],
+  ['a negative time', reply(2, '-35.500')],
+])('a reply with %s has arrived, at an unknown time', async (_, line) => {
+  const flow = await onlyFlow(lines(LINUX, reply(1), line, reply(3), summary(3, 3)));
+  expect([delaysMs(flow), codesOf(flow)]).toEqual([[20, Infinity, 20], []]);
+});
+
+test.each([
+  ['stopped with ^C', ['^C'], 25, [25, 10, 0, 15]],
+  ['stopped with no mark', [], 25, [25, 10, 0, 15]],
+  ['left to wait for its last reply', [], 11, [11, 10, 1, 0]],
+  ['ending in an outage', [], 60, [60, 10, 50, 0]],
+])('1.5 s of probes are out at the end of a run %s', async (_, mark, sent, counts) => {
+  const replies = Array.from({ length: 10 }, (_, i) => reply(i + 1, '1472'));
+  const trace = await readText(lines(LINUX, ...replies, ...mark, summary(sent, 10, 100 * (sent - 1))));
+  expect(countsOf(trace)['ping-192.0.2.2']).toEqual(counts);
+  expect(codesOf(trace)).toEqual(counts[3] > 0 ? ['summary-differs'] : []);
+});
+
+test.each([
+  ['fewer replies', [LINUX, reply(1), reply(2), summary(2, 1)]],
+  ['fewer probes', [LINUX, reply(1), reply(9), summary(2, 2)]],
+  ['a run with no lines', [LINUX, reply(1), summary(1, 1), LINUX, summary(5, 4)]],
+  ['a top that is cut off', [reply(8), reply(9), summary(9, 9)]],
+])('a summary that tells of %s gives a warning', async (_, log) => {
+  expect(codesOf(await readText(lines(...log)))).toEqual(['summary-differs']);
 });

@@ -15,8 +15,13 @@ export class SummaryCheck {
   compare(place: string, stated: Counts, read: Counts, cause = UNKNOWN_CAUSE): void {
     if (stated.sent === read.sent && stated.received === read.received) return;
     const counts = ({ sent, received }: Counts): string => `${sent} sent and ${received} received`;
+    this.note(`the summary ${place} counts ${counts(stated)}, but ${counts(read)} are read. ${cause}`);
+  }
+
+  /** For a difference of another kind. */
+  note(sentence: string): void {
     this.differing++;
-    this.first ??= `the summary ${place} counts ${counts(stated)}, but ${counts(read)} are read. ${cause}`;
+    this.first ??= sentence;
   }
 
   report(warn: (code: string, sentence: string) => void): void {
