@@ -1,3 +1,4 @@
+import type { Warning } from '../common/warning.js';
 import { mostProbeLike } from '../ingest/choose-flow.js';
 import { summarizeFlow, type FlowSummary } from '../probes/flow.js';
 import { textTable } from '../report/text-table.js';
@@ -8,17 +9,48 @@ import { nameOfInput, readWithProgress } from './trace-loading.js';
 
 const HEADINGS = ['', 'Flow', 'Kind', 'Sent', 'Received', 'Lost', 'Loss', 'Duplicates', 'In flight'];
 
+/** Of a warning that many flows have, each in its own words, this many are shown. */
+const MOST_SHOWN = 3;
+
+/** Prints the flows of a trace with their counts, and warns of what those counts rest on. */
 export async function listFlows(flags: TraceFlags & { json?: boolean }): Promise<void> {
   const trace = await readWithProgress(flags);
   const { format, packets, contents, warnings } = trace;
   for (const { message } of warnings) tell(message);
+  const flowWarnings = trace.flows.flatMap(({ id, warnings: own }) =>
+    own.map((warning) => ({ ...warning, flow: id })),
+  );
+  for (const line of linesOf(flowWarnings, trace.flows.length)) tell(line);
   if (trace.flows.length === 0) tell(`${nameOfInput(flags.trace)}: no probes found; it holds ${contents}`);
   const flows = [...trace.flows.map(summarizeFlow), ...(trace.countedFlows ?? [])];
   if (flags.json) {
-    await printJson({ schemaVersion: 1, format, packets, flows, warnings });
+    await printJson({ schemaVersion: 1, format, packets, flows, warnings: [...warnings, ...flowWarnings] });
   } else if (flows.length > 0) {
     await print(flowsText(flows, flows.length > 1 ? mostProbeLike(trace.flows)?.id : undefined));
   }
+}
+
+/** One line for each message, after the flows that it is about. */
+function linesOf(warnings: (Warning & { flow: string })[], flowCount: number): string[] {
+  const byCode = new Map<string, Map<string, string[]>>();
+  for (const { code, message, flow } of warnings) {
+    const byMessage = byCode.get(code) ?? new Map<string, string[]>();
+    if (!byMessage.get(message)?.push(flow)) byMessage.set(message, [flow]);
+    byCode.set(code, byMessage);
+  }
+  const named = (ids: string[]): string =>
+    ids.slice(0, MOST_SHOWN).join(', ') +
+    (ids.length > MOST_SHOWN ? ` and ${ids.length - MOST_SHOWN} more` : '');
+  return [...byCode.values()].flatMap((byMessage) => {
+    const lines = [...byMessage].map(([message, ids]) =>
+      flowCount > 1 ? `${named(ids)}: ${message}` : message,
+    );
+    const rest = [...byMessage.values()].slice(MOST_SHOWN).flat();
+    return [
+      ...lines.slice(0, MOST_SHOWN),
+      ...(rest.length > 0 ? [`${named(rest)}: likewise; --json has each message.`] : []),
+    ];
+  });
 }
 
 function flowsText(flows: FlowSummary[], chosenId: string | undefined): string {

@@ -3,16 +3,20 @@ import type { ProbeFlow } from '../probes/flow.js';
 import { numberOption, timeOption } from './options.js';
 
 /** Follows a command's name: `analyze ${TRACE_POSITIONALS}`. */
-export const TRACE_POSITIONALS = '<trace> [receiver]';
+export const TRACE_POSITIONALS = '<trace> [receiver] [parts..]';
 
+/** What a command that reads a trace is told. */
 export interface TraceFlags {
   trace: string;
   receiver?: string;
+  /** More files, as a shell makes of `wan.pcap*`. */
+  parts?: string[];
   flow?: string;
   clockRate?: number;
   interval?: number;
 }
 
+/** `--flow`. */
 export const flowOption = {
   type: 'string',
   requiresArg: true,
@@ -32,12 +36,14 @@ export function withTraceArguments(parser: Argv): Argv<Omit<TraceFlags, 'flow'>>
       .positional('trace', {
         type: 'string',
         demandOption: true,
-        describe: 'A trace, capture, log or probe table, gzipped or not; - is standard input',
+        describe:
+          'A trace, capture, log or probe table, compressed or not; a folder or pattern of rotated captures; - is standard input',
       })
       .positional('receiver', {
         type: 'string',
-        describe: "The receiver's capture, if trace is the sender's",
+        describe: "The receiver's capture, if trace is the sender's; or the next part of a rotated capture",
       })
+      .positional('parts', { type: 'string', array: true, describe: 'More parts of a rotated capture' })
       // Without a count, yargs takes a bare "-" for a flag and loses it.
       .nargs({ trace: 1, receiver: 1 })
       .options(readerOptions)

@@ -7,12 +7,23 @@ import { formatBytes } from '../report/units.js';
 import { ProgressLine, tell } from './output.js';
 import type { TraceFlags } from './trace-input.js';
 
+/** A path, for messages. */
 export const nameOfInput = (path: string): string => (path === '-' ? 'standard input' : path);
 
+/** What the parts of one rotated capture have in common. */
+const stemOf = (path: string): string => path.replace(/\.(gz|xz|zst|bz2|lz4)$/, '').replace(/\d+/g, '');
+
+/** A shell turns `a.pcap* b.pcap*` into one list, so a list whose names change once is two captures. */
+function inputsOf({ trace, receiver, parts = [] }: TraceFlags): [string | string[], (string | string[])?] {
+  if (receiver === undefined || parts.length === 0) return [trace, receiver];
+  const paths = [trace, receiver, ...parts];
+  const changes = paths.flatMap((path, i) => (i > 0 && stemOf(path) !== stemOf(paths[i - 1]) ? [i] : []));
+  return changes.length === 1 ? [paths.slice(0, changes[0]), paths.slice(changes[0])] : [paths];
+}
+
+/** Reads the command's trace, with a line of progress on a terminal. */
 export async function readWithProgress(flags: TraceFlags): Promise<Trace> {
-  if (flags.trace === '-' && flags.receiver === '-') {
-    throw new UsageError('only one of the two captures can come from standard input');
-  }
+  const [input, receiver] = inputsOf(flags);
   const progress = new ProgressLine();
   const onProgress = (bytesRead: number, totalBytes: number | null): void => {
     const share = totalBytes
@@ -21,8 +32,8 @@ export async function readWithProgress(flags: TraceFlags): Promise<Trace> {
     progress.show(`Read ${formatBytes(bytesRead)}${share}`);
   };
   try {
-    return await readTrace(flags.trace, {
-      receiver: flags.receiver,
+    return await readTrace(input, {
+      receiver,
       flowId: flags.flow,
       countCrossTraffic: true,
       rtpClockRateHz: flags.clockRate,
@@ -34,6 +45,7 @@ export async function readWithProgress(flags: TraceFlags): Promise<Trace> {
   }
 }
 
+/** The flow that the flags choose, with the trace's warnings among its own. */
 export async function readChosenFlow(flags: TraceFlags): Promise<ProbeFlow> {
   const trace = await readWithProgress(flags);
   try {

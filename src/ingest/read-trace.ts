@@ -1,31 +1,51 @@
-import { InputError } from '../common/errors.js';
+import { InputError, UsageError } from '../common/errors.js';
 import { allocateBatch } from '../probes/batch.js';
 import { flowOf, type ProbeFlow } from '../probes/flow.js';
-import { asBuffer, ByteSource, withWarningsOf } from './byte-source.js';
-import { openCapturePair } from './capture/pair.js';
+import { asBuffer, withWarningsOf } from './byte-source.js';
+import { openCapture } from './capture/formats.js';
+import { listParts, nameOfSeveral, type PartList } from './capture/parts/part-list.js';
+import type { Part } from './capture/parts/part.js';
+import { readInTimeOrder } from './capture/parts/read-parts.js';
 import type { ReadOptions, Trace } from './format.js';
 import { FORMATS } from './formats.js';
-import { openAnyFormat, Sniffer, type ByteSink } from './sniffer.js';
+import { openAnyFormat, Sniffer } from './sniffer.js';
 import { probeTableFormat } from './table/table-reader.js';
 import type { TraceInput } from './trace-input.js';
 
 export type { TraceInput };
 
+/** How to read a trace. */
 export interface ReadTraceOptions extends ReadOptions {
-  /** The capture taken at the receiver, when the input is the one taken at the sender. */
-  receiver?: TraceInput;
+  /** The capture taken at the receiver, or its parts, when the input is the one taken at the sender. */
+  receiver?: TraceInput | readonly TraceInput[];
   /** Bytes are counted as stored, before unpacking. The total is null for a stream. */
   onProgress?: (bytesRead: number, totalBytes: number | null) => void;
 }
 
-/** Reads a trace of any known format to its end. Throws `InputError` for input that cannot be read. */
-export async function readTrace(input: TraceInput, options: ReadTraceOptions = {}): Promise<Trace> {
-  const source = new ByteSource(input);
-  if (options.receiver !== undefined)
-    return readPair(source, new ByteSource(options.receiver, 'receiver'), options);
-  const reader = openAnyFormat(FORMATS, source.name, options);
-  await pump(source, reader, () => options.onProgress?.(source.bytesRead, source.totalBytes));
-  return withWarningsOf([source], reader.end(source.isCutOff));
+/**
+ * Reads a trace of any known format to its end. A list, a folder or a pattern such as `wan.pcap*` is read as the
+ * parts of one capture, in order of time. Throws `InputError` for input that cannot be read.
+ */
+export async function readTrace(
+  input: TraceInput | readonly TraceInput[],
+  options: ReadTraceOptions = {},
+): Promise<Trace> {
+  if ([input, options.receiver].flat().filter((one) => one === '-').length > 1) {
+    throw new UsageError('only one of the two or more captures can come from standard input');
+  }
+  const lists = [await listParts(input, 'input')];
+  try {
+    if (options.receiver !== undefined) lists.push(await listParts(options.receiver, 'receiver'));
+    const parts = lists.flatMap((list) => list.parts);
+    const trace = await readLists(lists, options, progressOf(parts, options));
+    const warnings = [...lists.flatMap((list) => list.warnings), ...trace.warnings];
+    return withWarningsOf(
+      parts.map(({ source }) => source),
+      { ...trace, warnings },
+    );
+  } finally {
+    for (const part of lists.flatMap((list) => list.parts)) await part.close();
+  }
 }
 
 /** Reads a probe table that is already in memory, and not gzipped. One with no rows gives no probes. */
@@ -38,33 +58,56 @@ export function parseProbeTable(bytes: Uint8Array, name: string): ProbeFlow {
   return { ...flow, warnings: [...warnings, ...flow.warnings] };
 }
 
-async function readPair(sender: ByteSource, receiver: ByteSource, options: ReadTraceOptions): Promise<Trace> {
-  const pair = openCapturePair(sender.name, receiver.name, options);
-  await Promise.all([sender.measure(), receiver.measure()]);
-  const showProgress = (): void => {
-    const total =
-      sender.totalBytes === null || receiver.totalBytes === null
-        ? null
-        : sender.totalBytes + receiver.totalBytes;
-    options.onProgress?.(sender.bytesRead + receiver.bytesRead, total);
-  };
-  for (const [source, side] of [
-    [sender, pair.sender],
-    [receiver, pair.receiver],
-  ] as const) {
-    const sniffer = new Sniffer(FORMATS, source.name, (format) => {
-      if (format.encoding === 'binary') return side;
-      throw new InputError(`${source.name}: its format is ${format.name}, and only two captures make a pair`);
-    });
-    await pump(source, sniffer, showProgress);
-    sniffer.decide();
-  }
-  return withWarningsOf([sender, receiver], pair.end());
+function progressOf(parts: readonly Part[], { onProgress }: ReadTraceOptions): () => void {
+  const sizes = parts.map(({ source }) => source.totalBytes ?? NaN);
+  const total = sizes.reduce((sum, bytes) => sum + bytes, 0);
+  const bytesRead = (): number => parts.reduce((sum, { source }) => sum + source.bytesRead, 0);
+  return () => onProgress?.(bytesRead(), Number.isNaN(total) ? null : total);
 }
 
-async function pump(source: ByteSource, sink: ByteSink, afterChunk: () => void): Promise<void> {
-  for await (const chunk of source.chunks()) {
-    sink.write(chunk);
+async function readLists(lists: PartList[], options: ReadOptions, afterChunk: () => void): Promise<Trace> {
+  const parts = lists.flatMap((list) => list.parts);
+  const other = parts.find((part) => !part.isCapture);
+  if (other && parts.length === 1) return readText(other, options, afterChunk);
+  if (other)
+    await refuse(
+      other,
+      lists.length > 1 ? 'only two captures make a pair' : 'only captures can be read together',
+    );
+  const readAsOne = async (list: PartList): Promise<Trace> =>
+    (await readInTimeOrder(list, (name) => openCapture(name, options), afterChunk)).end();
+  if (lists.length === 1) return readAsOne(lists[0]);
+
+  const { CapturePair, openSide } = await import('./capture/pair.js');
+  const sides = [];
+  for (const list of lists)
+    sides.push(await readInTimeOrder(list, (name) => openSide(name, options), afterChunk));
+  const pair = new CapturePair(sides[0], sides[1], options);
+  if (!pair.isOneCapture) return pair.end();
+  const name = nameOfSeveral(lists.map((list) => list.name));
+  const finding = `${name} follow each other in time and share no packet`;
+  if (!parts.every((part) => part.canRepeat)) {
+    throw new InputError(`${finding}, so they are no pair; to read them as one capture, join them with cat`);
+  }
+  const trace = await readAsOne({ name, parts, warnings: [] });
+  const message = `${finding}, so they were read as parts of one capture, and not as a pair.`;
+  return { ...trace, warnings: [{ code: 'read-as-parts', message }, ...trace.warnings] };
+}
+
+async function readText(part: Part, options: ReadOptions, afterChunk: () => void): Promise<Trace> {
+  const reader = openAnyFormat(FORMATS, part.name, options);
+  for await (const chunk of part.chunks()) {
+    reader.write(chunk);
     afterChunk();
   }
+  return reader.end(part.source.isCutOff);
+}
+
+/** Throws, saying what the file is instead of a capture. */
+async function refuse(part: Part, rule: string): Promise<void> {
+  const sniffer = new Sniffer(FORMATS, part.name, (format) => {
+    throw new InputError(`${part.name}: its format is ${format.name}, and ${rule}`);
+  });
+  for await (const chunk of part.chunks()) sniffer.write(chunk);
+  sniffer.decide();
 }

@@ -8,7 +8,8 @@ const flowsCommand = defineCommand({
     withTraceArguments(parser)
       .option('json', jsonOption)
       .example('$0 flows traces/paper-a.tr.gz', 'The flows of an ns-2 trace')
-      .example('$0 flows sender.pcap receiver.pcap', 'The flows that two captures share'),
+      .example('$0 flows sender.pcap receiver.pcap', 'The flows that two captures share')
+      .example('$0 flows wan.pcap*', 'The flows of a rotated capture'),
   handler: async (flags) => (await import('../list-flows.js')).listFlows(flags),
 });
 
@@ -26,4 +27,5 @@ const extractCommand = defineCommand({
   handler: async (flags) => (await import('../extract-flow.js')).extractFlow(flags),
 });
 
+/** `flows` and `extract`. */
 export const traceCommands: Command[] = [flowsCommand, extractCommand];

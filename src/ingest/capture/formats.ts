@@ -7,30 +7,43 @@ import { ProbeFinder } from './single/probe-finder.js';
 import type { Moment } from './single/stream.js';
 import { TransferFinder } from './tcp/transfer-finder.js';
 
-function open(fileName: string, options: ReadOptions): TraceReader {
+/** A reader of the flows in a single capture. Its bytes go to `capture`, file by file, or to `write`. */
+export function openCapture(fileName: string, options: ReadOptions): TraceReader & { capture: Capture } {
   const finder = new ProbeFinder(fileName, options);
   const transfers = TransferFinder.open(fileName, options);
   const capture = new Capture(fileName, finder, transfers);
   const take = (moment: Moment): ProbeFlow[] => [
-    ...finder.take(moment, capture.resolutionSeconds),
+    ...finder.take(moment, capture),
     ...(transfers?.take(moment, capture.resolutionSeconds) ?? []),
   ];
   return {
+    capture,
     write: (chunk) => capture.write(chunk),
     drain: () => take({ seconds: capture.nowSeconds, isFinal: false }),
     end() {
       const warnings = capture.end();
-      const flows = take({ seconds: capture.latestSeconds, isFinal: true });
+      const flows = take({ seconds: capture.timeline.latestSeconds, isFinal: true });
       return {
         format: capture.format,
         packets: capture.packets,
         flows,
         contents: capture.describeContents(flows.length === 0 && !options.flowId ? finder.advice : undefined),
-        warnings: [...warnings, ...(transfers?.warnings ?? [])],
+        warnings: [...warnings, ...finder.warnings, ...(transfers?.warnings ?? [])],
       };
     },
   };
 }
 
-export const pcapFormat: TraceFormat = { name: 'pcap', encoding: 'binary', recognizes: isPcap, open };
-export const pcapngFormat: TraceFormat = { name: 'pcapng', encoding: 'binary', recognizes: isPcapng, open };
+/** The rows of the table of formats. */
+export const pcapFormat: TraceFormat = {
+  name: 'pcap',
+  encoding: 'binary',
+  recognizes: isPcap,
+  open: openCapture,
+};
+export const pcapngFormat: TraceFormat = {
+  name: 'pcapng',
+  encoding: 'binary',
+  recognizes: isPcapng,
+  open: openCapture,
+};

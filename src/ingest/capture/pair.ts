@@ -1,68 +1,118 @@
+import type { Warning } from '../../common/warning.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { ReadOptions, Trace } from '../format.js';
 import { Capture } from './capture.js';
 import { FlowIds } from './flow-ids.js';
 import { Allowance } from './limits.js';
+import { unsplittableWarning } from './offload.js';
+import type { Packet } from './packet/packet.js';
 import { associate } from './pair/associate.js';
 import { sortByDirection } from './pair/direction.js';
 import { PacketStore } from './pair/packet-store.js';
 import { flowOfPassage } from './pair/passage-flow.js';
 import { Passage, type End } from './pair/passage.js';
+import { SegmentSample } from './pair/segment-sample.js';
+import { overlap } from './parts/time-order.js';
 
-type Side = Omit<End, 'legs'>;
+/** One part of a rotated capture follows another sooner than this, whereas two clocks seldom differ by just so much. */
+const LONGEST_ROTATION_SECONDS = 10;
+const LEAST_SHARED_SHARE = 0.1;
 
-interface CapturePair {
-  sender: { write(chunk: Buffer): void };
-  receiver: { write(chunk: Buffer): void };
-  end(): Trace;
+/** One capture of a pair, with what is kept of its packets. */
+export interface Side extends Omit<End, 'legs'> {
+  segments: SegmentSample;
 }
 
-function openSide(fileName: string): Side {
+/** A side to write a capture's bytes to. */
+export function openSide(fileName: string, _options: ReadOptions): Side {
   const store = new PacketStore(fileName);
-  return { store, capture: new Capture(fileName, store) };
+  const segments = new SegmentSample();
+  const capture = new Capture(
+    fileName,
+    { packet: (packet: Packet) => void (packet.isEchoReply || store.packet(packet)) },
+    { packet: (segment: Packet) => segments.add(segment) },
+  );
+  return { store, segments, capture };
 }
 
-function passagesBetween(sender: Side, receiver: Side): Passage[] {
-  const partners = [...associate(sender.store, receiver.store)].sort(([a], [b]) => a.first - b.first);
-  new Allowance(sender.capture.fileName).checkFlows(partners.length);
-  return partners.map(([leg, legs]) => new Passage({ ...sender, legs: [leg] }, { ...receiver, legs }));
-}
-
-function flowsBetween(sender: Side, receiver: Side, wantedId: string | undefined): ProbeFlow[] {
-  const { forward, backward, seemsSwapped } = sortByDirection(passagesBetween(sender, receiver));
-  const ids = new FlowIds();
-  const flowsOf = (passages: Passage[]): ProbeFlow[] =>
-    passages.flatMap((passage) => {
-      const [{ kind, route, ssrc }] = passage.from.legs;
-      const id = ids.claim(FlowIds.stem(kind, route, ssrc));
-      return (wantedId ?? id) === id ? [flowOfPassage(passage, id)] : [];
-    });
-  const swapped = {
-    code: 'captures-swapped',
-    message: `This flow goes from ${receiver.capture.fileName} to ${sender.capture.fileName}, and was read that way round.`,
-  };
-  const returning = (flow: ProbeFlow): ProbeFlow => ({ ...flow, warnings: [swapped, ...flow.warnings] });
-  return [...flowsOf(forward), ...(seemsSwapped ? flowsOf(backward).map(returning) : [])];
-}
-
-/** Matches the UDP packets and echo requests of a sender's capture with a receiver's. Write to them in any order. */
-export function openCapturePair(senderName: string, receiverName: string, options: ReadOptions): CapturePair {
-  const sender = openSide(senderName);
-  const receiver = openSide(receiverName);
+function spanOf({ capture: { originSeconds, timeline } }: Side): {
+  startSeconds: number;
+  endSeconds: number;
+} {
   return {
-    sender: sender.capture,
-    receiver: receiver.capture,
-    end() {
-      const warnings = [...sender.capture.end(), ...receiver.capture.end()];
-      const flows = flowsBetween(sender, receiver, options.flowId);
-      const both = `${sender.capture.describeContents()} at the sender and ${receiver.capture.describeContents()} at the receiver`;
-      return {
-        format: sender.capture.format,
-        packets: sender.capture.packets + receiver.capture.packets,
-        flows,
-        contents: flows.length > 0 || options.flowId ? both : `${both}, with no UDP packet or ping in both`,
-        warnings,
-      };
-    },
+    startSeconds: originSeconds + timeline.earliestSeconds,
+    endSeconds: originSeconds + timeline.latestSeconds,
   };
+}
+
+/** Matches the datagrams and echo requests of a sender's capture with a receiver's, once both have been written. */
+export class CapturePair {
+  private readonly warnings: Warning[];
+  private readonly passages: Passage[];
+  private readonly allowance: Allowance;
+
+  constructor(
+    private readonly sender: Side,
+    private readonly receiver: Side,
+    private readonly options: ReadOptions,
+  ) {
+    this.warnings = [...sender.capture.end(), ...receiver.capture.end()];
+    this.allowance = new Allowance(sender.capture.fileName);
+    const partners = [...associate(sender.store, receiver.store)].sort(([a], [b]) => a.first - b.first);
+    this.allowance.checkFlows(partners.length);
+    this.passages = partners.map(
+      ([leg, legs]) => new Passage({ ...sender, legs: [leg] }, { ...receiver, legs }),
+    );
+  }
+
+  /** Whether the two are no pair but parts of one capture: one follows the other in time, and they share no packet. */
+  get isOneCapture(): boolean {
+    const [a, b] = [spanOf(this.sender), spanOf(this.receiver)];
+    const pauseSeconds = Math.max(a.startSeconds - b.endSeconds, b.startSeconds - a.endSeconds);
+    if (!Number.isFinite(pauseSeconds) || overlap(a, b)) return false;
+    if (this.sender.segments.isSharedWith(this.receiver.segments)) return false;
+    let [shared, all] = [0, 0];
+    for (const { sent, arrived, matched, isMatchCertain } of this.passages) {
+      if (isMatchCertain || pauseSeconds > LONGEST_ROTATION_SECONDS) shared += matched.length;
+      all += Math.min(sent.length, arrived.length);
+    }
+    return shared <= LEAST_SHARED_SHARE * all;
+  }
+
+  end(): Trace {
+    const [sender, receiver] = [this.sender.capture, this.receiver.capture];
+    const flows = this.flows();
+    const both = `${sender.describeContents()} at the sender and ${receiver.describeContents()} at the receiver`;
+    const hasShared =
+      flows.length > 0 ||
+      this.options.flowId !== undefined ||
+      this.passages.some((passage) => passage.isUncountable);
+    return {
+      format: sender.format,
+      packets: sender.packets + receiver.packets,
+      flows,
+      contents: hasShared ? both : `${both}, with no UDP packet or ping in both`,
+      warnings: this.warnings,
+    };
+  }
+
+  private flows(): ProbeFlow[] {
+    const { sender, receiver, options } = this;
+    const { forward, backward, seemsSwapped } = sortByDirection(this.passages);
+    const ids = new FlowIds();
+    const flowsOf = (passages: Passage[]): ProbeFlow[] =>
+      passages.flatMap((passage) => {
+        const [{ kind, route }] = passage.from.legs;
+        const id = ids.claim(FlowIds.stem(kind.name, route, kind.ssrc));
+        if ((options.flowId ?? id) !== id) return [];
+        if (passage.isUncountable) this.warnings.push(unsplittableWarning(id));
+        return passage.isUncountable ? [] : [flowOfPassage(passage, id, this.allowance)];
+      });
+    const swapped = {
+      code: 'captures-swapped',
+      message: `This flow goes from ${receiver.capture.fileName} to ${sender.capture.fileName}, and was read that way round.`,
+    };
+    const returning = (flow: ProbeFlow): ProbeFlow => ({ ...flow, warnings: [swapped, ...flow.warnings] });
+    return [...flowsOf(forward), ...(seemsSwapped ? flowsOf(backward).map(returning) : [])];
+  }
 }

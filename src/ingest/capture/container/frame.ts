@@ -11,9 +11,16 @@ export interface Frame {
   /** NaN where the record has no timestamp. */
   wholeSeconds: number;
   fractionSeconds: number;
+  /** Which of the file's interfaces saw it; -1 where there is only one. */
+  interfaceId: number;
+  /** Whether the record says that it failed its checksum. */
+  isCorrupt: boolean;
 }
 
+/** Takes a container's frames. */
 export interface FrameSink {
+  /** A file header or a section starts here, as it does wherever files were joined. */
+  startSection(): void;
   frame(frame: Frame): void;
 }
 
@@ -26,7 +33,18 @@ export interface Container {
   end(): Warning[];
 }
 
+/** A frame for a container to fill in. */
 export function blankFrame(): Frame {
   const view = new DataView(new ArrayBuffer(0));
-  return { view, start: 0, end: 0, wireBytes: 0, linkType: 0, wholeSeconds: NaN, fractionSeconds: NaN };
+  return {
+    view,
+    start: 0,
+    end: 0,
+    wireBytes: 0,
+    linkType: 0,
+    wholeSeconds: NaN,
+    fractionSeconds: NaN,
+    interfaceId: -1,
+    isCorrupt: false,
+  };
 }

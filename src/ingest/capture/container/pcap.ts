@@ -16,6 +16,7 @@ const VARIANTS = new Map<number, Variant>([
   [0xa1b2cd34, { ticksPerSecond: 1e6, recordHeaderBytes: 24 }],
 ]);
 
+/** Whether these first bytes are those of a pcap file. */
 export function isPcap(head: Buffer): boolean {
   return head.length >= 4 && (VARIANTS.has(head.readUInt32BE(0)) || VARIANTS.has(head.readUInt32LE(0)));
 }
@@ -23,6 +24,7 @@ export function isPcap(head: Buffer): boolean {
 const variantAt = (view: DataView, at: number): Variant | undefined =>
   VARIANTS.get(view.getUint32(at, true)) ?? VARIANTS.get(view.getUint32(at, false));
 
+/** Reads the frames of a pcap file, or of several joined end to end. */
 export class PcapReader extends RecordStream implements Container {
   readonly name = 'pcap';
   tickSeconds = 0;
@@ -56,6 +58,7 @@ export class PcapReader extends RecordStream implements Container {
     this.tickSeconds = Math.max(this.tickSeconds, 1 / this.variant.ticksPerSecond);
     // The upper half of the field tells of checksums at the ends of frames.
     this.frame.linkType = view.getUint32(at + 20, this.littleEndian) & 0xffff;
+    this.sink.startSection();
   }
 
   private readPackets(view: DataView, start: number, { ticksPerSecond, recordHeaderBytes }: Variant): number {

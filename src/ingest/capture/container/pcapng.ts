@@ -1,6 +1,7 @@
 import type { Warning } from '../../../common/warning.js';
 import { MAX_INTERFACES, MAX_RECORD_BYTES } from '../limits.js';
-import { blankFrame, type Container, type Frame, type FrameSink } from './frame.js';
+import { blankFrame, type Container, type FrameSink } from './frame.js';
+import { numberOption, setTime, type Interface } from './pcapng-fields.js';
 import { RecordStream } from './record-stream.js';
 
 const SECTION_HEADER = 0x0a0d0d0a;
@@ -12,47 +13,33 @@ const ENHANCED_PACKET = 6;
 
 const BYTE_ORDER_MARK = 0x1a2b3c4d;
 const EMPTY_BLOCK_BYTES = 12;
-const OPTION = { timeResolution: 9, timeOffset: 14, droppedByInterface: 5, droppedBySystem: 7 };
+const OPTIONS = {
+  timeResolution: { code: 9, bytes: 1 },
+  timeOffset: { code: 14, bytes: 8 },
+  packetFlags: { code: 2, bytes: 4 },
+  droppedSinceLast: { code: 4, bytes: 8 },
+  droppedByInterface: { code: 5, bytes: 8 },
+  droppedBySystem: { code: 7, bytes: 8 },
+};
+const CRC_ERROR = 1 << 24;
+const UNKNOWN_DROPS = 0xffff;
 
-interface Interface {
-  linkType: number;
-  snapBytes: number;
-  ticksPerSecond: number;
-  offsetSeconds: number;
-  droppedPackets: number;
-  /** The last timestamp's upper 32 bits, split into whole seconds and the ticks left over. */
-  upperWord: number;
-  upperSeconds: number;
-  upperTicks: number;
-}
-
+/** Whether these first bytes are those of a pcapng file. */
 export function isPcapng(head: Buffer): boolean {
   if (head.length < EMPTY_BLOCK_BYTES || head.readUInt32BE(0) !== SECTION_HEADER) return false;
   return head.readUInt32BE(8) === BYTE_ORDER_MARK || head.readUInt32LE(8) === BYTE_ORDER_MARK;
 }
 
-/** A 64-bit count does not fit a double. Its upper half seldom changes, so BigInt is seldom needed. */
-function setTime(frame: Frame, source: Interface, upperWord: number, lowerWord: number): void {
-  const { ticksPerSecond } = source;
-  if (upperWord !== source.upperWord) {
-    const ticks = BigInt(upperWord) << 32n;
-    source.upperWord = upperWord;
-    source.upperSeconds = Number(ticks / BigInt(ticksPerSecond)) + source.offsetSeconds;
-    source.upperTicks = Number(ticks % BigInt(ticksPerSecond));
-  }
-  const ticks = source.upperTicks + lowerWord;
-  const seconds = Math.floor(ticks / ticksPerSecond);
-  frame.wholeSeconds = source.upperSeconds + seconds;
-  frame.fractionSeconds = (ticks - seconds * ticksPerSecond) / ticksPerSecond;
-}
-
+/** Reads the frames of a pcapng file. */
 export class PcapngReader extends RecordStream implements Container {
   readonly name = 'pcapng';
   tickSeconds = 0;
   private readonly frame = blankFrame();
   private littleEndian = true;
   private interfaces: Interface[] = [];
+  /** By the statistics, and by the packets' own counts. A file may tell of the same drops in both. */
   private droppedPackets = 0;
+  private droppedBetweenPackets = 0;
 
   constructor(
     fileName: string,
@@ -63,8 +50,9 @@ export class PcapngReader extends RecordStream implements Container {
 
   override end(): Warning[] {
     const warnings = super.end();
-    if (this.droppedPackets > 0) {
-      const message = `The program that wrote ${this.fileName} missed ${this.droppedPackets} packets; any probes among them may count as lost.`;
+    const dropped = Math.max(this.droppedPackets, this.droppedBetweenPackets);
+    if (dropped > 0) {
+      const message = `The program that wrote ${this.fileName} missed ${dropped} packets; any probes among them may count as lost. Capture again with a filter, a shorter snap length (-s 128) or a larger buffer (-B).`;
       warnings.push({ code: 'capture-dropped-packets', message });
     }
     return warnings;
@@ -102,8 +90,7 @@ export class PcapngReader extends RecordStream implements Container {
   private readOtherBlock(type: number, view: DataView, at: number, end: number): void {
     if (type === SECTION_HEADER) this.startSection(view, at, end);
     else if (type === INTERFACE_DESCRIPTION) this.addInterface(view, at, end);
-    else if (type === OBSOLETE_PACKET)
-      this.readPacket(view, at, end, view.getUint16(at + 8, this.littleEndian));
+    else if (type === OBSOLETE_PACKET) this.readObsoletePacket(view, at, end);
     else if (type === SIMPLE_PACKET) this.readSimplePacket(view, at, end);
     else if (type === INTERFACE_STATISTICS) this.readStatistics(view, at, end);
   }
@@ -113,6 +100,7 @@ export class PcapngReader extends RecordStream implements Container {
     const version = view.getUint16(at + 12, this.littleEndian);
     if (version !== 1) throw this.damage(at, `pcapng version ${version} is not known`);
     this.interfaces = [];
+    this.sink.startSection();
   }
 
   private addInterface(view: DataView, at: number, end: number): void {
@@ -120,13 +108,12 @@ export class PcapngReader extends RecordStream implements Container {
     if (this.interfaces.length === MAX_INTERFACES) {
       throw this.damage(at, `a section has more than ${MAX_INTERFACES} interfaces`);
     }
-    const options = this.readOptions(view, at + 16, end);
-    const resolution = options.get(OPTION.timeResolution) ?? 6;
+    const resolution = this.option('timeResolution', at + 16, end) ?? 6;
     this.interfaces.push({
       linkType: view.getUint16(at + 8, this.littleEndian),
       snapBytes: view.getUint32(at + 12, this.littleEndian) || Infinity,
       ticksPerSecond: (resolution & 0x80 ? 2 : 10) ** (resolution & 0x7f),
-      offsetSeconds: options.get(OPTION.timeOffset) ?? 0,
+      offsetSeconds: this.option('timeOffset', at + 16, end) ?? 0,
       droppedPackets: 0,
       upperWord: NaN,
       upperSeconds: NaN,
@@ -144,10 +131,25 @@ export class PcapngReader extends RecordStream implements Container {
     frame.end = frame.start + (capturedBytes | 0);
     frame.wireBytes = view.getInt32(at + 24, littleEndian);
     frame.linkType = source.linkType;
+    frame.interfaceId = this.interfaces.length > 1 ? interfaceId : -1;
+    this.readPacketOptions(((frame.end - at + 3) & ~3) + at, end);
     if (Number.isNaN(source.upperWord))
       this.tickSeconds = Math.max(this.tickSeconds, 1 / source.ticksPerSecond);
     setTime(frame, source, view.getUint32(at + 12, littleEndian), view.getUint32(at + 16, littleEndian));
     this.sink.frame(frame);
+  }
+
+  private readPacketOptions(start: number, end: number): void {
+    const flags = start < end ? (this.option('packetFlags', start, end) ?? 0) : 0;
+    this.frame.isCorrupt = (flags & CRC_ERROR) !== 0;
+    if (start < end)
+      this.droppedBetweenPackets += Math.max(0, this.option('droppedSinceLast', start, end) ?? 0);
+  }
+
+  private readObsoletePacket(view: DataView, at: number, end: number): void {
+    this.readPacket(view, at, end, view.getUint16(at + 8, this.littleEndian));
+    const dropped = view.getUint16(at + 10, this.littleEndian);
+    if (dropped !== UNKNOWN_DROPS) this.droppedBetweenPackets += dropped;
   }
 
   private readSimplePacket(view: DataView, at: number, end: number): void {
@@ -159,31 +161,24 @@ export class PcapngReader extends RecordStream implements Container {
     frame.end = Math.min(end, frame.start + Math.min(frame.wireBytes, source.snapBytes));
     frame.linkType = source.linkType;
     frame.wholeSeconds = frame.fractionSeconds = NaN;
+    frame.interfaceId = -1;
+    frame.isCorrupt = false;
     this.sink.frame(frame);
   }
 
   private readStatistics(view: DataView, at: number, end: number): void {
     const source = this.interfaces.at(view.getUint32(at + 8, this.littleEndian));
     if (!source) return;
-    const options = this.readOptions(view, at + 20, end);
-    const total = (options.get(OPTION.droppedByInterface) ?? 0) + (options.get(OPTION.droppedBySystem) ?? 0);
+    const total =
+      (this.option('droppedByInterface', at + 20, end) ?? 0) +
+      (this.option('droppedBySystem', at + 20, end) ?? 0);
     if (total <= source.droppedPackets) return;
     this.droppedPackets += total - source.droppedPackets;
     source.droppedPackets = total;
   }
 
-  /** The options of 1 or 8 bytes, as numbers by their code; no other kind matters here. */
-  private readOptions(view: DataView, start: number, end: number): Map<number, number> {
-    const options = new Map<number, number>();
-    for (let at = start; at + 4 <= end;) {
-      const code = view.getUint16(at, this.littleEndian);
-      const length = view.getUint16(at + 2, this.littleEndian);
-      if (code === 0 || at + 4 + length > end) break;
-      if (length === 1) options.set(code, view.getUint8(at + 4));
-      if (length === 8) options.set(code, Number(view.getBigInt64(at + 4, this.littleEndian)));
-      at += 4 + ((length + 3) & ~3);
-    }
-    return options;
+  private option(name: keyof typeof OPTIONS, start: number, end: number): number | undefined {
+    return numberOption(this.frame.view, this.littleEndian, [start, end], OPTIONS[name]);
   }
 
   private interfaceOf(id: number, at: number): Interface {

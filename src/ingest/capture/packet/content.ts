@@ -1,4 +1,4 @@
-/** What a frame turned out to hold. Only `udp`, `echo` and `tcp` fill in the packet. */
+/** What a frame turned out to hold. `udp`, `echo`, `tcp`, `esp` and `otherIp` fill in the packet. */
 export const Content = {
   udp: 0,
   echo: 1,
@@ -9,5 +9,8 @@ export const Content = {
   cutShort: 6,
   notIp: 7,
   unknownLink: 8,
+  esp: 9,
+  corrupt: 10,
+  encryptedWifi: 11,
 } as const;
 export type Content = (typeof Content)[keyof typeof Content];

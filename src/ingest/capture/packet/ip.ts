@@ -1,6 +1,6 @@
 import { Content } from './content.js';
-import type { Packet } from './packet.js';
-import { TRANSPORTS } from './transports.js';
+import { TCP, UDP, type Fragment, type Packet } from './packet.js';
+import { readTransportHeader } from './transports.js';
 
 const HOP_BY_HOP = 0;
 const ROUTING = 43;
@@ -21,7 +21,6 @@ function readIpv4(packet: Packet, view: DataView, at: number, end: number): Cont
   const protocol = view.getUint8(at + 9);
   const headerBytes = (view.getUint8(at) & 0x0f) * 4;
   if (headerBytes < 20) return Content.notIp;
-  if (view.getUint16(at + 6) & 0x1fff) return Content.laterFragment;
   packet.ipId = view.getUint16(at + 4);
   packet.ecn = view.getUint8(at + 1) & 3;
   packet.hopLimit = view.getUint8(at + 8);
@@ -29,6 +28,16 @@ function readIpv4(packet: Packet, view: DataView, at: number, end: number): Cont
   packet.addressBytes = 4;
   // With segmentation offload the length is left 0 for the network card to fill in.
   const sentEnd = at + (view.getUint16(at + 2) || end - at + packet.uncapturedBytes);
+  const place = view.getUint16(at + 6) & 0x3fff;
+  if (place !== 0) {
+    const fragment = {
+      id: packet.ipId,
+      offset: 8 * (place & 0x1fff),
+      bytes: sentEnd - at - headerBytes,
+      isLast: place < 0x2000,
+    };
+    if (noteFragment(packet, view, protocol, fragment)) return Content.laterFragment;
+  }
   return readTransport(packet, view, protocol, at + headerBytes, Math.min(end, sentEnd), sentEnd);
 }
 
@@ -41,6 +50,18 @@ function readIpv6(packet: Packet, view: DataView, at: number, end: number): Cont
   packet.addressBytes = 16;
   const sentEnd = at + 40 + (view.getUint16(at + 4) || end - at - 40 + packet.uncapturedBytes);
   return readTransport(packet, view, view.getUint8(at + 6), at + 40, Math.min(end, sentEnd), sentEnd);
+}
+
+/** Returns whether it is a later fragment. Of fragments within fragments, the outer ones are those on the wire. */
+function noteFragment(
+  packet: Packet,
+  view: DataView,
+  protocol: number,
+  place: Omit<Fragment, 'hosts'>,
+): boolean {
+  const addresses = Buffer.from(view.buffer, view.byteOffset + packet.addressesAt, 2 * packet.addressBytes);
+  packet.fragment ??= { ...place, hosts: `${addresses.toString('latin1')}${protocol}` };
+  return place.offset > 0;
 }
 
 function isExtension(protocol: number): boolean {
@@ -61,17 +82,25 @@ function readTransport(
   end: number,
   sentEnd: number,
 ): Content {
-  while (isExtension(protocol)) {
+  while (protocol !== UDP && protocol !== TCP && isExtension(protocol)) {
     if (at + 8 > end) return Content.cutShort;
-    if (protocol === FRAGMENT && view.getUint16(at + 2) & 0xfff8) return Content.laterFragment;
+    const place = protocol === FRAGMENT ? view.getUint16(at + 2) & 0xfff9 : 0;
+    if (place !== 0) {
+      const fragment = {
+        id: view.getUint32(at + 4),
+        offset: place & 0xfff8,
+        bytes: sentEnd - at - 8,
+        isLast: (place & 1) === 0,
+      };
+      if (noteFragment(packet, view, view.getUint8(at), fragment)) return Content.laterFragment;
+    }
     const length = view.getUint8(at + 1);
     const bytes = protocol === FRAGMENT ? 8 : protocol === AUTHENTICATION ? 4 * length + 8 : 8 * length + 8;
     protocol = view.getUint8(at);
     at += bytes;
   }
-  const read = TRANSPORTS[protocol];
-  if (!read) return Content.otherIp;
   packet.view = view;
   packet.protocol = protocol;
-  return read(packet, at, end, sentEnd);
+  packet.isEchoReply = false;
+  return readTransportHeader(packet, at, end, sentEnd);
 }

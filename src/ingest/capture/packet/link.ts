@@ -1,65 +1,18 @@
 import type { Frame } from '../container/frame.js';
+import { afterEthernet, afterEtherType, afterPpp, ETHERNET_HEADER_BYTES, NOT_IP } from './framing.js';
+import { AVS, BARE_WIFI, PPI, PRISM, RADIOTAP, type RadioLink } from './wifi.js';
 
-/** In place of an offset: the frame holds something other than IP, or too little to tell. */
-export const NOT_IP = -1;
-
-const ETHERNET_HEADER_BYTES = 14;
-
+/** A link whose frames each hold one packet. */
 export interface Link {
   /** Where the IP header starts, or `NOT_IP`. */
   findIp(view: DataView, start: number, end: number): number;
   /** What the capturing host put before the frame, beyond what went over the wire. */
   addedBytes?(frame: Frame): number;
+  /** For a link that stands for all of a host's interfaces: the packet's `point`. */
+  pointOf?(frame: Frame): number;
 }
 
-const isIp = (etherType: number): boolean => etherType === 0x0800 || etherType === 0x86dd;
-
-function afterEtherType(view: DataView, type: number, start: number, end: number): number {
-  let at = start;
-  while ((type === 0x8100 || type === 0x88a8 || type === 0x9100) && at + 4 <= end) {
-    type = view.getUint16(at + 2);
-    at += 4;
-  }
-  if (isIp(type)) return at;
-  if (type === 0x8847 || type === 0x8848) return afterMpls(view, at, end);
-  if (type === 0x8864) return afterPpp(view, at + 6, end);
-  return type <= 1500 ? afterSnap(view, at, end) : NOT_IP;
-}
-
-/** MPLS does not name what it carries; the IP reader goes by the version field. */
-function afterMpls(view: DataView, start: number, end: number): number {
-  let at = start + 4;
-  while (at <= end && !(view.getUint8(at - 2) & 1)) at += 4;
-  if (at >= end || view.getUint8(at) >> 4 !== 0) return at <= end ? at : NOT_IP;
-  // A control word starts with zeros, and an Ethernet frame follows it.
-  const ipAt = at + 4 + ETHERNET_HEADER_BYTES;
-  return ipAt <= end && isIp(view.getUint16(ipAt - 2)) ? ipAt : NOT_IP;
-}
-
-function afterSnap(view: DataView, at: number, end: number): number {
-  if (at + 8 > end || view.getUint32(at) !== 0xaaaa0300) return NOT_IP;
-  return isIp(view.getUint16(at + 6)) ? at + 8 : NOT_IP;
-}
-
-/** The address and control bytes may be left out, and the protocol may be cut to one byte. */
-function afterPpp(view: DataView, start: number, end: number): number {
-  if (start + 4 > end) return NOT_IP;
-  const at = view.getUint16(start) === 0xff03 ? start + 2 : start;
-  const isShort = (view.getUint8(at) & 1) === 1;
-  const protocol = isShort ? view.getUint8(at) : view.getUint16(at);
-  const next = at + (isShort ? 1 : 2);
-  if (protocol === 0x0281 || protocol === 0x0283) return afterMpls(view, next, end);
-  return protocol === 0x21 || protocol === 0x57 ? next : NOT_IP;
-}
-
-function afterWifi(view: DataView, at: number, end: number): number {
-  if (at + 2 > end) return NOT_IP;
-  const [kind, flags] = [view.getUint8(at), view.getUint8(at + 1)];
-  if ((kind & 0x0c) !== 0x08) return NOT_IP;
-  const fourthAddressBytes = (flags & 3) === 3 ? 6 : 0;
-  const qosBytes = kind & 0x80 ? (flags & 0x80 ? 6 : 2) : 0;
-  return afterSnap(view, at + 24 + fourthAddressBytes + qosBytes, end);
-}
+const OUTGOING = 4;
 
 function withEtherType(typeAt: number, headerBytes: number): Link {
   return {
@@ -71,8 +24,9 @@ function withEtherType(typeAt: number, headerBytes: number): Link {
 }
 
 /** Linux's cooked header stands in for the real one, which is known only for Ethernet and loopback devices. */
-function cooked(typeAt: number, deviceAt: number, headerBytes: number): Link {
+function cooked(typeAt: number, deviceAt: number, headerBytes: number, pointOf: Link['pointOf']): Link {
   return {
+    pointOf,
     ...withEtherType(typeAt, headerBytes),
     addedBytes: ({ view, start }) => {
       const device = view.getUint16(start + deviceAt);
@@ -81,7 +35,15 @@ function cooked(typeAt: number, deviceAt: number, headerBytes: number): Link {
   };
 }
 
-const ETHERNET = withEtherType(12, ETHERNET_HEADER_BYTES);
+const SLL = cooked(14, 2, 16, ({ view, start }) => Number(view.getUint16(start) === OUTGOING));
+const SLL2 = cooked(
+  0,
+  8,
+  20,
+  ({ view, start }) => 2 * view.getUint16(start + 6) + Number(view.getUint8(start + 10) === OUTGOING),
+);
+/** Windows' pktmon also gives this type to the frames of a Wi-Fi card. */
+export const ETHERNET: Link = { findIp: afterEthernet };
 const CISCO_HDLC = withEtherType(2, 4);
 const RAW_IP: Link = { findIp: (_view, start) => start };
 /** The address family that comes first differs from system to system, in number and in byte order. */
@@ -91,11 +53,6 @@ const PPP: Link = {
     start < end && (view.getUint8(start) & 0x7f) === 0x0f
       ? CISCO_HDLC.findIp(view, start, end)
       : afterPpp(view, start, end),
-};
-const RADIOTAP: Link = {
-  findIp: (view, start, end) =>
-    start + 4 > end ? NOT_IP : afterWifi(view, start + view.getUint16(start + 2, true), end),
-  addedBytes: ({ view, start }) => view.getUint16(start + 2, true),
 };
 
 /** By the link type numbers of pcap and pcapng. */
@@ -109,12 +66,19 @@ export const LINKS = new Map<number, Link>([
   [51, { findIp: (view, start, end) => afterPpp(view, start + 6, end) }],
   [101, RAW_IP],
   [104, CISCO_HDLC],
-  [105, { findIp: afterWifi }],
   [108, BSD_LOOPBACK],
-  [113, cooked(14, 2, 16)],
-  [127, RADIOTAP],
+  [113, SLL],
   [204, { findIp: (view, start, end) => afterPpp(view, start + 1, end), addedBytes: () => 1 }],
   [228, RAW_IP],
   [229, RAW_IP],
-  [276, cooked(0, 8, 20)],
+  [276, SLL2],
+]);
+
+/** The links of 802.11 frames, by the same numbers. */
+export const RADIO_LINKS = new Map<number, RadioLink>([
+  [105, BARE_WIFI],
+  [119, PRISM],
+  [127, RADIOTAP],
+  [163, AVS],
+  [192, PPI],
 ]);

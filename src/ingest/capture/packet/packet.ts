@@ -1,9 +1,26 @@
+import type { Tunnel } from '../tunnels/tunnel.js';
+import { Content } from './content.js';
+
+/** IP protocol numbers. */
 export const ICMP = 1;
 export const TCP = 6;
 export const UDP = 17;
 export const ICMP_V6 = 58;
 
-/** A UDP datagram, an ICMP echo or a TCP segment. One object is reused for all of a capture's packets. */
+/** The `point` of every packet in a capture of one interface. */
+export const ONLY_POINT = -1;
+
+/** Where a packet lies in its fragmented datagram. */
+export interface Fragment {
+  /** The addresses and protocol, and the identification, which all fragments of the datagram share. */
+  hosts: string;
+  id: number;
+  offset: number;
+  bytes: number;
+  isLast: boolean;
+}
+
+/** A UDP datagram, an ICMP echo, a TCP segment or an ESP packet. One object is reused for all of a capture's packets. */
 export class Packet {
   view: DataView = new DataView(new ArrayBuffer(0));
   /** The whole second of the capture's first timestamp. */
@@ -11,6 +28,15 @@ export class Packet {
   /** From the origin. A packet without a timestamp has that of the one before. */
   seconds = 0;
   isTimed = true;
+  /** How many parts of a rotated capture were found missing before it. */
+  holesBefore = 0;
+  /** Where the capturing host saw it: twice the interface's number, and one more if it was on its way out. */
+  point = ONLY_POINT;
+  content: Content = Content.notIp;
+  /** The outermost tunnel that it came in, or the encrypted one that it is of. */
+  tunnel: Tunnel | undefined = undefined;
+  fragment: Fragment | undefined = undefined;
+  /** The frame's length, with the headers of any tunnel. */
   wireBytes = 0;
   /** How much of the frame the snap length cut off. */
   uncapturedBytes = 0;
@@ -49,6 +75,19 @@ export class Packet {
 
   int32(offset: number): number {
     return this.view.getInt32(this.payloadAt + offset);
+  }
+
+  /** One that keeps its addresses and payload after the frame's bytes are reused. */
+  copy(): Packet {
+    const start = this.view.byteOffset + this.addressesAt;
+    const view = new DataView(
+      this.view.buffer.slice(start, start + this.payloadAt - this.addressesAt + this.capturedBytes),
+    );
+    return Object.assign(new Packet(), this, {
+      view,
+      addressesAt: 0,
+      payloadAt: this.payloadAt - this.addressesAt,
+    });
   }
 
   payload(): Buffer {

@@ -1,4 +1,4 @@
-import { UDP, type Packet } from './packet.js';
+import { TCP, UDP, type Packet } from './packet.js';
 
 function addressText(words: number[]): string {
   if (words.length === 1) return [24, 16, 8, 0].map((shift) => (words[0] >>> shift) & 0xff).join('.');
@@ -7,16 +7,20 @@ function addressText(words: number[]): string {
   return new URL(`http://[${groups.join(':')}]`).hostname.slice(1, -1);
 }
 
-/** One direction between two addresses and, for UDP, two ports. */
+/** One direction between two addresses and, for UDP and TCP, two ports. */
 export class Route {
+  readonly protocol: number;
   readonly isUdp: boolean;
   readonly sourcePort: number;
   readonly destinationPort: number;
   /** The source address, then the destination. */
   private readonly words: number[];
+  private readonly tunnelName: string | undefined;
   private addresses: [string, string] | undefined;
 
   constructor(packet: Packet) {
+    this.protocol = packet.protocol;
+    this.tunnelName = packet.tunnel?.hides ? undefined : packet.tunnel?.name;
     this.isUdp = packet.protocol === UDP;
     this.sourcePort = packet.sourcePort;
     this.destinationPort = packet.destinationPort;
@@ -41,6 +45,11 @@ export class Route {
     return this.endpoint(this.destinationAddress, this.destinationPort);
   }
 
+  /** For people: with the tunnel that its first packet came in. */
+  get description(): string {
+    return this.tunnelName ? `${this.toString()} in ${this.tunnelName}` : this.toString();
+  }
+
   toString(): string {
     return `${this.source} > ${this.destination}`;
   }
@@ -49,7 +58,7 @@ export class Route {
     const { words } = this;
     if ((isReversed ? packet.destinationPort : packet.sourcePort) !== this.sourcePort) return false;
     if ((isReversed ? packet.sourcePort : packet.destinationPort) !== this.destinationPort) return false;
-    if (packet.addressBytes !== 2 * words.length || (packet.protocol === UDP) !== this.isUdp) return false;
+    if (packet.addressBytes !== 2 * words.length || packet.protocol !== this.protocol) return false;
     const swap = isReversed ? words.length >> 1 : 0;
     for (let i = 0; i < words.length; i++) {
       if (packet.view.getInt32(packet.addressesAt + 4 * i) !== words[i ^ swap]) return false;
@@ -63,7 +72,7 @@ export class Route {
   }
 
   private endpoint(address: string, port: number): string {
-    if (!this.isUdp) return address;
+    if (!this.isUdp && this.protocol !== TCP) return address;
     return this.words.length === 2 ? `${address}:${port}` : `[${address}]:${port}`;
   }
 }

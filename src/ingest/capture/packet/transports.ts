@@ -1,9 +1,6 @@
 import { Content } from './content.js';
 import { ICMP, ICMP_V6, TCP, UDP, type Packet } from './packet.js';
 
-/** Fills in `packet` from the header at `at`. The captured bytes stop at `end`, and those sent at `sentEnd`. */
-type TransportReader = (packet: Packet, at: number, end: number, sentEnd: number) => Content;
-
 /** Up to the flags. What a snap length cuts off after them can be done without. */
 const LEAST_TCP_BYTES = 14;
 
@@ -42,15 +39,29 @@ function readTcp(packet: Packet, at: number, end: number, sentEnd: number): Cont
   return Content.tcp;
 }
 
-const READERS = new Map<number, TransportReader>([
-  [UDP, readUdp],
-  [TCP, readTcp],
-  [ICMP, readEcho],
-  [ICMP_V6, readEcho],
-]);
+/** For a tunnel to look into. */
+function readOther(packet: Packet, at: number, end: number, sentEnd: number): Content {
+  packet.sourcePort = packet.destinationPort = 0;
+  packet.payloadAt = at;
+  packet.capturedBytes = Math.max(0, end - at);
+  packet.payloadBytes = Math.max(0, sentEnd - at);
+  return Content.otherIp;
+}
 
-/** By IP protocol number. */
-export const TRANSPORTS: readonly (TransportReader | undefined)[] = Array.from(
-  { length: 256 },
-  (_, protocol) => READERS.get(protocol),
-);
+/**
+ * Fills in `packet` from the header of its `protocol` at `at`. The captured bytes stop at `end`, and those sent
+ * at `sentEnd`. A table of functions would cost each packet a call that cannot be inlined.
+ */
+export function readTransportHeader(packet: Packet, at: number, end: number, sentEnd: number): Content {
+  switch (packet.protocol) {
+    case UDP:
+      return readUdp(packet, at, end);
+    case TCP:
+      return readTcp(packet, at, end, sentEnd);
+    case ICMP:
+    case ICMP_V6:
+      return readEcho(packet, at, end, sentEnd);
+    default:
+      return readOther(packet, at, end, sentEnd);
+  }
+}

@@ -1,5 +1,6 @@
+import { FULL_DEPTH, TELLING_DEPTH } from '../packet/payload-hash.js';
 import type { Route } from '../packet/route.js';
-import { FULL_DEPTH, TELLING_DEPTH, type Leg, type PacketStore } from './packet-store.js';
+import type { Leg, PacketStore } from './packet-store.js';
 import { areDistinctButForCopies, hashesWithIpIds, spreadIndices, type Track } from './track.js';
 
 const SAMPLED_PACKETS = 256;
@@ -95,5 +96,6 @@ function propose(seeker: Seeker, leg: Leg, votes: number): void {
     seeker.best = { leg, score };
 }
 
+/** NAT changes one end of a route, and a relay both. */
 export const sharesAnEnd = (a: Route, b: Route): boolean =>
   a.source === b.source || a.destination === b.destination;

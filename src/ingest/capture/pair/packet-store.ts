@@ -1,42 +1,55 @@
 import type { PacketSink } from '../capture.js';
 import { Allowance } from '../limits.js';
-import { UDP, type Packet } from '../packet/packet.js';
+import type { Packet } from '../packet/packet.js';
+import { FULL_DEPTH, hashPayload } from '../packet/payload-hash.js';
 import { Route, RouteTable } from '../packet/route.js';
-import { sightEveryWay } from '../protocols/every-way.js';
-import { endsRun, type Sighting } from '../protocols/sighting.js';
-import { inTimeOrder, type Track } from './track.js';
+import { RouteKind } from '../protocols/route-kind.js';
+import type { Sighting } from '../protocols/sighting.js';
+import { inTimeOrder, type Numbers, type Track } from './track.js';
 
-/**
- * Two captures may have different snap lengths, so each packet is hashed to each of these lengths of payload.
- * A "depth" is how many of the hashes are whole.
- */
-const HASHED_BYTES = [4, 12, 24, 64];
-export const FULL_DEPTH = HASHED_BYTES.length;
-/** From here on, the hash takes in the sequence number and time of all the usual probe formats. */
-export const TELLING_DEPTH = 2;
-
-const PACKETS_TO_TELL_KIND = 64;
 const BLOCK_PACKETS = 1 << 14;
-const [NEXT, WIRE_BYTES, IP_ID, IS_TIMED, HASHES] = [0, 1, 2, 3, 4];
+const [NEXT, WIRE_BYTES, PAYLOAD_BYTES, IP_ID, IS_TIMED, HASHES] = [0, 1, 2, 3, 4, 5];
 const FIELDS = HASHES + FULL_DEPTH;
+const GREETING_BYTES = 4;
 
 /** The packets of one route in one capture. */
-export interface Leg {
+export class Leg {
   readonly route: Route;
   readonly hopLimit: number;
+  readonly kind: RouteKind;
+  depth = FULL_DEPTH;
   /** How many four-byte packets it opens with, which is how iperf3 greets. */
-  greetings: number;
-  kind: string;
-  ssrc: number;
-  depth: number;
-  count: number;
-  first: number;
+  greetings = 0;
+  count = 0;
+  /** Its first and last packet's places in the store. */
   last: number;
-  /** Until the kind is known. */
-  sightings: Sighting[] | undefined;
+  /** Two for each packet, up to the last of the proven stream. */
+  readonly seqsAndSendSeconds: number[] = [];
+
+  constructor(
+    packet: Packet,
+    readonly first: number,
+  ) {
+    this.route = new Route(packet);
+    this.hopLimit = packet.hopLimit;
+    this.last = first;
+    this.kind = new RouteKind(packet, (sighting, ordinal) => this.note(sighting, ordinal));
+  }
+
+  /** How many of its first packets are no part of the flow. */
+  get skipped(): number {
+    return this.kind.name === 'iperf3' ? this.greetings : 0;
+  }
+
+  private note({ kind, seq, senderWhole, senderFraction }: Sighting, ordinal: number): void {
+    const { seqsAndSendSeconds: column } = this;
+    while (column.length < 2 * ordinal) column.push(NaN);
+    const originSeconds = this.kind.proof?.senderWhole ?? 0;
+    column.push(seq, kind === 'rtp' ? NaN : senderWhole - originSeconds + senderFraction);
+  }
 }
 
-/** One side of a pair: 40 bytes for each UDP packet and echo request, and nothing that NAT would change. */
+/** One side of a pair: 44 bytes for each datagram and echo request, and nothing that NAT would change. */
 export class PacketStore implements PacketSink {
   private readonly allLegs: Leg[] = [];
   private readonly table = new RouteTable<Leg>();
@@ -56,10 +69,10 @@ export class PacketStore implements PacketSink {
   }
 
   packet(packet: Packet): void {
-    if (packet.protocol !== UDP && packet.isEchoReply) return;
     this.allowance.addProbe();
     const leg = this.table.find(packet) ?? this.addLeg(packet);
-    if (leg.sightings) this.tellKind(leg, leg.sightings, packet);
+    leg.kind.add(packet);
+    if (packet.payloadBytes === GREETING_BYTES && leg.greetings === leg.count) leg.greetings++;
 
     const index = this.count++;
     const row = index % BLOCK_PACKETS;
@@ -70,6 +83,7 @@ export class PacketStore implements PacketSink {
     const fields = this.blockOf(index);
     this.seconds[this.seconds.length - 1][row] = packet.seconds;
     fields[row * FIELDS + WIRE_BYTES] = packet.wireBytes;
+    fields[row * FIELDS + PAYLOAD_BYTES] = packet.payloadBytes;
     fields[row * FIELDS + IP_ID] = packet.ipId;
     fields[row * FIELDS + IS_TIMED] = Number(packet.isTimed);
     leg.depth = Math.min(leg.depth, hashPayload(packet, fields, row * FIELDS + HASHES));
@@ -80,21 +94,34 @@ export class PacketStore implements PacketSink {
 
   /** The packets of some legs together, with their payload hashes at `depth`. */
   trackOf(legs: readonly Leg[], depth: number, shiftSeconds = 0): Track {
-    const length = legs.reduce((total, leg) => total + leg.count, 0);
+    const length = legs.reduce((total, leg) => total + leg.count - leg.skipped, 0);
     const column = (): Int32Array => new Int32Array(length);
     const seconds = new Float64Array(length);
-    const track = { length, seconds, bytes: column(), ipIds: column(), isTimed: column(), hashes: column() };
+    const track = {
+      length,
+      seconds,
+      bytes: column(),
+      payloadBytes: column(),
+      ipIds: column(),
+      isTimed: column(),
+      hashes: column(),
+      numbers: numbersOf(legs, length),
+    };
     let at = 0;
-    for (const leg of legs) {
-      for (let left = leg.count, index = leg.first; left > 0; left--, at++) {
+    for (const { first, count, skipped } of legs) {
+      for (let ordinal = 0, next = first; ordinal < count; ordinal++) {
+        const index = next;
         const fields = this.blockOf(index);
         const row = index % BLOCK_PACKETS;
+        next = fields[row * FIELDS + NEXT];
+        if (ordinal < skipped) continue;
         seconds[at] = this.seconds[Math.floor(index / BLOCK_PACKETS)][row] + shiftSeconds;
         track.bytes[at] = fields[row * FIELDS + WIRE_BYTES];
+        track.payloadBytes[at] = fields[row * FIELDS + PAYLOAD_BYTES];
         track.ipIds[at] = fields[row * FIELDS + IP_ID];
         track.isTimed[at] = fields[row * FIELDS + IS_TIMED];
         if (depth > 0) track.hashes[at] = fields[row * FIELDS + HASHES + depth - 1];
-        index = fields[row * FIELDS + NEXT];
+        at++;
       }
     }
     return inTimeOrder(track);
@@ -105,51 +132,22 @@ export class PacketStore implements PacketSink {
   }
 
   private addLeg(packet: Packet): Leg {
-    const route = new Route(packet);
-    const leg = {
-      route,
-      hopLimit: packet.hopLimit,
-      greetings: 0,
-      kind: route.isUdp ? 'udp' : 'ping',
-      ssrc: 0,
-      depth: FULL_DEPTH,
-      count: 0,
-      first: this.count,
-      last: this.count,
-      sightings: route.isUdp ? [] : undefined,
-    };
+    const leg = new Leg(packet, this.count);
     this.allowance.checkRoutes(this.allLegs.push(leg));
     return this.table.add(packet, leg);
   }
-
-  private tellKind(leg: Leg, earlier: Sighting[], packet: Packet): void {
-    const latest = sightEveryWay(packet);
-    const proven = latest.find((sighting) => endsRun(earlier, sighting));
-    earlier.push(...latest);
-    if (proven) [leg.kind, leg.ssrc] = [proven.kind, proven.ssrc];
-    if (proven || leg.count >= PACKETS_TO_TELL_KIND) leg.sightings = undefined;
-    if (packet.payloadBytes === 4 && leg.greetings === leg.count) leg.greetings++;
-    for (; proven?.kind === 'iperf3' && leg.greetings > 0; leg.greetings--) {
-      leg.first = this.blockOf(leg.first)[(leg.first % BLOCK_PACKETS) * FIELDS + NEXT];
-      leg.count--;
-    }
-  }
 }
 
-/** Writes the payload's hashes from `out[at]` on, and returns their depth. */
-function hashPayload(packet: Packet, out: Int32Array, at: number): number {
-  // NAT rewrites an echo's identifier.
-  const start = packet.protocol === UDP ? 0 : 2;
-  let hash = 1;
-  let offset = start;
-  for (let depth = 0; depth < FULL_DEPTH; depth++) {
-    const end = Math.min(start + HASHED_BYTES[depth], packet.payloadBytes);
-    if (end > packet.capturedBytes) return depth;
-    for (; offset < end; offset += offset + 4 <= end ? 4 : 1) {
-      hash = Math.imul(hash ^ (offset + 4 <= end ? packet.int32(offset) : packet.uint8(offset)), 0x9e3779b1);
-      hash ^= hash >>> 15;
+function numbersOf(legs: readonly Leg[], length: number): Numbers | undefined {
+  const { proof } = legs[0].kind;
+  if (!proof) return undefined;
+  const [seqs, sendSeconds] = [new Float64Array(length), new Float64Array(length)];
+  let at = 0;
+  for (const { count, skipped, seqsAndSendSeconds } of legs) {
+    for (let ordinal = skipped; ordinal < count; ordinal++, at++) {
+      seqs[at] = seqsAndSendSeconds.at(2 * ordinal) ?? NaN;
+      sendSeconds[at] = seqsAndSendSeconds.at(2 * ordinal + 1) ?? NaN;
     }
-    out[at + depth] = hash;
   }
-  return FULL_DEPTH;
+  return { seqBits: proof.seqBits, seqs, sendSeconds };
 }

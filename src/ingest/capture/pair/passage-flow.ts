@@ -1,7 +1,11 @@
 import type { Warning } from '../../../common/warning.js';
-import { allocateBatch, LOST, UNTIMED } from '../../../probes/batch.js';
+import { inSendingOrder, LOST, UNTIMED } from '../../../probes/batch.js';
+import { ProbeBuilder } from '../../../probes/builder.js';
 import { PLAIN_TRAITS, type ProbeFlow } from '../../../probes/flow.js';
 import { withCopiesExplained } from '../copies.js';
+import type { Allowance } from '../limits.js';
+import { splitWarning } from '../offload.js';
+import { earlierLossesOf, writtenSendSeconds } from './earlier-losses.js';
 import type { Passage } from './passage.js';
 import { firstPast, UNMATCHED } from './track.js';
 
@@ -9,6 +13,8 @@ import { firstPast, UNMATCHED } from './track.js';
 const EDGE_PACKETS = 200;
 /** A few odd packets are to be expected, and are not worth a warning. */
 const NOTABLE_SHARE = 0.02;
+/** So few losses ahead of the first capture do not show that the queue is there. */
+const FEW_LOSSES = 2;
 const MATCHED_WITHOUT_CONTENTS = {
   timing: 'These packets are all alike, so they were matched by their order and times.',
   count:
@@ -18,7 +24,7 @@ const MATCHED_WITHOUT_CONTENTS = {
 /** The sent packets from `start` to `end` have a known fate, and those from there to `stop` were on their way. */
 function overlapOf(passage: Passage): { start: number; end: number; stop: number } {
   const { sent, matched, shiftSeconds } = passage;
-  const { earliestSeconds, latestSeconds } = passage.to.capture;
+  const { earliestSeconds, latestSeconds } = passage.to.capture.timeline;
   const delaysOf = (sources: Int32Array): number[] =>
     Array.from(sources, (source) => passage.delayOf(source));
   const early = delaysOf(matched.subarray(0, EDGE_PACKETS));
@@ -52,32 +58,71 @@ function warningsOf({ matching, sent, matched, to }: Passage, outside: number): 
   return warnings;
 }
 
+function earlierLossWarning(
+  { from, to }: Passage,
+  lost: number,
+  delays: 'kept' | 'written' | 'none',
+): Warning {
+  const consequence = {
+    kept: '',
+    written:
+      " The queue seems to be there, as on the sender's own interface, so the send times are those in the packets.",
+    none: ` The queue seems to be there, as on the sender's own interface, and the pair cannot time it: read ${to.capture.fileName} alone for delays.`,
+  }[delays];
+  const message = `Gaps in the sequence numbers show ${lost} losses ahead of ${from.capture.fileName}, which are counted.${consequence}`;
+  return { code: 'lost-before-capture', message };
+}
+
 /** The probes of the time when both captures ran. */
-export function flowOfPassage(passage: Passage, id: string): ProbeFlow {
-  const { sent, arrived, matching, from, to, receiverOffsetSeconds } = passage;
+export function flowOfPassage(passage: Passage, id: string, allowance: Allowance): ProbeFlow {
+  const { sent, arrived, matching, from, to, receiverOffsetSeconds, unmerged } = passage;
   const { start, end, stop } = overlapOf(passage);
+  const earlier = new Map(
+    [...earlierLossesOf(passage, allowance)].filter(([source]) => source > start && source < end),
+  );
+  const lostEarlier = [...earlier.values()].reduce((total, lost) => total + lost, 0);
+  const isQueueEarlier = lostEarlier > Math.max(passage.lost, FEW_LOSSES);
+  const written = isQueueEarlier ? writtenSendSeconds(sent) : undefined;
+  const delays = !isQueueEarlier ? 'kept' : written ? 'written' : 'none';
   const isCounted = matching.method === 'count';
-  const probes = allocateBatch(end - start, {
-    originSeconds: from.capture.originSeconds,
-    receiverOffsetSeconds,
-  });
-  for (let i = 0, source = start; source < end; i++, source++) {
+  const sentSeconds = written ?? sent.seconds;
+  const toReceiverSeconds = passage.usualDelaySeconds - passage.shiftSeconds;
+
+  const probes = new ProbeBuilder({ originSeconds: from.capture.originSeconds, receiverOffsetSeconds });
+  for (let source = start; source < end; source++) {
+    const [seconds, bytes, gap] = [sentSeconds[source], sent.bytes[source], earlier.get(source) ?? 0];
+    for (let left = gap; left > 0; left--) {
+      probes.add(
+        probes.length,
+        seconds - ((seconds - sentSeconds[source - 1]) * left) / (gap + 1),
+        LOST,
+        bytes,
+      );
+    }
     const arrival = matching.arrivalOf[source];
-    const hasTimes = !isCounted && sent.isTimed[source] && arrived.isTimed[arrival];
-    probes.seq[i] = i;
-    probes.sentSeconds[i] = sent.seconds[source];
-    probes.receivedSeconds[i] = arrival === UNMATCHED ? LOST : hasTimes ? arrived.seconds[arrival] : UNTIMED;
-    probes.bytes[i] = sent.bytes[source];
+    if (arrival === UNMATCHED && to.capture.timeline.isInHole(sent.seconds[source] + toReceiverSeconds))
+      continue;
+    const hasTimes = !isCounted && delays !== 'none' && sent.isTimed[source] && arrived.isTimed[arrival];
+    probes.add(
+      probes.length,
+      seconds,
+      arrival === UNMATCHED ? LOST : hasTimes ? arrived.seconds[arrival] : UNTIMED,
+      bytes,
+    );
   }
+  const warnings = warningsOf(passage, start + sent.length - stop);
+  if (unmerged) warnings.push(splitWarning(unmerged.untimed));
+  if (lostEarlier > 0) warnings.push(earlierLossWarning(passage, lostEarlier, delays));
   const resolutionSeconds = Math.max(from.capture.resolutionSeconds, to.capture.resolutionSeconds);
+  const [{ kind, route }] = from.legs;
   return withCopiesExplained({
     id,
-    kind: from.legs[0].kind,
-    route: from.legs[0].route.toString(),
-    probes,
+    kind: kind.name,
+    route: route.description,
+    probes: inSendingOrder(probes.view()),
     duplicates: matching.duplicates,
     inFlight: stop - end,
     traits: { ...PLAIN_TRAITS, lossOrder: isCounted ? 'unknown' : 'known', resolutionSeconds },
-    warnings: warningsOf(passage, start + sent.length - stop),
+    warnings: [...warnings, ...to.capture.warningsAbout(to.legs[0].route)],
   });
 }

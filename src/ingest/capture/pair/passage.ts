@@ -1,10 +1,20 @@
 import { median } from 'simple-statistics';
 import type { Capture } from '../capture.js';
 import { originOfOtherClock } from '../clocks.js';
+import { TELLING_DEPTH } from '../packet/payload-hash.js';
 import { matchByContents, withoutCopies } from './match-by-contents.js';
 import { matchByTiming } from './match-by-timing.js';
-import { TELLING_DEPTH, type Leg, type PacketStore } from './packet-store.js';
-import { indicesWhere, spreadIndices, UNMATCHED, type Matching, type Track } from './track.js';
+import { matchMerged, type Unmerged } from './match-merged.js';
+import type { Leg, PacketStore } from './packet-store.js';
+import { segmentBytesBetween } from './segment-size.js';
+import {
+  areDistinctButForCopies,
+  indicesWhere,
+  spreadIndices,
+  UNMATCHED,
+  type Matching,
+  type Track,
+} from './track.js';
 
 /** One flow as one capture saw it. */
 export interface End {
@@ -24,6 +34,12 @@ export class Passage {
   readonly matching: Matching;
   /** The indices of the sent packets that arrived. */
   readonly matched: Int32Array;
+  /** Set where offload merged datagrams and they were told apart again. */
+  readonly unmerged: Unmerged | undefined;
+  /** Offload merged datagrams, and they could not be. */
+  readonly isUncountable: boolean;
+  /** Whether the payloads alone tell the packets apart, so that a match is no accident of a counter's wrap. */
+  readonly isMatchCertain: boolean;
 
   constructor(
     readonly from: End,
@@ -34,11 +50,27 @@ export class Passage {
     this.receiverOffsetSeconds = receiverOrigin - originSeconds;
     this.shiftSeconds = to.capture.originSeconds - receiverOrigin;
     const depth = [...from.legs, ...to.legs].reduce((least, leg) => Math.min(least, leg.depth), Infinity);
-    this.sent = withoutCopies(from.store.trackOf(from.legs, depth));
-    this.arrived = to.store.trackOf(to.legs, depth, this.shiftSeconds);
-    this.matching =
-      matchByContents(this.sent, this.arrived, depth >= TELLING_DEPTH) ??
-      matchByTiming(this.sent, this.arrived);
+    const sent = withoutCopies(from.store.trackOf(from.legs, depth));
+    const arrived = to.store.trackOf(to.legs, depth, this.shiftSeconds);
+    const match = (track: Track): Matching | undefined =>
+      matchByContents(sent, track, depth >= TELLING_DEPTH);
+    const matching = match(arrived);
+    const segmentBytes = segmentBytesBetween(sent, arrived, matching);
+    if (segmentBytes > 0) {
+      const originals = withoutCopies(arrived);
+      const frames = {
+        sent,
+        arrived: originals,
+        matching: originals === arrived ? matching : match(originals),
+      };
+      this.unmerged = matchMerged(frames, segmentBytes);
+    }
+    this.isUncountable = segmentBytes !== 0 && !this.unmerged;
+    this.isMatchCertain =
+      matching !== undefined && depth >= TELLING_DEPTH && areDistinctButForCopies(sent.hashes);
+    this.sent = this.unmerged?.sent ?? sent;
+    this.arrived = this.unmerged?.arrived ?? arrived;
+    this.matching = this.unmerged?.matching ?? matching ?? matchByTiming(sent, arrived);
     this.matched = indicesWhere(this.sent.length, (i) => this.matching.arrivalOf[i] !== UNMATCHED);
   }
 

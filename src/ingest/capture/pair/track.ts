@@ -7,8 +7,20 @@ export interface Track {
   /** 0 where `seconds` is only that of the packet before. */
   isTimed: Int32Array;
   hashes: Int32Array;
+  payloadBytes: Int32Array;
+  /** Where the protocol is known. */
+  numbers?: Numbers;
 }
 
+/** What the sender wrote in each packet; NaN in those of another protocol or stream. */
+export interface Numbers {
+  seqBits: number;
+  seqs: Float64Array;
+  /** From an origin of the sender's; NaN for RTP. */
+  sendSeconds: Float64Array;
+}
+
+/** In place of an index: the packet is not in the other track. */
 export const UNMATCHED = -1;
 
 /** Which packet of the second track each packet of the first became. */
@@ -23,6 +35,7 @@ export interface Matching {
 
 const DISTINCTNESS_SAMPLE = 1000;
 
+/** The indices below `length` that pass a test, or all of them. */
 export function indicesWhere(length: number, isChosen: (index: number) => boolean = () => true): Int32Array {
   const chosen = new Int32Array(length);
   let count = 0;
@@ -30,18 +43,29 @@ export function indicesWhere(length: number, isChosen: (index: number) => boolea
   return chosen.subarray(0, count);
 }
 
+/** A track of the packets at these indices, which may repeat. */
 export function selectPackets(track: Track, chosen: Int32Array): Track {
   const pick = (column: Int32Array): Int32Array => chosen.map((index) => column[index]);
+  const pickReal = (column: Float64Array): Float64Array =>
+    new Float64Array(chosen.length).map((_, i) => column[chosen[i]]);
+  const { numbers } = track;
   return {
     length: chosen.length,
-    seconds: new Float64Array(chosen.length).map((_, i) => track.seconds[chosen[i]]),
+    seconds: pickReal(track.seconds),
     bytes: pick(track.bytes),
     ipIds: pick(track.ipIds),
     isTimed: pick(track.isTimed),
     hashes: pick(track.hashes),
+    payloadBytes: pick(track.payloadBytes),
+    numbers: numbers && {
+      ...numbers,
+      seqs: pickReal(numbers.seqs),
+      sendSeconds: pickReal(numbers.sendSeconds),
+    },
   };
 }
 
+/** The track sorted by time; the track itself if it already is. */
 export function inTimeOrder(track: Track): Track {
   const { seconds } = track;
   if (seconds.every((time, i) => i === 0 || time >= seconds[i - 1])) return track;

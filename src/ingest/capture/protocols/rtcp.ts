@@ -2,7 +2,9 @@
 // and draft-holmer-rmcat-transport-wide-cc-extensions-01.
 import { LOST, UNTIMED } from '../../../probes/batch.js';
 import type { Packet } from '../packet/packet.js';
+import { endOfPart, startsPart } from './rtcp-compound.js';
 
+/** One block of a sender's or receiver's report. */
 export interface ReceptionReport {
   type: 'reception';
   ssrc: number;
@@ -22,6 +24,7 @@ export interface ReportClock {
   resolutionSeconds: number;
 }
 
+/** What became of each packet in a range. */
 export interface PacketReport {
   /** `transport` counts the packets of all streams on a route, and `ssrc` is just one of them. */
   type: 'packets' | 'transport';
@@ -34,6 +37,7 @@ export interface PacketReport {
   reference: number;
 }
 
+/** A report about one stream. */
 export type RtcpReport = ReceptionReport | PacketReport | { type: 'sender'; ssrc: number; ntpMiddle: number };
 
 const TRANSPORT_CLOCK: ReportClock = {
@@ -46,21 +50,24 @@ const CONGESTION_CLOCK: ReportClock = {
   secondsPerReference: 1 / 65536,
   resolutionSeconds: 1 / 1024,
 };
-const RECEIPT_CLOCK: ReportClock = {
+/** XR receipt times, which list only the packets that arrived. */
+export const RECEIPT_CLOCK: ReportClock = {
   referenceBits: 32,
   secondsPerReference: NaN,
   resolutionSeconds: 0,
 };
 
-/** Says whether a stream is in the capture. Encrypted RTCP, and traffic that only looks like RTCP, name none. */
+/** Says whether a stream is in the capture. */
 type IsKnown = (ssrc: number) => boolean;
 
 /** The reports in one compound packet, as far as they were captured. */
 export function* readRtcp(packet: Packet, isKnown: IsKnown): Generator<RtcpReport> {
-  for (let at = 0; at + 8 <= packet.capturedBytes && packet.uint8(at) >> 6 === 2;) {
-    const sentEnd = at + 4 + 4 * packet.uint16(at + 2);
-    if (sentEnd > packet.payloadBytes) return;
-    const end = Math.min(sentEnd, packet.capturedBytes);
+  for (let at = 0; startsPart(packet, at); at = endOfPart(packet, at)) {
+    const sentEnd = endOfPart(packet, at);
+    const isWhole = sentEnd <= packet.capturedBytes;
+    // Padding ends with its own length.
+    const paddingBytes = isWhole && packet.uint8(at) & 0x20 ? packet.uint8(sentEnd - 1) : 0;
+    const end = Math.min(sentEnd, packet.capturedBytes) - paddingBytes;
     const type = packet.uint8(at + 1);
     const count = packet.uint8(at) & 0x1f;
     if (type === 200 && at + 16 <= end) {
@@ -69,9 +76,8 @@ export function* readRtcp(packet: Packet, isKnown: IsKnown): Generator<RtcpRepor
     if (type === 200 || type === 201)
       yield* receptionReports(packet, at + (type === 200 ? 28 : 8), end, count);
     else if (type === 207) yield* extendedReports(packet, at + 8, end, isKnown);
-    else if (type === 205 && count === 11 && end === sentEnd) yield* congestionReports(packet, at + 8, end);
+    else if (type === 205 && count === 11 && isWhole) yield* congestionReports(packet, at + 8, end);
     else if (type === 205 && count === 15 && at + 20 <= end) yield* transportReport(packet, at, end);
-    at = sentEnd;
   }
 }
 

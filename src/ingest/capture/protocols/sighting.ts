@@ -1,7 +1,14 @@
 import { stepsBetween } from '../counters.js';
 import type { Packet } from '../packet/packet.js';
 
-type SequencedKind = 'rtp' | 'stamp' | 'iperf3' | 'iperf2' | 'mgen' | 'ns3';
+/** The protocols whose packets carry a number and a clock. */
+export type SequencedKind = 'rtp' | 'stamp' | 'iperf3' | 'iperf2' | 'mgen' | 'ns3';
+
+/** One element of an RTP header extension. */
+export interface Extension {
+  id: number;
+  value: number;
+}
 
 /** A packet read as one protocol's probe. Other traffic can look like one; only a run of them is proof. */
 export class Sighting {
@@ -13,8 +20,11 @@ export class Sighting {
   /** RTP only. */
   ssrc = 0;
   payloadType = 0;
-  /** RTP's two-byte header extensions, each as its id × 65536 + its value. */
-  extensions: number[] | undefined = undefined;
+  /** RTP's header extensions of 16 bits, and of 24. */
+  counters: Extension[] | undefined = undefined;
+  clocks: Extension[] | undefined = undefined;
+  /** The packets since the stream's last went where the capture could not see them, so they are not lost. */
+  followsAbsence = false;
 
   constructor(
     readonly kind: SequencedKind,
@@ -67,7 +77,7 @@ function follows(earlier: Sighting, later: Sighting): boolean {
 }
 
 /** Whether `latest` ends a run of packets whose sequence numbers and clocks advance together. */
-export function endsRun(earlier: readonly Sighting[], latest: Sighting): boolean {
+function endsRun(earlier: readonly Sighting[], latest: Sighting): boolean {
   let length = 1;
   let first = latest;
   for (let i = earlier.length - 1, tried = 0; i >= 0 && length < RUN_LENGTH && tried < MOST_TRIED; i--) {
@@ -79,3 +89,22 @@ export function endsRun(earlier: readonly Sighting[], latest: Sighting): boolean
   }
   return length === RUN_LENGTH;
 }
+
+/** A protocol must fit this share of the packets that its best rival fits. */
+const LEAST_RIVAL_SHARE = 0.75;
+
+/**
+ * Of the ways to read a route's latest packet, the first that ends a run, and that fits about as many of the
+ * route's packets as any other. A layout that fits one packet in ten by chance makes runs too.
+ */
+export function provenOf(earlier: readonly Sighting[], ways: readonly Sighting[]): Sighting | undefined {
+  const countOf = (way: Sighting): number => earlier.filter(({ kind }) => kind === way.kind).length + 1;
+  return ways.find(
+    (way) =>
+      endsRun(earlier, way) && ways.every((rival) => countOf(way) >= LEAST_RIVAL_SHARE * countOf(rival)),
+  );
+}
+
+/** Whether a sender of this rate had the time to send so many. A small gap needs no evidence, as in RFC 3550. */
+export const isPossibleGap = (gap: number, packetsPerSecond: number, elapsedSeconds: number): boolean =>
+  gap <= MOST_SEQ_STEP + 2 * packetsPerSecond * (elapsedSeconds + 1);

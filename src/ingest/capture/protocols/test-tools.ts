@@ -5,6 +5,13 @@ import { Sighting } from './sighting.js';
 
 const MOST_SIMULATED_DELAY_SECONDS = 60;
 
+/** A quick test that rules out most other traffic: each starts with a count of microseconds or with its length, or is simulated. */
+export function mayBeOfTestTool(packet: Packet): boolean {
+  if (packet.capturedBytes < 12) return false;
+  if (packet.uint32(4) < 1e6 || packet.uint32(8) < 1e6) return true;
+  return packet.uint16(0) === packet.payloadBytes || packet.originSeconds < YEAR_2000_SECONDS;
+}
+
 /** Seconds, microseconds, then a counter from 1. Nothing says if that has 32 bits or 64, but a zero upper half. */
 export function sightIperf3(packet: Packet): Sighting | undefined {
   if (packet.capturedBytes < 12 || packet.uint32(4) >= 1e6) return undefined;
@@ -18,6 +25,8 @@ export function sightIperf3(packet: Packet): Sighting | undefined {
 export function sightIperf2(packet: Packet): Sighting | undefined {
   if (packet.capturedBytes < 12 || packet.uint32(8) >= 1e6) return undefined;
   if (packet.int32(0) < 0 || packet.int32(4) < YEAR_2000_SECONDS) return undefined;
+  // STAMP with a PTP time has the same first fields, and then an error estimate that says "PTP" and is not zero.
+  if (packet.capturedBytes >= 14 && packet.uint8(12) & 0x40 && packet.uint8(13) !== 0) return undefined;
   return new Sighting('iperf2', packet, packet.int32(0), packet.int32(4), packet.uint32(8) / 1e6);
 }
 

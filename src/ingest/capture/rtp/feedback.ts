@@ -1,13 +1,15 @@
 import type { Warning } from '../../../common/warning.js';
-import { isLost, isTimed, UNTIMED, type ProbeBatch } from '../../../probes/batch.js';
+import { isLost, isTimed, LOST, UNTIMED, type ProbeBatch } from '../../../probes/batch.js';
 import { PLAIN_TRAITS, type ProbeTraits } from '../../../probes/flow.js';
 import type { Packet } from '../packet/packet.js';
-import type { RtcpReport } from '../protocols/rtcp.js';
+import { RECEIPT_CLOCK, type RtcpReport } from '../protocols/rtcp.js';
 import { delaySpreadSeconds, UNREPORTED, withoutUnreported, type FateColumn } from '../single/fate-column.js';
 import type { SequenceLog } from '../single/sequence-log.js';
 import { REORDER_WAIT_SECONDS, SendTimeFiller, type FlowPart, type Moment } from '../single/stream.js';
-import { PacketReports, type TransportNumbers } from './packet-reports.js';
+import { PacketReports } from './packet-reports.js';
+import { ReceiptGaps } from './receipt-gaps.js';
 import { ReceptionReports } from './reception-reports.js';
+import type { TransportNumbers } from './transport-numbers.js';
 
 /** More than a receiver's own handling of packets adds, when it reports on the capturing host. */
 const LEAST_PATH_SPREAD_SECONDS = 2e-3;
@@ -17,6 +19,7 @@ const LONGEST_REPORT_WAIT_SECONDS = 30;
 export class Feedback {
   private readonly reception: ReceptionReports;
   private readonly packets: PacketReports;
+  private readonly receiptGaps: ReceiptGaps;
   private readonly filler = new SendTimeFiller();
   /** From the receiver's clock, whose origin is unknown, to the capture's: the least delay becomes zero. */
   private shiftSeconds: number | undefined;
@@ -24,16 +27,23 @@ export class Feedback {
 
   constructor(
     private readonly log: SequenceLog,
-    transportNumbers: TransportNumbers | undefined,
+    transportNumbers: TransportNumbers,
   ) {
     this.reception = new ReceptionReports(log);
     this.packets = new PacketReports(log, transportNumbers);
+    this.receiptGaps = new ReceiptGaps(log, (seq) => this.packets.improve(seq, LOST));
   }
 
   add(report: RtcpReport, packet: Packet): void {
-    if (report.type === 'sender') this.reception.addSenderReport(report.ntpMiddle, packet.seconds);
-    else if (report.type === 'reception') this.reception.add(report, packet);
-    else this.packets.add(report);
+    if (report.type === 'sender') {
+      this.reception.addSenderReport(report.ntpMiddle, packet.seconds);
+    } else if (report.type === 'reception') {
+      this.reception.add(report, packet);
+      this.receiptGaps.noteTotalLost(report.totalLost);
+    } else {
+      this.packets.add(report);
+      if (report.clock === RECEIPT_CLOCK) this.receiptGaps.add(report, packet.seconds);
+    }
   }
 
   /** Whether the path lies after the capture rather than before it: that is where loss and jitter are. */

@@ -1,5 +1,6 @@
 import type { Packet } from '../packet/packet.js';
 import { Route } from '../packet/route.js';
+import { compoundOf } from '../protocols/rtcp-compound.js';
 import { readRtcp, type RtcpReport } from '../protocols/rtcp.js';
 import { FlowIndex, type Flow } from '../single/flow-list.js';
 import type { RtpStream } from './rtp-stream.js';
@@ -22,13 +23,32 @@ export class RtcpRouter {
   }
 
   add(packet: Packet): void {
-    if (4 * packet.uint16(2) + 4 > packet.payloadBytes) return;
+    const compound = compoundOf(packet);
+    if (compound === 'other') return;
     this.reportPackets++;
-    let route: Route | undefined;
-    for (const report of readRtcp(packet, (ssrc) => this.bySsrc.get(ssrc).length > 0)) {
-      route ??= new Route(packet);
+    if (this.bySsrc.isEmpty) return;
+    const route = new Route(packet);
+    if (compound === 'encrypted' || packet.capturedBytes < packet.payloadBytes) {
+      for (const { stream } of this.answeredBy(route))
+        stream?.unreadReports.add(compound === 'encrypted' ? 'encrypted' : 'cut');
+    }
+    if (compound === 'encrypted') return;
+    const isKnown = (ssrc: number): boolean => this.bySsrc.get(ssrc).length > 0;
+    for (const report of readRtcp(packet, isKnown)) {
+      // Where the framing cannot show that it is not encrypted, a stream's name must.
+      if (compound === 'cut' && !isKnown(report.ssrc)) continue;
       for (const { stream } of this.subjectsOf(report, route)) stream?.addReport(report, packet);
     }
+  }
+
+  /** The streams that go the other way, from the port `sourcePort` or else from the one that RTCP is sent to. */
+  private answeredBy(route: Route, sourcePort?: number): Flow<RtpStream>[] {
+    const streams = this.byAddresses.get(`${route.destinationAddress} ${route.sourceAddress}`);
+    return streams.filter(({ route: stream }) =>
+      sourcePort === undefined
+        ? isPortPair(stream.sourcePort, route.destinationPort)
+        : stream.sourcePort === sourcePort,
+    );
   }
 
   private subjectsOf({ type, ssrc }: RtcpReport, route: Route): readonly Flow<RtpStream>[] {
@@ -37,11 +57,7 @@ export class RtcpRouter {
     const named = this.bySsrc.get(ssrc).filter((flow) => isAnswer(route, flow.route));
     if (type !== 'transport') return named;
     // Transport-wide numbers run through all the streams of one route. The SSRC is any of them, or none.
-    const streams = this.byAddresses.get(`${route.destinationAddress} ${route.sourceAddress}`);
-    const port = named.at(0)?.route.sourcePort;
-    return streams.filter(({ route: { sourcePort } }) =>
-      port === undefined ? isPortPair(sourcePort, route.destinationPort) : sourcePort === port,
-    );
+    return this.answeredBy(route, named.at(0)?.route.sourcePort);
   }
 }
 

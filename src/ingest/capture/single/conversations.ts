@@ -1,7 +1,7 @@
 import type { Packet } from '../packet/packet.js';
 import { Route, RouteTable } from '../packet/route.js';
 import type { Sighting } from '../protocols/sighting.js';
-import type { FlowIndex } from './flow-list.js';
+import type { Flow, FlowIndex } from './flow-list.js';
 
 /** Enough for a media server's many streams on one route to each show a run. */
 const MOST_HELD = 96;
@@ -13,6 +13,8 @@ export interface Conversation {
   readonly route: Route;
   /** By SSRC, or by 0 where the protocol has none. Most routes never have any. */
   flows: FlowIndex<number> | undefined;
+  /** Its one flow of STAMP or of a traffic generator, which all its later packets are read as. */
+  decided: Flow | undefined;
   held: Sighting[];
   isActive: boolean;
 }
@@ -25,8 +27,19 @@ export class Conversations {
   of(packet: Packet): Conversation {
     return (
       this.table.find(packet) ??
-      this.table.add(packet, { route: new Route(packet), flows: undefined, held: [], isActive: true })
+      this.table.add(packet, {
+        route: new Route(packet),
+        flows: undefined,
+        decided: undefined,
+        held: [],
+        isActive: true,
+      })
     );
+  }
+
+  /** The packet's own, if it has one yet. */
+  find(packet: Packet): Conversation | undefined {
+    return this.table.find(packet);
   }
 
   /** The one that `packet` answers. */

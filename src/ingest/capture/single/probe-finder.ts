@@ -1,14 +1,18 @@
+import type { Warning } from '../../../common/warning.js';
 import type { ProbeFlow } from '../../../probes/flow.js';
 import type { ReadOptions } from '../../format.js';
 import type { ReflectorPacket } from '../../stamp-codec.js';
-import type { PacketSink } from '../capture.js';
+import type { Capture, PacketSink } from '../capture.js';
+import { Forwarding } from '../forwarding/forwarding.js';
 import { Allowance } from '../limits.js';
-import { ICMP, ICMP_V6, UDP, type Packet } from '../packet/packet.js';
+import { ICMP, ICMP_V6, ONLY_POINT, UDP, type Packet } from '../packet/packet.js';
+import { sightEveryWay, SIGHTERS } from '../protocols/every-way.js';
 import { isRtcp, isRtpOrRtcp, mayBeRtp } from '../protocols/rtp.js';
-import { endsRun, type Sighting } from '../protocols/sighting.js';
-import { mayBeStamp, readReflection, sightStamp } from '../protocols/stamp.js';
-import { sightIperf2, sightIperf3, sightMgen, sightNs3 } from '../protocols/test-tools.js';
+import { provenOf, type SequencedKind, type Sighting } from '../protocols/sighting.js';
+import { mayBeStamp, readReflection } from '../protocols/stamp.js';
+import { mayBeOfTestTool } from '../protocols/test-tools.js';
 import { FirstPackets } from '../rtp/first-packets.js';
+import { Handovers } from '../rtp/handovers.js';
 import { RtcpRouter } from '../rtp/rtcp-router.js';
 import { RtpStream } from '../rtp/rtp-stream.js';
 import { Conversations, type Conversation } from './conversations.js';
@@ -20,6 +24,8 @@ import type { Moment } from './stream.js';
 import { TimedStream } from './timed-stream.js';
 
 const LEAST_TAKE_SECONDS = 0.2;
+/** After a flow has been silent for this long, another program may have its ports. */
+const DECISION_SECONDS = 10;
 
 type SequencedFlow = Flow<RtpStream | TimedStream>;
 
@@ -31,9 +37,11 @@ export class ProbeFinder implements PacketSink {
   private readonly allowance: Allowance;
   private readonly flows: FlowList;
   private readonly conversations = new Conversations();
-  private readonly firstPackets = new FirstPackets((packet, first) => this.addSighting(packet, first));
+  private readonly firstPackets = new FirstPackets((packet, first) => this.addRtp(packet, first));
   private readonly rtcp = new RtcpRouter();
   private readonly replies = new StampReplyRouter();
+  private readonly handovers = new Handovers();
+  private readonly forwarding: Forwarding;
   private udpPackets = 0;
   private lastTakeSeconds = NaN;
 
@@ -43,31 +51,35 @@ export class ProbeFinder implements PacketSink {
   ) {
     this.allowance = new Allowance(fileName);
     this.flows = new FlowList(options.flowId, this.allowance);
+    this.forwarding = new Forwarding(fileName);
   }
 
   packet(packet: Packet): void {
+    if (packet.point !== ONLY_POINT) this.forwarding.packet(packet);
     if (packet.protocol === UDP) this.addDatagram(packet);
     else if (packet.protocol === ICMP || packet.protocol === ICMP_V6) this.addEcho(packet);
   }
 
-  private addDatagram(packet: Packet): void {
-    this.udpPackets++;
-    const isTaken = isRtpOrRtcp(packet) ? this.offerAsRtp(packet) : this.offerAsTestTools(packet);
-    if (!isTaken && mayBeStamp(packet)) this.addStamp(packet);
-  }
-
-  take(moment: Moment, resolutionSeconds: number): ProbeFlow[] {
+  /** Hands over the probes whose fate is settled, by flow. */
+  take(moment: Moment, capture: Capture): ProbeFlow[] {
     // A pipe may bring one packet at a time, and going through every flow for each would cost the most.
     if (!moment.isFinal && Math.abs(moment.seconds - this.lastTakeSeconds) < LEAST_TAKE_SECONDS) return [];
     this.lastTakeSeconds = moment.seconds;
     const flowsBefore = this.flows.length;
-    const taken = this.flows.take(moment, resolutionSeconds);
+    const asSeen = this.flows.take(moment, capture.resolutionSeconds, (route) =>
+      capture.warningsAbout(route),
+    );
     if (!moment.isFinal && this.flows.length < flowsBefore) {
       this.conversations.sweep();
-      this.rtcp.forgetEnded();
-      this.replies.forgetEnded();
+      for (const index of [this.rtcp, this.replies, this.handovers]) index.forgetEnded();
     }
-    return taken;
+    const flows = this.forwarding.take(moment, capture.resolutionSeconds, asSeen);
+    return flows.filter(({ id }) => (this.options.flowId ?? id) === id);
+  }
+
+  /** Of flows that are left out, or are read less well than they might be. */
+  get warnings(): Warning[] {
+    return [...this.flows.warnings.values(), ...this.forwarding.warnings];
   }
 
   /** What would make probes of the UDP packets in a capture that has none. */
@@ -78,45 +90,72 @@ export class ProbeFinder implements PacketSink {
       : 'none of a known probe format, but any UDP flow can be read from a capture at each end';
   }
 
-  private offerAsRtp(packet: Packet): boolean {
-    if (isRtcp(packet)) this.rtcp.add(packet);
-    return mayBeRtp(packet) && this.offer(packet, this.firstPackets.admit(packet));
+  private addDatagram(packet: Packet): void {
+    this.udpPackets++;
+    const isRtpLike = isRtpOrRtcp(packet);
+    if (isRtpLike && isRtcp(packet)) this.rtcp.add(packet);
+    const rtp = isRtpLike && mayBeRtp(packet) ? this.firstPackets.admit(packet) : undefined;
+    if (rtp && this.addRtp(packet, rtp)) return;
+    const isStampLike = mayBeStamp(packet);
+    if (isStampLike || (!isRtpLike && mayBeOfTestTool(packet))) this.addOther(packet, isStampLike);
   }
 
-  /** One packet can look like several protocols, so each is tried until a known flow takes it. */
-  private offerAsTestTools(packet: Packet): boolean {
-    return (
-      this.offer(packet, sightIperf3(packet)) ||
-      this.offer(packet, sightIperf2(packet)) ||
-      this.offer(packet, sightMgen(packet)) ||
-      this.offer(packet, sightNs3(packet))
-    );
-  }
-
-  /** Returns whether the packet belongs to a flow. */
-  private offer(packet: Packet, sighting: Sighting | undefined): boolean {
-    return sighting !== undefined && this.addSighting(packet, sighting);
-  }
-
-  private addSighting(packet: Packet, sighting: Sighting): boolean {
+  /** Returns whether the packet belongs to a flow. One route may carry many streams. */
+  private addRtp(packet: Packet, sighting: Sighting): boolean {
     const conversation = this.conversations.of(packet);
-    for (const flow of flowsOf(conversation, sighting.ssrc) as readonly SequencedFlow[]) {
-      if (flow.kind !== sighting.kind) continue;
-      flow.lastSeconds = sighting.seconds;
-      flow.stream?.add(sighting);
-      return true;
+    for (const flow of flowsOf(conversation, sighting.ssrc)) {
+      if (flow.kind !== 'rtp') continue;
+      this.handovers.note(flow, sighting);
+      return this.extend(flow, packet, sighting);
     }
-    const isProven = endsRun(conversation.held, sighting);
-    if (isProven) this.open(conversation, sighting, packet.originSeconds, [sighting]);
-    else this.conversations.hold(conversation, sighting);
-    return isProven;
+    return this.consider(conversation, packet, [sighting]);
+  }
+
+  /** One packet can look like several protocols, so a route's is decided once, and holds while its flow goes on. */
+  private addOther(packet: Packet, isStampLike: boolean): void {
+    const known = this.conversations.find(packet);
+    const decided = known?.decided;
+    const isDecided =
+      decided !== undefined &&
+      !decided.hasEnded &&
+      Math.abs(packet.seconds - decided.lastSeconds) < DECISION_SECONDS;
+    const reply =
+      isStampLike && (!isDecided || decided.kind === 'stamp') ? readReflection(packet) : undefined;
+    if (reply && this.addReply(packet, reply)) return;
+    const ways = isDecided ? [SIGHTERS[decided.kind as SequencedKind](packet)] : sightEveryWay(packet);
+    const fitting = ways.filter(
+      (way): way is Sighting => way !== undefined && way.kind !== 'rtp' && !(reply && way.kind === 'stamp'),
+    );
+    if (fitting.length === 0) return;
+    const conversation = known ?? this.conversations.of(packet);
+    for (const sighting of fitting) {
+      const flow = flowsOf(conversation, sighting.ssrc).find(({ kind }) => kind === sighting.kind);
+      if (flow) return void this.extend((conversation.decided = flow), packet, sighting);
+    }
+    this.consider(conversation, packet, fitting);
+  }
+
+  private extend(flow: Flow, packet: Packet, sighting: Sighting): true {
+    if (flow.holesBefore !== packet.holesBefore) sighting.followsAbsence = true;
+    flow.holesBefore = packet.holesBefore;
+    flow.lastSeconds = sighting.seconds;
+    (flow as SequencedFlow).stream?.add(sighting);
+    return true;
+  }
+
+  /** Opens a flow if one of the ways to read the packet proves it, and returns whether it did. */
+  private consider(conversation: Conversation, packet: Packet, ways: Sighting[]): boolean {
+    const proven = provenOf(conversation.held, ways);
+    if (proven) this.open(conversation, proven, packet, [proven]);
+    else for (const sighting of ways) this.conversations.hold(conversation, sighting);
+    return proven !== undefined;
   }
 
   /** Starts the flow that `sample` belongs to, from the packets held so far and then `latest`. */
   private open(
     conversation: Conversation,
     sample: Sighting,
-    originSeconds: number,
+    { originSeconds, holesBefore }: Packet,
     latest: Sighting[] = [],
   ): void {
     const { allowance, options } = this;
@@ -125,24 +164,31 @@ export class ProbeFinder implements PacketSink {
     conversation.held = held.filter((sighting) => !sighting.isOfStream(sample));
     const flow = this.flows.add(sample.kind, route, sample.ssrc, () => {
       if (sample.kind === 'rtp')
-        return new RtpStream(opening, originSeconds, allowance, options.rtpClockRateHz);
+        return new RtpStream(opening[0], originSeconds, allowance, options.rtpClockRateHz);
       return new (sample.kind === 'stamp' ? StampStream : TimedStream)(opening[0], originSeconds, allowance);
     });
     for (const sighting of opening) flow.stream?.add(sighting);
-    flow.lastSeconds = sample.seconds;
+    Object.assign(flow, {
+      lastSeconds: sample.seconds,
+      lastSeq: sample.seq,
+      spellSeconds: opening[0].seconds,
+      holesBefore,
+    });
+    if (sample.kind === 'rtp') this.handovers.register(flow);
+    else conversation.decided = flow;
     (conversation.flows ??= new FlowIndex()).add(flow.ssrc, flow);
     if (flow.stream instanceof RtpStream) this.rtcp.register(flow as Flow<RtpStream>);
     if (flow.stream instanceof StampStream) this.replies.register(flow as Flow<StampStream>);
   }
 
-  private addStamp(packet: Packet): void {
-    const reply = readReflection(packet);
-    if (!reply) return void this.offer(packet, sightStamp(packet));
+  /** Returns whether the reply found its probe. */
+  private addReply(packet: Packet, reply: ReflectorPacket): boolean {
     const asked = this.conversations.oppositeOf(packet);
-    if (this.replies.add(reply, packet, flowsOf(asked))) return;
+    if (this.replies.add(reply, packet, flowsOf(asked))) return true;
     // A reply that quotes a probe proves the flow at once.
     const probe = asked?.held.find((sighting) => isQuotedBy(reply, sighting));
-    if (asked && probe) this.open(asked, probe, packet.originSeconds);
+    if (asked && probe) this.open(asked, probe, packet);
+    return probe !== undefined;
   }
 
   private addEcho(packet: Packet): void {

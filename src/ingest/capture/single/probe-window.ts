@@ -49,6 +49,10 @@ export class ProbeWindow {
     return this.columns.receivedSeconds[seq - this.firstSeq];
   }
 
+  bytesOf(seq: number): number {
+    return this.columns.bytes[seq - this.firstSeq];
+  }
+
   setReceived(seq: number, receivedSeconds: number): void {
     this.columns.receivedSeconds[seq - this.firstSeq] = receivedSeconds;
   }

@@ -2,8 +2,10 @@ import type { Warning } from '../../../common/warning.js';
 import { isLost, isTimed, LOST, UNTIMED, type ProbeBatch, type TimeBase } from '../../../probes/batch.js';
 import { stepsBetween } from '../counters.js';
 import type { Allowance } from '../limits.js';
+import { splitWarning, UNSPLITTABLE } from '../offload.js';
 import { isUnrouted } from '../packet/packet.js';
-import type { Sighting } from '../protocols/sighting.js';
+import { isPossibleGap, type Sighting } from '../protocols/sighting.js';
+import { MergedFrames } from './merged-frames.js';
 import { ProbeWindow } from './probe-window.js';
 import { REORDER_WAIT_SECONDS, type Moment } from './stream.js';
 
@@ -24,7 +26,14 @@ export class SequenceLog {
   missing = 0;
   private duplicates = 0;
   private restarts = 0;
+  private absences = 0;
+  private readonly merged: MergedFrames;
+  /** The largest payload that was followed by the next number, and so was one datagram; and by a gap. */
+  private largestSingleBytes = 0;
+  private largestBeforeGapBytes = 0;
   private highest: Sighting;
+  /** Its number in the window. */
+  private highestSeq: number;
   private highestStamp = -Infinity;
   /** A packet that fits nowhere. If the next one follows it, the sender has restarted. */
   private stray: { sighting: Sighting; stamp: number; isCopy: boolean } | undefined;
@@ -37,20 +46,36 @@ export class SequenceLog {
   ) {
     this.window = new ProbeWindow(first.seq, base);
     this.highest = first;
+    this.highestSeq = first.seq - 1;
+    this.merged = new MergedFrames(this.window, first.wireBytes - first.payloadBytes);
   }
 
   /** Where a sequence number, as it is on the wire, falls in the window. */
   seqOf(wireSeq: number): number {
-    return this.window.lastSeq + stepsBetween(this.highest.seq, wireSeq, this.highest.seqBits);
+    return this.highestSeq + stepsBetween(this.highest.seq, wireSeq, this.highest.seqBits);
   }
 
   /** Returns the probe's number in the window, or NaN for a copy or a stray. */
   add(sighting: Sighting, stamp: number): number {
     const step = sighting === this.first ? 1 : this.seqOf(sighting.seq) - this.window.lastSeq;
+    if (sighting.followsAbsence && step > 1) {
+      this.absences++;
+      return this.append(sighting, stamp, 0);
+    }
     if (step === 1 || (step > 1 && this.isLoss(step - 1, sighting)))
       return this.append(sighting, stamp, step - 1);
     if (step > 0) return this.addStray(sighting, stamp, false);
     return this.addEarlier(sighting, stamp, this.window.lastSeq + step);
+  }
+
+  /** Whether offload merged datagrams in a way that hides how many were lost. */
+  get isUncountable(): boolean {
+    return this.merged.segmentBytes === UNSPLITTABLE;
+  }
+
+  /** Gives each datagram that offload merged into a frame its own place. Call it before reading the window. */
+  splitMerged(): void {
+    if (this.largestBeforeGapBytes > this.largestSingleBytes) this.missing -= this.merged.split();
   }
 
   /** How many probes, from the first, are older than `waitSeconds`. It never stops within a gap. */
@@ -85,6 +110,11 @@ export class SequenceLog {
       const message = `The sender's sequence numbers started anew ${times}; the jumps were not counted as loss.`;
       warnings.push({ code: 'sequence-restart', message });
     }
+    if (this.absences > 0) {
+      const message = `${this.absences === 1 ? 'Once' : `${this.absences} times`} the stream went on under another address or SSRC, or in a part of the capture that is missing; that was not counted as loss.`;
+      warnings.push({ code: 'stream-interrupted', message });
+    }
+    if (this.merged.datagrams > 0) warnings.push(splitWarning(this.merged.datagrams));
     if (this.missing === 0 && isUnrouted(this.first.hopLimit)) {
       const message =
         "No probe is missing and none had passed a router, so this may be the sender's own capture, which shows nothing of the path. Capture at the receiver too.";
@@ -101,27 +131,26 @@ export class SequenceLog {
   /** A long gap is loss only if the sender had the time to send that many. */
   private isLoss(gap: number, sighting: Sighting): boolean {
     const elapsedSeconds = Math.abs(sighting.seconds - this.highest.seconds);
-    return gap <= SMALL_STEP + 2 * this.probesPerSecond * (elapsedSeconds + 1) && this.allowance.addGap(gap);
+    return isPossibleGap(gap, this.probesPerSecond, elapsedSeconds) && this.allowance.addGap(gap);
   }
 
   private append(sighting: Sighting, stamp: number, gap: number): number {
     if (gap > 0) this.appendGap(gap);
+    else if (sighting !== this.first)
+      this.largestSingleBytes = Math.max(this.largestSingleBytes, this.highest.payloadBytes);
     if (this.stray) this.dropStray();
     this.allowance.addProbe();
     this.window.append(stamp, sighting.isTimed ? sighting.seconds : UNTIMED, sighting.wireBytes);
     this.highest = sighting;
     this.highestStamp = stamp;
-    return this.window.lastSeq;
+    this.highestSeq = this.window.lastSeq;
+    return this.highestSeq;
   }
 
   private appendGap(gap: number): void {
-    // Receive offload joins datagrams of one size, and the capture then shows only the first one's header.
-    const { first, highest } = this;
-    const isJoined = first.kind !== 'rtp' && highest.payloadBytes > first.payloadBytes;
-    const joined = isJoined ? Math.min(gap, Math.floor(highest.payloadBytes / first.payloadBytes) - 1) : 0;
-    const bytes = joined > 0 ? first.wireBytes : highest.wireBytes;
-    for (let i = 0; i < gap; i++) this.window.append(NaN, i < joined ? UNTIMED : LOST, bytes);
-    this.missing += gap - joined;
+    for (let i = 0; i < gap; i++) this.window.append(NaN, LOST, this.highest.wireBytes);
+    this.missing += gap;
+    this.largestBeforeGapBytes = Math.max(this.largestBeforeGapBytes, this.highest.payloadBytes);
   }
 
   private addEarlier(sighting: Sighting, stamp: number, seq: number): number {

@@ -60,6 +60,7 @@ export class StampStream extends TimedStream {
   }
 
   override take(moment: Moment): FlowPart {
+    this.log.splitMerged();
     const count = this.log.countSettled(moment, this.timer.waitSeconds);
     this.isAtSender ||= this.repliesShowMore();
     if (!this.isAtSender) return super.take(moment);

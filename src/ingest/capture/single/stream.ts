@@ -12,6 +12,8 @@ export type FlowPart = Omit<ProbeFlow, 'id' | 'kind'>;
 
 /** The probes of one flow in a single capture. */
 export interface ProbeStream {
+  /** Whether offload merged its datagrams in a way that hides how many were lost. Known after `take`. */
+  readonly isUncountable?: boolean;
   /** Hands over, and forgets, the probes whose fate is settled. */
   take(moment: Moment): FlowPart;
 }

@@ -33,11 +33,16 @@ export class TimedStream implements ProbeStream {
     this.log = new SequenceLog(first, base, allowance);
   }
 
+  get isUncountable(): boolean {
+    return this.log.isUncountable;
+  }
+
   add(sighting: Sighting): void {
     this.log.add(sighting, sighting.senderWhole - this.senderOriginSeconds + sighting.senderFraction);
   }
 
   take(moment: Moment): FlowPart {
+    this.log.splitMerged();
     const { probes, duplicates } = this.log.take(this.log.countSettled(moment, REORDER_WAIT_SECONDS));
     const warnings = this.log.arrivalWarnings();
     this.isClockWrong ||= runsAtAnotherRate(probes);

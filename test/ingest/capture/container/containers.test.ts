@@ -39,6 +39,7 @@ describe('pcap', () => {
       const bytes = pcap(records, { variant: 'micro', bigEndian, snapBytes });
       const [ours, theirs] = [[], []] as unknown[][];
       new PcapReader('a.pcap', {
+        startSection: () => undefined,
         frame: ({ view, start, end, wholeSeconds, fractionSeconds, wireBytes }) => {
           const data = Buffer.from(view.buffer, view.byteOffset + start, end - start);
           ours.push([wholeSeconds, Math.round(fractionSeconds * 1e6), wireBytes, data]);

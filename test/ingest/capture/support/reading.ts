@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { pcapFormat } from '../../../../src/ingest/capture/formats.js';
-import { openCapturePair } from '../../../../src/ingest/capture/pair.js';
+import { CapturePair, openSide } from '../../../../src/ingest/capture/pair.js';
 import type { ReadOptions, Trace } from '../../../../src/ingest/format.js';
 import type { ProbeFlow } from '../../../../src/probes/flow.js';
 import { byTime, pcap, type Frame } from './files.js';
@@ -21,10 +21,10 @@ export function read(input: Input, options: ReadOptions = {}, chunkBytes = 1 << 
 }
 
 export function readPair(sender: Input, receiver: Input, options: ReadOptions = {}) {
-  const pair = openCapturePair('a.pcap', 'b.pcap', options);
-  pair.sender.write(bytesOf(sender));
-  pair.receiver.write(bytesOf(receiver));
-  return pair.end();
+  const sides = [openSide('a.pcap', options), openSide('b.pcap', options)];
+  sides[0].capture.write(bytesOf(sender));
+  sides[1].capture.write(bytesOf(receiver));
+  return new CapturePair(sides[0], sides[1], options).end();
 }
 
 export function onlyFlow({ flows }: Trace) {

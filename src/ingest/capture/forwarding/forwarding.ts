@@ -1,0 +1,203 @@
+// `tcpdump -i any` on a router sees each packet as it comes in, and again as it leaves the queue. That is a pair.
+import type { Warning } from '../../../common/warning.js';
+import { inSendingOrder } from '../../../probes/batch.js';
+import { PLAIN_TRAITS, type ProbeFlow } from '../../../probes/flow.js';
+import type { PacketSink } from '../capture.js';
+import { FlowIds } from '../flow-ids.js';
+import { Allowance } from '../limits.js';
+import type { Packet } from '../packet/packet.js';
+import { FULL_DEPTH, hashPayload } from '../packet/payload-hash.js';
+import { Route, RouteTable } from '../packet/route.js';
+import type { Moment } from '../single/stream.js';
+import { Crossing } from './crossing.js';
+
+/** A packet is remembered for one to two generations, which outlasts any queue unless packets come very fast. */
+const GENERATION = { seconds: 10, packets: 2 ** 18 };
+/** A route with this many packets, over this long, of which none was seen again, starts or ends at the host. */
+const LOCAL = { packets: 200, seconds: 2 };
+/** The older cooked header names no interface, so a bridge's sighting and its port's differ only in time. */
+const SAME_PASSAGE_SECONDS = 2e-4;
+const MOST_ENTRANCES = 4;
+const IDLE_SECONDS = 600;
+/** Of the payload's hashes, the one that a tunnel's headers seldom push past the snap length. */
+const HASH_DEPTH = 3;
+
+const READ_AS_PAIR: Warning = {
+  code: 'queue-on-capturing-host',
+  message:
+    'The capture holds each packet as it came in and as it left, and was read as a pair: these are the losses and delays of the capturing host. For the path before it, capture on one interface.',
+};
+const MERGED: Warning = {
+  code: 'offload',
+  message:
+    'Offload (GRO or GSO) merged datagrams on one side of the capturing host, so its own queue cannot be read. Turn it off with "ethtool -K DEVICE gro off".',
+};
+
+/** One route into the host. */
+interface Way {
+  route: Route;
+  isEchoReply: boolean;
+  /** By the point where the packets were first seen. Those that were queued before the capture began have another. */
+  crossings: Map<number, Crossing>;
+  lastSeconds: number;
+  id?: string;
+  /** Set once the host is seen to queue its packets. */
+  isQueued: boolean;
+  isLocal: boolean;
+}
+
+interface Entry {
+  way: Way;
+  crossing: Crossing;
+  seq: number;
+  point: number;
+  hopLimit: number;
+  payloadBytes: number;
+}
+
+/** Follows datagrams and pings from one interface of the capturing host to another. */
+export class Forwarding implements PacketSink {
+  readonly warnings: Warning[] = [];
+  private readonly table = new RouteTable<Way>();
+  private readonly ids = new FlowIds();
+  private readonly allowance: Allowance;
+  private readonly hashes = new Int32Array(FULL_DEPTH);
+  private ways: Way[] = [];
+  private entries = new Map<number, Entry>();
+  private olderEntries = new Map<number, Entry>();
+  private generationSeconds = NaN;
+
+  constructor(fileName: string) {
+    this.allowance = new Allowance(fileName);
+  }
+
+  packet(packet: Packet): void {
+    if (!packet.isTimed) return;
+    const way = this.table.find(packet);
+    if (way?.isLocal) return;
+    const key = this.keyOf(packet);
+    const entry = this.entries.get(key) ?? this.olderEntries.get(key);
+    const isKnown =
+      entry !== undefined && entry.crossing.window.has(entry.seq) && sharesAPort(entry.way.route, packet);
+    if (!isKnown || !this.addSighting(entry, packet, key)) this.enter(packet, key, way);
+  }
+
+  /** The flows of the capture read as a pair where the host queues them, and as in `asSeen` elsewhere. */
+  take(moment: Moment, resolutionSeconds: number, asSeen: ProbeFlow[]): ProbeFlow[] {
+    const flows: ProbeFlow[] = [];
+    const replaced = new Set<string | undefined>();
+    for (const way of this.ways) {
+      const flow = this.flowOf(way, moment, resolutionSeconds);
+      if (flow) flows.push(flow);
+      if (way.isQueued) replaced.add(way.route.description);
+    }
+    const isOpen = (way: Way): boolean => Math.abs(moment.seconds - way.lastSeconds) < IDLE_SECONDS;
+    if (!this.ways.every(isOpen)) {
+      this.ways = this.ways.filter(isOpen);
+      this.table.retain(isOpen);
+    }
+    const kept = asSeen.filter(({ route }) => !replaced.has(route));
+    const taken = new Set(kept.map(({ id }) => id));
+    return [
+      ...kept,
+      ...flows.map((flow) => (taken.has(flow.id) ? { ...flow, id: `${flow.id}-queued` } : flow)),
+    ];
+  }
+
+  private keyOf(packet: Packet): number {
+    const depth = Math.min(hashPayload(packet, this.hashes, 0), HASH_DEPTH);
+    return ((depth > 0 ? this.hashes[depth - 1] : 0) ^ Math.imul(packet.ipId, 0x85ebca6b)) >> 1;
+  }
+
+  /** Returns whether it is the packet of `entry`, and not another that looks the same. */
+  private addSighting(entry: Entry, packet: Packet, key: number): boolean {
+    const { crossing, seq } = entry;
+    const enteredSeconds = crossing.window.sentOf(seq);
+    if (packet.point === entry.point) {
+      if (Math.abs(packet.seconds - enteredSeconds) < SAME_PASSAGE_SECONDS) return true;
+      crossing.alike++;
+      return false;
+    }
+    if (packet.seconds < enteredSeconds) {
+      // dumpcap writes each interface's packets in batches.
+      crossing.withdraw(seq);
+      const earlier = this.enter(packet, key, this.table.find(packet));
+      earlier.crossing.pass(earlier.seq, enteredSeconds);
+      return true;
+    }
+    if (packet.payloadBytes !== entry.payloadBytes) crossing.merged++;
+    // Two hosts' captures that were merged into one file, on clocks that put the later one first.
+    if (packet.hopLimit > entry.hopLimit) crossing.alike++;
+    crossing.pass(seq, packet.seconds);
+    return true;
+  }
+
+  private enter(packet: Packet, key: number, known: Way | undefined): Entry {
+    const { point, hopLimit, payloadBytes, seconds } = packet;
+    const way = known ?? this.addWay(packet);
+    const crossing = way.crossings.get(point) ?? new Crossing(packet, this.allowance);
+    if (way.crossings.size < MOST_ENTRANCES) way.crossings.set(point, crossing);
+    const entry = { way, crossing, seq: crossing.enter(packet), point, hopLimit, payloadBytes };
+    way.lastSeconds = seconds;
+    if (
+      !(Math.abs(seconds - this.generationSeconds) < GENERATION.seconds) ||
+      this.entries.size >= GENERATION.packets
+    ) {
+      [this.olderEntries, this.entries, this.generationSeconds] = [
+        this.entries,
+        new Map<number, Entry>(),
+        seconds,
+      ];
+    }
+    this.entries.set(key, entry);
+    const { window } = crossing;
+    if (window.lastSeq >= LOCAL.packets && seconds - window.sentOf(window.firstSeq) > LOCAL.seconds) {
+      way.isLocal = [...way.crossings.values()].every(({ forwarded }) => forwarded === 0);
+    }
+    return entry;
+  }
+
+  private addWay(packet: Packet): Way {
+    const way = {
+      route: new Route(packet),
+      isEchoReply: packet.isEchoReply,
+      crossings: new Map(),
+      lastSeconds: packet.seconds,
+      isQueued: false,
+      isLocal: false,
+    };
+    this.allowance.checkRoutes(this.ways.push(way));
+    return this.table.add(packet, way);
+  }
+
+  private flowOf(way: Way, moment: Moment, resolutionSeconds: number): ProbeFlow | undefined {
+    const parts = [...way.crossings.values()].map((crossing) => ({ crossing, ...crossing.take(moment) }));
+    const [{ crossing, probes, inFlight }] = parts.sort(
+      (a, b) => b.crossing.forwarded - a.crossing.forwarded,
+    );
+    const { kind } = crossing;
+    if (crossing.merged > 0 && !crossing.isFollowed && !this.warnings.includes(MERGED))
+      this.warnings.push(MERGED);
+    // A ping's round trip, from its first sighting, already takes in the queue that its request meets.
+    if (!crossing.isFollowed || probes.length + inFlight === 0 || (kind.name === 'ping' && !way.isEchoReply))
+      return undefined;
+    way.isQueued ||= crossing.showsQueue(probes);
+    if (!way.isQueued && (kind.proof || way.isEchoReply)) return undefined;
+    way.id ??= this.ids.claim(FlowIds.stem(way.isEchoReply ? 'reply' : kind.name, way.route, kind.ssrc));
+    return {
+      id: way.id,
+      kind: kind.name,
+      route: way.route.description,
+      probes: inSendingOrder(probes),
+      duplicates: 0,
+      inFlight,
+      traits: { ...PLAIN_TRAITS, clocks: 'shared', resolutionSeconds },
+      warnings: [READ_AS_PAIR],
+    };
+  }
+}
+
+/** NAT changes one end at most. */
+const sharesAPort = (route: Route, packet: Packet): boolean =>
+  route.protocol === packet.protocol &&
+  (route.sourcePort === packet.sourcePort || route.destinationPort === packet.destinationPort);
