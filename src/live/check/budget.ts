@@ -57,8 +57,8 @@ export function mostPackets(budget: Budget, { loadBytes }: FrameSizes): { load: 
   };
 }
 
-/** A bound on an honest journal's length: three entries a packet, and a few for each step. */
+/** A bound on an honest journal's length: two entries a packet, and a few for each step. */
 export function mostEvents(budget: Budget, sizes: FrameSizes): number {
   const { load, companion } = mostPackets(budget, sizes);
-  return 3 * load + 5 * companion;
+  return 2 * load + 5 * companion;
 }

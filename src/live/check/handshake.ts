@@ -86,6 +86,8 @@ export class Handshake {
     if (!(budget.maxRateBps >= LEAST_BUDGET.maxRateBps && budget.maxBytes >= LEAST_BUDGET.maxBytes)) {
       throw this.error('offers limits that are too low for a check');
     }
+    // From here on, a late `hello` of our own would be told that the reflector is busy.
+    this.askedAtSeconds.clear();
     const start = { type: 'start', nonce: this.nonce(), cookie: load.cookie, ...budget } as const;
     const accept = await this.insist(
       () => this.line.send('load', { ...start, payloadBytes: this.largestBytes }),
@@ -130,11 +132,11 @@ export class Handshake {
     const ipBytes = frameBytes(0, this.line.far.host) - ETHERNET_BYTES;
     const sizes = payloadBytes ? [payloadBytes] : USUAL_MTUS.map((mtu) => mtu - ipBytes);
     const patientUntil = nowSeconds() + this.roundTripSeconds + LARGEST_HELLO_SECONDS;
-    const isFound = (): boolean =>
-      this.largestBytes >= (nowSeconds() < patientUntil ? sizes[0] : LOAD_PAYLOAD_BYTES.least);
+    const hasAny = (): boolean => this.largestBytes >= LOAD_PAYLOAD_BYTES.least;
+    const isFound = (): boolean => this.largestBytes >= sizes[0] || (hasAny() && nowSeconds() > patientUntil);
     await this.insist(
-      // Smallest first: a router's complaint about a larger one could have the system split it.
-      () => sizes.toReversed().forEach((bytes) => bytes > this.largestBytes && this.hello('load', bytes)),
+      // Smallest first, and once only: after a router's complaint, the system may split a packet that is too large.
+      () => hasAny() || sizes.toReversed().forEach((bytes) => this.hello('load', bytes)),
       isFound,
       () => this.error(`answers small packets, but none of ${sizes.at(-1)} bytes; give a smaller --size`),
     );

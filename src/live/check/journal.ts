@@ -3,7 +3,7 @@ import { EVENTS_AT, LOAD_PAYLOAD_BYTES, OVERHEAD_BYTES } from './wire.js';
 
 /** What can happen at one end, and what the entry's value is. */
 export const EVENT = {
-  /** A load packet left or arrived: its number. A second departure of one packet corrects the time of the first. */
+  /** A load packet left or arrived: its number. */
   load: 0,
   companion: 1,
   /** This host held the packet up, so its time says nothing of the path: its number. */

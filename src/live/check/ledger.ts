@@ -69,8 +69,7 @@ export class Ledger {
 
   feedback(elapsedSeconds: number): Feedback {
     const lastOverflow = this.overflowSeconds.at(-1) ?? -Infinity;
-    const newestSeconds = this.load.sentSecondsOf(this.load.newest);
-    if (newestSeconds - lastOverflow < 2 * OVERFLOW_REACH_SECONDS) this.excuse(lastOverflow);
+    if (this.load.newestSentSeconds - lastOverflow < 2 * OVERFLOW_REACH_SECONDS) this.excuse(lastOverflow);
     return {
       elapsedSeconds,
       load: this.load.settled(),
@@ -87,7 +86,7 @@ export class Ledger {
     const { load, companion } = this;
     if (!this.isStepSent()) return false;
     if (load.newest + 1 >= load.sent) return true;
-    const sinceLastSent = companion.sentSecondsOf(companion.newest) - load.sentSecondsOf(load.sent - 1);
+    const sinceLastSent = companion.newestSentSeconds - load.lastSentSeconds;
     return sinceLastSent > 0 && companion.lastArrivalSeconds - load.lastArrivalSeconds > QUIET_SECONDS;
   }
 
@@ -127,7 +126,7 @@ export class Ledger {
 
   private noteOverflow(): void {
     this.noteHost('receiver');
-    this.overflowSeconds.push(this.load.sentSecondsOf(Math.min(this.load.newest, this.load.sent - 1)));
+    this.overflowSeconds.push(this.load.newestSentSeconds);
   }
 
   private excuse(seconds: number): void {

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
 import type { SendTime } from '../socket/packet-socket.js';
 import { mostEvents } from './budget.js';
@@ -6,6 +5,7 @@ import type { Terms } from './handshake.js';
 import { Journal, JournalCopy } from './journal.js';
 import { Ledger, type Hindrance } from './ledger.js';
 import type { Incoming, Line } from './line.js';
+import { LoadBatch } from './load-batch.js';
 import { Pacer, REST, type Order } from './pacer.js';
 import { Pump } from './pump.js';
 import { Receiver } from './receiver.js';
@@ -34,6 +34,7 @@ const PLAN_EVERY_SECONDS = 0.01;
 const POLL_EVERY_SECONDS = 0.025;
 /** With no news for this long, the load stops. The first news may take a round trip more. */
 const SILENCE_SECONDS = 0.9;
+const PAUSE_SECONDS = 0.05;
 /** A gap in the journal may be a piece that was overtaken, so it is asked for only once it has stood this long. */
 const GAP_SECONDS = 0.03;
 const MOST_WANTED_PAGES = 255;
@@ -53,7 +54,7 @@ export class Leg {
   private step: Step = { ...REST, label: 'starting' };
   private stepNumber = 0;
   private polls = 0;
-  private planDueSeconds = 0;
+  private planDueSeconds = this.startSeconds;
   private pollDueSeconds = 0;
   private newsAtSeconds: number;
   private farEvents = 0;
@@ -80,6 +81,7 @@ export class Leg {
   /** Resolves with the seconds taken, when the plan is done or something stops it. `ledger` then has the result. */
   run(): Promise<number> {
     this.line.onMessage = (incoming) => this.read(incoming);
+    const isListening = (): boolean => !this.pacer && !this.line.ports.load.hasKernelTimes;
     return new Promise((resolve, reject) => {
       const pump = new Pump(() => {
         try {
@@ -92,7 +94,7 @@ export class Leg {
         this.line.onMessage = () => {};
         pump.stop();
         return Infinity;
-      });
+      }, isListening);
       pump.wake();
     });
   }
@@ -100,6 +102,8 @@ export class Leg {
   /** Takes in the news, and decides what to send. Returns whether the direction goes on. */
   private review(atSeconds: number): boolean {
     const { ledger, settings, direction } = this;
+    // While we were paused ourselves, the news may have lain unread.
+    this.newsAtSeconds += Math.max(atSeconds - this.planDueSeconds - PAUSE_SECONDS, 0);
     this.planDueSeconds = atSeconds + PLAN_EVERY_SECONDS;
     const [sender, receiver] = this.pacer ? [this.near, this.far.journal] : [this.far.journal, this.near];
     sender.replay(ledger.noteDeparture);
@@ -153,11 +157,11 @@ export class Leg {
       this.poll(this.polls++);
       this.pollDueSeconds = atSeconds + POLL_EVERY_SECONDS;
     }
-    return this.planDueSeconds;
+    return Math.min(this.planDueSeconds, this.receiver?.readAgainSeconds(atSeconds) ?? Infinity);
   }
 
   /** Upstream, the polls are the companion flow. */
-  private poll(seq: number): SendTime | undefined {
+  private poll(seq: number): SendTime[] {
     const { session, cookie, roundTripSeconds } = this.terms;
     const atSeconds = nowSeconds();
     const dueSeconds = Math.max(this.newsAtSeconds, this.askedAtSeconds + roundTripSeconds) + GAP_SECONDS;
@@ -178,15 +182,11 @@ export class Leg {
 
   private createPacer(): Pacer {
     const { session, budget, sizes, payloadBytes } = this.terms;
-    // Random, so that a link that compresses gains nothing.
-    const bytes = randomBytes(payloadBytes);
-    const leg = DIRECTIONS.indexOf('up');
+    const batch = new LoadBatch(payloadBytes, session, DIRECTIONS.indexOf('up'));
     return new Pacer(budget, sizes, this.near, {
       nowSeconds,
-      send: (flow, seq) =>
-        flow === 'load'
-          ? this.line.send(flow, { type: flow, session, leg, seq, firstEvent: 0, events: 0 }, bytes)
-          : this.poll(seq),
+      send: (flow, seq, count) =>
+        flow === 'load' ? this.line.sendPackets(flow, batch.fill(seq, count)) : this.poll(seq),
     });
   }
 

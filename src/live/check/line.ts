@@ -49,9 +49,14 @@ export class Line {
     readonly key: Uint8Array | undefined,
   ) {}
 
-  /** `bytes`, if given, set the packet's size and padding. Returns nothing if the system did not take it. */
-  send(port: PortName, message: Message, bytes?: Buffer): SendTime | undefined {
-    return this.ports[port].sendTimed([encode(message, this.key, bytes)], this.far.host, this.far.port)[0];
+  /** `bytes`, if given, set the packet's size. Returns its time, or none if the system did not take it. */
+  send(port: PortName, message: Message, bytes?: Buffer): SendTime[] {
+    return this.sendPackets(port, [encode(message, this.key, bytes)]);
+  }
+
+  /** Returns a time for each packet that the system took. */
+  sendPackets(port: PortName, packets: readonly Buffer[]): SendTime[] {
+    return this.ports[port].sendTimed(packets, this.far.host, this.far.port);
   }
 
   close(): void {

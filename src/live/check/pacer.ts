@@ -1,6 +1,7 @@
 import type { SendTime } from '../socket/packet-socket.js';
 import { MOST_SESSION_SECONDS, type Budget, type FrameSizes } from './budget.js';
-import { EVENT, type EventKind, type Journal } from './journal.js';
+import { EVENT, type Journal } from './journal.js';
+import { MOST_BATCH_PACKETS } from './load-batch.js';
 import { COMPANIONS_PER_SECOND, MOST_TRAIN_PACKETS, type Step } from './steps.js';
 
 /** A step as the sender needs it. */
@@ -9,8 +10,8 @@ export type Order = Required<Omit<Step, 'label'>>;
 /** Where a pacer's packets go. */
 export interface Outlet {
   nowSeconds(): number;
-  /** Returns nothing if the system has no room. The packet is then offered again. */
-  send(flow: 'load' | 'companion', seq: number): SendTime | undefined;
+  /** Returns a time for each packet that the system took. The others are offered again. */
+  send(flow: 'load' | 'companion', firstSeq: number, count: number): SendTime[];
 }
 
 /** No load, and the fewest companions. */
@@ -27,8 +28,8 @@ const CATCH_UP_SECONDS = 0.004;
 const LONGEST_TURN_SECONDS = 0.001;
 /** At a low limit on the rate, a burst is this much of it at most. */
 const LONGEST_BURST_SECONDS = 0.1;
-/** A packet that left this much later than its entry says gets a second entry. */
-const CORRECTED_SECONDS = 40e-6;
+/** As many as a companion can tell of, with room to spare. */
+const FEW_PACKETS = 4;
 /** Of the limit on the rate. */
 const MOST_COMPANION_SHARE = 0.1;
 /** A sender is behind once it has lost `seconds` beyond `share` of its time. One stall counts for `stallSeconds` at most. */
@@ -43,12 +44,9 @@ export class Pacer {
   sentBytes = 0;
   private order = REST;
   private packetsLeft = 0;
-  /** Each flow's next packet, and the time that the journal has for it, if it was offered before. */
-  private readonly next: Record<'load' | 'companion', { seq: number; enteredSeconds: number | null }> = {
-    load: { seq: 0, enteredSeconds: null },
-    companion: { seq: 0, enteredSeconds: null },
-  };
-  private leftInTrain = 0;
+  private readonly sent = { load: 0, companion: 0 };
+  /** Load packets whose time has come, and that have yet to leave. */
+  private released = 0;
   private trainDueSeconds = 0;
   private companionDueSeconds = 0;
   private tokenBytes: number;
@@ -79,13 +77,13 @@ export class Pacer {
     const affordablePerSecond = (MOST_COMPANION_SHARE * maxRateBps) / (8 * this.sizes.companionBytes);
     const { least, most } = COMPANIONS_PER_SECOND;
     this.order = {
-      packets: order.rateBps > 0 ? clamp(order.packets, 0, Infinity) : 0,
+      packets: order.rateBps > 0 ? Math.floor(clamp(order.packets, 0, Infinity)) : 0,
       rateBps: clamp(order.rateBps, 0, maxRateBps),
       trainPackets: Math.floor(clamp(order.trainPackets, 1, MOST_TRAIN_PACKETS)),
       companionsPerSecond: clamp(Math.min(order.companionsPerSecond, affordablePerSecond), least, most),
     };
     this.packetsLeft = this.isSpent ? 0 : this.order.packets;
-    this.leftInTrain = 0;
+    this.released = 0;
     this.trainDueSeconds = atSeconds;
     this.journal.add(EVENT.step, step, atSeconds);
     if (this.packetsLeft === 0) this.journal.add(EVENT.stepSent, step, atSeconds);
@@ -110,7 +108,7 @@ export class Pacer {
     if (this.packetsLeft === 0) return this.companionDueSeconds;
     const affordableSeconds =
       atSeconds + (8 * (this.sizes.loadBytes - this.tokenBytes)) / this.budget.maxRateBps;
-    const loadDueSeconds = this.leftInTrain > 0 ? atSeconds : this.trainDueSeconds;
+    const loadDueSeconds = this.released > 0 ? atSeconds : this.trainDueSeconds;
     return Math.min(this.companionDueSeconds, Math.max(loadDueSeconds, affordableSeconds));
   }
 
@@ -129,17 +127,32 @@ export class Pacer {
   private sendLoad(startSeconds: number): void {
     const { loadBytes } = this.sizes;
     let atSeconds = startSeconds;
-    while (this.packetsLeft > 0 && this.tokenBytes >= loadBytes) {
-      if (this.leftInTrain === 0) {
-        if (this.trainDueSeconds > atSeconds || atSeconds - startSeconds > LONGEST_TURN_SECONDS) return;
-        this.leftInTrain = this.order.trainPackets;
-        this.trainDueSeconds += (8 * loadBytes * this.leftInTrain) / this.order.rateBps;
-      }
-      if (!this.affords(loadBytes, atSeconds) || !this.send('load')) return;
-      this.leftInTrain--;
+    while (this.packetsLeft > 0 && atSeconds - startSeconds < LONGEST_TURN_SECONDS) {
+      const count = this.nextBatch(atSeconds);
+      if (count === 0 || !this.affords(loadBytes, atSeconds)) return;
+      const taken = this.send('load', count);
+      this.released -= taken;
+      this.packetsLeft -= taken;
       atSeconds = this.outlet.nowSeconds();
-      if (--this.packetsLeft <= 0) this.endStep(atSeconds);
+      if (this.packetsLeft === 0) this.endStep(atSeconds);
+      if (taken < count) return;
     }
+  }
+
+  /** How many load packets to hand to the system at once. */
+  private nextBatch(atSeconds: number): number {
+    const { loadBytes } = this.sizes;
+    const { trainPackets, rateBps } = this.order;
+    while (this.released < MOST_BATCH_PACKETS && this.trainDueSeconds <= atSeconds) {
+      this.released += trainPackets;
+      this.trainDueSeconds += (8 * loadBytes * trainPackets) / rateBps;
+    }
+    const unspentPackets = (this.budget.maxBytes - this.reserveBytes - this.sentBytes) / loadBytes;
+    const due = Math.min(this.released, this.packetsLeft, Math.max(unspentPackets, 1));
+    const count = Math.floor(Math.max(Math.min(due, MOST_BATCH_PACKETS, this.tokenBytes / loadBytes), 0));
+    // Downstream, a packet tells of those before it. So the last before a pause goes alone, and little stays untold.
+    const endsBurst = count === this.packetsLeft || (trainPackets > 1 && count === this.released);
+    return endsBurst && count > FEW_PACKETS ? count - 1 : count;
   }
 
   private sendCompanion(atSeconds: number): void {
@@ -148,7 +161,7 @@ export class Pacer {
     const perSecond = (this.affords(companionBytes, atSeconds) ? this.order : REST).companionsPerSecond;
     // Uneven, so as not to fall in step with the load; not exponential, since a long gap would pass for silence.
     this.companionDueSeconds = atSeconds + (0.5 + Math.random()) / perSecond;
-    if (this.sentBytes + companionBytes <= this.budget.maxBytes) this.send('companion');
+    if (this.sentBytes + companionBytes <= this.budget.maxBytes) this.send('companion', 1);
   }
 
   /** The first packet that would eat into the reserve ends the load for good. */
@@ -166,24 +179,20 @@ export class Pacer {
     this.journal.add(EVENT.stepSent, 0, atSeconds);
   }
 
-  /** The entry is written first, so that the packet can carry it. Returns whether the system took the packet. */
-  private send(flow: 'load' | 'companion'): boolean {
-    const next = this.next[flow];
-    next.enteredSeconds ??= this.enter(EVENT[flow], next.seq, this.outlet.nowSeconds());
-    const time = this.outlet.send(flow, next.seq);
-    if (!time) return false;
-    if (time.atSeconds - next.enteredSeconds > CORRECTED_SECONDS)
-      this.enter(EVENT[flow], next.seq, time.atSeconds);
-    if (time.isStalled) this.enter(EVENT[`${flow}Untimed`], next.seq, time.atSeconds);
-    next.seq++;
-    next.enteredSeconds = null;
-    this.sentBytes += this.sizes[`${flow}Bytes`];
-    this.tokenBytes -= this.sizes[`${flow}Bytes`];
-    return true;
-  }
-
-  private enter(kind: EventKind, seq: number, atSeconds: number): number {
-    this.journal.add(kind, seq, atSeconds);
-    return atSeconds;
+  /** Returns how many packets the system took. */
+  private send(flow: 'load' | 'companion', count: number): number {
+    const times = this.outlet.send(flow, this.sent[flow], count);
+    const [kind, untimed, bytes] =
+      flow === 'load'
+        ? [EVENT.load, EVENT.loadUntimed, this.sizes.loadBytes]
+        : [EVENT.companion, EVENT.companionUntimed, this.sizes.companionBytes];
+    for (const { atSeconds, isStalled } of times) {
+      const seq = this.sent[flow]++;
+      this.journal.add(kind, seq, atSeconds);
+      if (isStalled) this.journal.add(untimed, seq, atSeconds);
+    }
+    this.sentBytes += times.length * bytes;
+    this.tokenBytes -= times.length * bytes;
+    return times.length;
   }
 }

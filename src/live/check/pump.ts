@@ -12,8 +12,14 @@ export class Pump {
   private cancel = (): void => {};
   private isStopped = false;
 
-  /** `turn` returns when it is next due, in seconds on `nowSeconds`'s clock; Infinity waits for `wake`. */
-  constructor(private readonly turn: () => number) {}
+  /**
+   * `turn` returns when it is next due, in seconds on `nowSeconds`'s clock; Infinity waits for `wake`.
+   * `isListening`: arrivals are being timed as they are read, so turns make do with timers and never block.
+   */
+  constructor(
+    private readonly turn: () => number,
+    private readonly isListening: () => boolean,
+  ) {}
 
   /** Takes a turn now, whatever was due. */
   wake(): void {
@@ -30,9 +36,13 @@ export class Pump {
 
   private await(dueSeconds: number): void {
     if (this.isStopped || dueSeconds === Infinity) return;
-    const timerMs = Math.ceil(1000 * (dueSeconds - nowSeconds() - TIMER_SLACK_SECONDS));
-    if (timerMs > 0) {
-      const timer = setTimeout(() => this.await(dueSeconds), timerMs);
+    const isListening = this.isListening();
+    const timerMs = Math.ceil(1000 * (dueSeconds - nowSeconds() - (isListening ? 0 : TIMER_SLACK_SECONDS)));
+    if (timerMs > 0 || isListening) {
+      const timer = setTimeout(
+        () => (isListening ? this.wake() : this.await(dueSeconds)),
+        Math.max(timerMs, 1),
+      );
       this.cancel = () => clearTimeout(timer);
       return;
     }

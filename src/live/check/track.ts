@@ -32,12 +32,10 @@ export class Track {
     this.marks = new Uint8Array(mostPackets);
   }
 
-  /** A second time for a packet replaces the first. */
   noteSent(seq: number, seconds: number): void {
-    if (seq > this.sent || seq >= this.marks.length) return;
-    this.columns.sentSeconds[seq] = seconds;
-    if (seq < this.sent) return;
+    if (seq !== this.sent || seq >= this.marks.length) return;
     this.sent++;
+    this.columns.sentSeconds[seq] = seconds;
     this.columns.seq[seq] = seq;
     this.columns.bytes[seq] = this.frameBytes;
     if (!(this.marks[seq] & ARRIVED)) this.columns.receivedSeconds[seq] = LOST;
@@ -66,9 +64,14 @@ export class Track {
     }
   }
 
-  /** On the sender's clock; -Infinity for a packet that is not known to have left. */
-  sentSecondsOf(seq: number): number {
-    return seq >= 0 && seq < this.sent ? this.columns.sentSeconds[seq] : -Infinity;
+  /** When the last packet left, on the sender's clock; -Infinity if none has. */
+  get lastSentSeconds(): number {
+    return this.columns.sentSeconds[this.sent - 1] ?? -Infinity;
+  }
+
+  /** Likewise for the newest packet that has arrived, as far as departures are known. */
+  get newestSentSeconds(): number {
+    return this.columns.sentSeconds[Math.min(this.newest, this.sent - 1)] ?? -Infinity;
   }
 
   /** A view of the packets up to the newest that has arrived. */

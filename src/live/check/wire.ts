@@ -2,6 +2,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 
 const MARK = Buffer.from('QSCHEK');
+const MARK_NUMBER = MARK.readUIntBE(0, MARK.length);
 const VERSION = 1;
 const HEAD_BYTES = MARK.length + 2;
 const SIGNATURE_BYTES = 16;
@@ -77,9 +78,14 @@ export const EVENTS_AT = ENDS[TYPES.indexOf('report')];
 /** The bytes of a `report` or a `load` that cannot hold entries. */
 export const OVERHEAD_BYTES = EVENTS_AT + SIGNATURE_BYTES;
 
+/** Gives a `load` that is already encoded another number. */
+export function renumber(load: Buffer, seq: number): void {
+  load.writeUInt32BE(seq, HEAD_BYTES + WIDTHS.id + WIDTHS.u8);
+}
+
 /** Whether a packet belongs to a check, of whatever version. */
 export function isCheckPacket(bytes: Buffer): boolean {
-  return bytes.length >= HEAD_BYTES && MARK.every((byte, at) => bytes[at] === byte);
+  return bytes.length >= HEAD_BYTES && bytes.readUIntBE(0, MARK.length) === MARK_NUMBER;
 }
 
 /** HMAC-SHA-256 of all but the last 16 bytes, cut to fit those. */

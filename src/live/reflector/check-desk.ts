@@ -65,6 +65,11 @@ export class CheckDesk {
     this.nowSeconds = options.nowSeconds ?? nowSeconds;
   }
 
+  /** Whether load is coming in, and is timed only as it is read. */
+  get isListening(): boolean {
+    return this.session?.isListening ?? false;
+  }
+
   /** Takes a packet that bears a check's mark. Returns why it was refused, if it was. */
   take(bytes: Buffer, arrival: Arrival, socket: Socket): Refusal | null {
     const message = decode(bytes, this.options.key);

@@ -1,4 +1,4 @@
-import { randomBytes, randomInt } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import {
   frameSizes,
   MOST_SESSION_SECONDS,
@@ -7,6 +7,7 @@ import {
   type FrameSizes,
 } from '../check/budget.js';
 import { eventsFitting, Journal, PAGE_EVENTS, reportBytes } from '../check/journal.js';
+import { LoadBatch } from '../check/load-batch.js';
 import { Pacer } from '../check/pacer.js';
 import type { Arrival } from '../check/port.js';
 import { Receiver } from '../check/receiver.js';
@@ -72,6 +73,10 @@ export class CheckSession {
     return this.pacer?.sentBytes ?? 0;
   }
 
+  get isListening(): boolean {
+    return !this.pacer && !this.setup.socket.hasKernelTimes;
+  }
+
   /** Whether the time is up, the client has gone, or it has sent more than was agreed. */
   isOver(atSeconds: number): boolean {
     const isAbandoned = atSeconds - this.heardAtSeconds > ABANDONED_SECONDS;
@@ -118,24 +123,24 @@ export class CheckSession {
       if (!this.pacer) this.reportNews();
       this.resend();
     }
-    return Math.min(this.pacer?.turn() ?? Infinity, this.reportDueSeconds);
+    return Math.min(this.pacer?.turn() ?? this.receiver.readAgainSeconds(atSeconds), this.reportDueSeconds);
   }
 
   /** Downstream, the journal rides in the load and the companions, so that nothing else disturbs the queue. */
   private turnDownstream(): void {
-    const { budget, payloadBytes, nowSeconds } = this.setup;
+    const { budget, socket, client, payloadBytes, nowSeconds } = this.setup;
     this.leg = DOWN;
     this.lastPoll = -1;
     this.wanted = { page: 0, pages: 0 };
     this.resentPages = 0;
     this.journal = new Journal(this.originSeconds);
-    const loadBytes = randomBytes(payloadBytes);
+    const batch = new LoadBatch(payloadBytes, this.id, DOWN);
     this.pacer = new Pacer(budget, this.sizes, this.journal, {
       nowSeconds,
-      send: (flow, seq) =>
+      send: (flow, seq, count) =>
         flow === 'load'
-          ? this.sendTail('load', seq, loadBytes)
-          : this.sendTail('report', seq + 1, Buffer.alloc(SMALL_PAYLOAD_BYTES)),
+          ? socket.sendTimed(batch.fill(seq, count, this.journal), client.host, client.port)
+          : this.sendCompanion(seq),
     });
   }
 
@@ -161,23 +166,25 @@ export class CheckSession {
     }
   }
 
-  private sendReport(firstEvent: number, events: number): void {
-    const message = { type: 'report', session: this.id, leg: this.leg, seq: 0, firstEvent, events } as const;
-    this.send(message, Buffer.alloc(reportBytes(events)));
+  private sendCompanion(seq: number): SendTime[] {
+    const events = Math.min(eventsFitting(SMALL_PAYLOAD_BYTES), this.journal.length);
+    return this.sendReport(this.journal.length - events, events, seq + 1, SMALL_PAYLOAD_BYTES);
   }
 
-  private sendTail(type: 'load' | 'report', seq: number, bytes: Buffer): SendTime | undefined {
-    const events = Math.min(eventsFitting(bytes.length), this.journal.length);
-    return this.send(
-      { type, session: this.id, leg: DOWN, seq, firstEvent: this.journal.length - events, events },
+  private sendReport(
+    firstEvent: number,
+    events: number,
+    seq = 0,
+    payloadBytes = reportBytes(events),
+  ): SendTime[] {
+    if (!this.companion) return [];
+    const bytes = Buffer.alloc(payloadBytes);
+    this.journal.copyTo(bytes, firstEvent, events);
+    encode(
+      { type: 'report', session: this.id, leg: this.leg, seq, firstEvent, events },
+      this.setup.key,
       bytes,
     );
-  }
-
-  private send(message: Message<'load' | 'report'>, bytes: Buffer): SendTime | undefined {
-    const { socket, key, client } = this.setup;
-    const to = message.type === 'load' ? client : this.companion;
-    this.journal.copyTo(bytes, message.firstEvent, message.events);
-    return to ? socket.sendTimed([encode(message, key, bytes)], to.host, to.port)[0] : undefined;
+    return this.setup.socket.sendTimed([bytes], this.companion.host, this.companion.port);
   }
 }

@@ -74,7 +74,10 @@ export async function startReflector(
       options.onCheck?.(record);
     },
   });
-  const pump: Pump = new Pump(() => desk.turn());
+  const pump: Pump = new Pump(
+    () => desk.turn(),
+    () => desk.isListening,
+  );
   const watch = new StallWatch();
   const sockets: PacketSocket[] = [];
   const dropped = new Map<PacketSocket, number>();

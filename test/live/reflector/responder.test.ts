@@ -41,6 +41,11 @@ describe('a reply', () => {
     },
   );
 
+  it("has the request's TTL, or 255 where that is unknown", () => {
+    const ttlOf = (ttl, bytes = request()) => (ask(new Responder({}), { ttl }, bytes), bytes[40]);
+    expect([ttlOf(57), ttlOf(null)]).toEqual([57, 255]);
+  });
+
   it('is marked if the request waited for us', () => {
     const bytes = request();
     ask(new Responder({}), { isLate: true }, bytes);
@@ -66,6 +71,14 @@ describe('sessions', () => {
     expect(ask(responder, { address: '192.0.2.2' })).toBe(0);
     expect(ask(responder, {}, request({ sessionId: 8 }))).toBe(0);
     expect(ask(responder)).toBe(2);
+  });
+
+  it("are not told apart by TWAMP-Light's padding, which lies where STAMP has the session id", () => {
+    const responder = new Responder({});
+    const padded = (seq) => Buffer.concat([request({ seq }).subarray(0, 14), Buffer.alloc(27, 0x80 + seq)]);
+    const replies = [0, 1, 2].map(padded);
+    expect(replies.map((bytes) => ask(responder, {}, bytes))).toEqual([0, 1, 2]);
+    expect(replies[2].readUInt16BE(14)).toBe(0);
   });
 
   it('start again with the sender, but not for its first probe coming late', () => {
