@@ -8,14 +8,17 @@ import { readChosenFlow } from './trace-loading.js';
 
 const ROWS_PER_WRITE = 2000;
 
+/** `queuescope extract`: prints the chosen flow as a probe table. */
 export async function extractFlow(flags: TraceFlags & { annotate?: boolean }): Promise<void> {
-  const { probes, traits, warnings } = await readChosenFlow(flags);
+  const { probes, traits, warnings, transfer } = await readChosenFlow(flags);
   for (const { message } of warnings) tell(message);
-  const unsaid = flags.annotate ? [] : describeTraits(traits);
+  // Taken for light probes, a load would give wrong figures, so its table always says what it is.
+  const isAnnotated = flags.annotate || traits.load !== undefined;
+  const unsaid = isAnnotated ? [] : describeTraits(traits);
   if (unsaid.length > 0)
     tell(`A plain table does not say that ${unsaid.join('; that ')}. --annotate keeps this.`);
 
-  await print((flags.annotate ? tableAnnotation(traits) : '') + TABLE_HEADER);
+  await print((isAnnotated ? tableAnnotation(traits, transfer) : '') + TABLE_HEADER);
   for (let start = 0; start < probes.length; start += ROWS_PER_WRITE) {
     await print(tableRows(sliceBatch(probes, start, start + ROWS_PER_WRITE)));
   }

@@ -9,6 +9,7 @@ const PROBES_PER_FLUSH = 100_000;
 
 type PushFlags = TraceFlags & AccessFlags & { to: string; path: string; patience: number };
 
+/** `queuescope push`: sends the chosen flow's probes, with their traits, to a daemon or a fleet. */
 export async function pushFlow(flags: PushFlags): Promise<void> {
   const sink = await openSinkOf(flags, { patienceSeconds: flags.patience, stopsAtRefusal: true });
   const progress = new ProgressLine();

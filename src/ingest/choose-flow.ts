@@ -1,6 +1,7 @@
 import { InputError, UsageError } from '../common/errors.js';
 import { isLost, isTimed, sliceBatch } from '../probes/batch.js';
 import type { ProbeFlow } from '../probes/flow.js';
+import { ANY_TRANSFER } from '../probes/transfer.js';
 import type { Trace } from './format.js';
 
 /** Fewer probes than this say next to nothing, and more than plenty add little. */
@@ -17,38 +18,50 @@ const REACTS_TO_LOSS = /^(tcp|sctp)/i;
 
 /** The flow with this id, or else the most probe-like, with a warning that says which that is. */
 export function chooseFlow(trace: Trace, flowId?: string): ProbeFlow {
-  if (flowId !== undefined) return flowNamed(trace, flowId);
-  const best = mostProbeLike(trace.flows);
+  const candidates = trace.flows.filter((flow) => isAskedFor(flow, flowId));
+  const best = mostProbeLike(candidates);
+  if (!best && flowId !== undefined) throw unknownFlow(trace, flowId);
   if (!best) throw new InputError(`no probes found; it holds ${trace.contents}`);
-  const flowCount = trace.flows.length + (trace.countedFlows?.length ?? 0);
-  if (flowCount === 1) return best;
+  const flowCount = candidates.length + (flowId === undefined ? (trace.countedFlows?.length ?? 0) : 0);
+  if (flowCount === 1 || best.id === flowId) return best;
+  const reason = isTransfer(best) ? 'is the largest TCP transfer' : `(${best.kind}) looks most like probes`;
   const message =
-    `Of ${flowCount} flows, ${best.id} (${best.kind}) looks most like probes and is used. ` +
+    `Of ${flowCount} flows, ${best.id} ${reason} and is used. ` +
     'List them with "queuescope flows", and choose another with --flow.';
   return { ...best, warnings: [{ code: 'flow-chosen', message }, ...best.warnings] };
 }
 
+/** Whether `--flow` allows this flow: it is left out, or gives its id, or is `tcp` and the flow a transfer. */
+export function isAskedFor(flow: ProbeFlow, flowId: string | undefined): boolean {
+  return flowId === undefined || flow.id === flowId || (flowId === ANY_TRANSFER && isTransfer(flow));
+}
+
+/** The best of the real probes, or failing those the TCP transfer that sent the most. */
 export function mostProbeLike(flows: readonly ProbeFlow[]): ProbeFlow | undefined {
   if (flows.length < 2) return flows[0];
-  const probeFlows = flows.filter((flow) => !isTransfer(flow));
-  const [rivals, score] = probeFlows.length > 0 ? [probeFlows, probeLikeness] : [flows, bytesSent];
+  const transfers = flows.filter(isTransfer);
+  const others = flows.filter((flow) => !isTransfer(flow));
+  const [rivals, score] =
+    transfers.length > 0 && others.every(isChatter) ? [transfers, bytesSent] : [others, probeLikeness];
   const scores = rivals.map(score);
   return rivals[scores.indexOf(scores.reduce((a, b) => Math.max(a, b)))];
 }
 
 const isTransfer = ({ traits }: ProbeFlow): boolean => traits.load === 'tcp';
 
+/** A pair of captures makes a flow of any UDP, and a few name lookups are no probes. */
+const isChatter = ({ kind, probes }: ProbeFlow): boolean => kind === 'udp' && probes.length < FEW_PROBES;
+
 const bytesSent = ({ probes }: ProbeFlow): number => probes.bytes.reduce((sum, bytes) => sum + bytes, 0);
 
-function flowNamed({ flows }: Trace, flowId: string): ProbeFlow {
-  const flow = flows.find(({ id }) => id === flowId);
-  if (flow) return flow;
+function unknownFlow({ flows, contents }: Trace, flowId: string): UsageError {
+  if (flowId === ANY_TRANSFER) return new UsageError(`no TCP transfer found; it holds ${contents}`);
   const ids = flows.slice(0, LISTED_IDS).map(({ id }) => id);
   const hint =
     flows.length > 0 && flows.length <= LISTED_IDS
       ? `try ${ids.join(' or ')}`
       : '"queuescope flows" lists them';
-  throw new UsageError(`no flow has the id ${JSON.stringify(flowId)}; ${hint}`);
+  return new UsageError(`no flow has the id ${JSON.stringify(flowId)}; ${hint}`);
 }
 
 /** A sum of logarithms, so each term weighs a ratio between flows. The large terms outrank all the others. */

@@ -1,6 +1,6 @@
 import type { Warning } from '../common/warning.js';
 import { isLost, type ProbeBatch } from './batch.js';
-import type { TransferFacts } from './transfer.js';
+import type { ConnectionSummary, TransferFacts } from './transfer.js';
 
 /** What the input could and could not give. The estimate allows for each, and the report words it. */
 export interface ProbeTraits {
@@ -26,6 +26,7 @@ export interface ProbeTraits {
   load?: 'tcp' | 'check';
 }
 
+/** What a table says when it says nothing. */
 export const PLAIN_TRAITS: ProbeTraits = {
   delay: 'one-way',
   sendTimes: 'measured',
@@ -66,8 +67,11 @@ export interface FlowSummary {
   lost: number;
   duplicates: number;
   inFlight: number;
+  /** Of a TCP transfer: its largest connections. */
+  connections?: ConnectionSummary[];
 }
 
+/** A flow of these probes, plain in all that `details` leaves out. */
 export function flowOf(probes: ProbeBatch, details: Partial<Omit<ProbeFlow, 'probes'>> = {}): ProbeFlow {
   const plain = {
     id: 'probes',
@@ -80,7 +84,16 @@ export function flowOf(probes: ProbeBatch, details: Partial<Omit<ProbeFlow, 'pro
   return { ...plain, ...details, probes };
 }
 
-export function summarizeFlow({ id, kind, route, probes, duplicates, inFlight }: ProbeFlow): FlowSummary {
+/** The counts that `flows` and `analyze` print. */
+export function summarizeFlow({
+  id,
+  kind,
+  route,
+  probes,
+  duplicates,
+  inFlight,
+  transfer,
+}: ProbeFlow): FlowSummary {
   let lost = 0;
   for (let i = 0; i < probes.length; i++) if (isLost(probes.receivedSeconds[i])) lost++;
   return {
@@ -92,5 +105,6 @@ export function summarizeFlow({ id, kind, route, probes, duplicates, inFlight }:
     lost,
     duplicates,
     inFlight,
+    ...(transfer?.largestConnections && { connections: transfer.largestConnections }),
   };
 }

@@ -1,17 +1,23 @@
 import { isLost, isTimed, type ProbeBatch } from './batch.js';
 import { PLAIN_TRAITS, type ProbeTraits } from './flow.js';
+import { TRANSFER_FIGURES, type TransferFacts } from './transfer.js';
 
+/** A probe table's first row. */
 export const TABLE_HEADER = 'seq,sent,received,bytes\n';
+/** Rises only with a change that an older reader would misread. */
 export const TABLE_FORMAT_VERSION = 1;
 /** What `received` holds for a probe that arrived at an unknown time. */
 export const UNTIMED_CELL = 'arrived';
 
-/** The optional first line of a table: the format's version, and each trait that is not the plain one. */
-export function tableAnnotation(traits: ProbeTraits): string {
+/** The optional first line of a table: the format's version, each trait that is not the plain one, and a transfer's facts. */
+export function tableAnnotation(traits: ProbeTraits, transfer?: TransferFacts): string {
   const names = [...Object.keys(PLAIN_TRAITS), 'load'] as (keyof ProbeTraits)[];
   const unusual = names.filter((name) => traits[name] !== PLAIN_TRAITS[name]);
   const pairs = unusual.map((name) => ` ${name}=${traits[name]}`).join('');
-  return `# queuescope-probes ${TABLE_FORMAT_VERSION}${pairs}\n`;
+  const facts = transfer
+    ? (['place', ...TRANSFER_FIGURES] as const).map((name) => ` tcp.${name}=${transfer[name]}`)
+    : [];
+  return `# queuescope-probes ${TABLE_FORMAT_VERSION}${pairs}${facts.join('')}\n`;
 }
 
 /** Exact to the nanosecond, which adding the two parts as doubles would not be. */

@@ -1,3 +1,17 @@
+/** As a flow's id: whichever TCP transfer is the largest, or in a daemon's pipe, each of them. */
+export const ANY_TRANSFER = 'tcp';
+
+/** Whether a flow's id asks for TCP in a capture. */
+export const namesTransfer = (flowId: string): boolean =>
+  flowId === ANY_TRANSFER || flowId.startsWith('tcp-');
+
+/** One connection of a transfer. Its id, as the flow to read, gives it alone. */
+export interface ConnectionSummary {
+  id: string;
+  sent: number;
+  lost: number;
+}
+
 /** Where a TCP transfer was captured. `both` is a pair of captures, one at each end. */
 export const CAPTURE_PLACES = ['sender', 'receiver', 'middle', 'both'] as const;
 /** One of `CAPTURE_PLACES`. */
@@ -24,7 +38,7 @@ export interface TransferFacts {
   activeSeconds: number;
   /** Time in which every connection that had data to send had filled its receiver's window. */
   receiverLimitedSeconds: number;
-  /** Time in which no connection had data to send. Not measured at the receiver, where it is 0. */
+  /** Time in which no connection had data to send. At the receiver, this and the last cannot be seen, and are 0. */
   applicationLimitedSeconds: number;
   /** The largest window that a receiver offered; 0 if the capture does not tell. */
   receiveWindowBytes: number;
@@ -32,4 +46,22 @@ export interface TransferFacts {
   handshakeSeconds: number;
   /** When each marked segment was sent, on the probes' clock, in order. A table does not keep these. */
   markedSentSeconds?: number[];
+  /** Up to 20, the largest first. A table does not keep these. */
+  largestConnections?: ConnectionSummary[];
 }
+
+/** The facts that are numbers. A table keeps these, and the place. */
+export const TRANSFER_FIGURES = [
+  'connections',
+  'retransmissions',
+  'needlessRetransmissions',
+  'timeouts',
+  'reordered',
+  'uncaptured',
+  'ecnMarks',
+  'activeSeconds',
+  'receiverLimitedSeconds',
+  'applicationLimitedSeconds',
+  'receiveWindowBytes',
+  'handshakeSeconds',
+] as const satisfies (keyof TransferFacts)[];

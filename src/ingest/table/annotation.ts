@@ -1,5 +1,6 @@
 import { PLAIN_TRAITS, type ProbeTraits } from '../../probes/flow.js';
 import { TABLE_FORMAT_VERSION } from '../../probes/table-text.js';
+import { CAPTURE_PLACES, TRANSFER_FIGURES, type TransferFacts } from '../../probes/transfer.js';
 import { quoted } from '../text/wording.js';
 
 /** A spreadsheet may have quoted the line, and padded it with empty cells. */
@@ -39,4 +40,25 @@ export function parseAnnotation(text: string, fail: (cause: string) => never): P
     }
   }
   return traits;
+}
+
+/** The facts of a TCP transfer in the same text, if it has any. A figure that it leaves out is 0. */
+export function parseTransferFacts(text: string, fail: (cause: string) => never): TransferFacts | undefined {
+  const values = new Map(
+    text
+      .trim()
+      .split(/\s+/)
+      .map((pair) => pair.split('=', 2) as [string, string]),
+  );
+  const placeText = values.get('tcp.place');
+  if (placeText === undefined) return undefined;
+  const place =
+    CAPTURE_PLACES.find((known) => known === placeText) ??
+    fail(`tcp.place must be ${CAPTURE_PLACES.join(' or ')}, not ${quoted(placeText)}`);
+  const figures = TRANSFER_FIGURES.map((name) => {
+    const value = values.get(`tcp.${name}`) ?? '0';
+    if (!(Number(value) >= 0 && Number(value) < Infinity)) fail(`tcp.${name} cannot be ${quoted(value)}`);
+    return [name, Number(value)];
+  });
+  return { place, ...(Object.fromEntries(figures) as Record<(typeof TRANSFER_FIGURES)[number], number>) };
 }

@@ -1,6 +1,12 @@
 import type { Route } from '../packet/route.js';
 import { Flag, type Segment } from './segment.js';
-import type { Sender } from './sender.js';
+import type { Sender } from './sender/sender.js';
+
+/** How long the last acknowledgements of a connection that has ended are waited for. */
+const LINGER_SECONDS = 2;
+/** A connection that is silent for so long is forgotten, and is read as another if it wakes. TCP retries sooner. */
+const IDLE_SECONDS = 300;
+const IDLE_WITHOUT_DATA_SECONDS = 30;
 
 /** What a SYN said. */
 interface Greeting {
@@ -19,6 +25,7 @@ export class End {
   greeting: Greeting | undefined = undefined;
   /** From its first data on; null if the user asked for another flow. */
   sender: Sender | null | undefined = undefined;
+  /** It has sent a FIN. */
   hasFinished = false;
 
   /** Returns whether this SYN opens a new connection on ports that were in use. */
@@ -54,7 +61,7 @@ export class End {
     if (!own || !other) return;
     if (own.windowShift >= 0 && other.windowShift >= 0) sender.window.agree(other.windowShift);
     else if (!own.isCutShort && !other.isCutShort) sender.window.agree(0);
-    const { signs } = sender.path;
+    const { signs } = sender.stream.path;
     sender.board.timer.expect(own.answerSeconds);
     signs.toReceiverSeconds = Math.min(signs.toReceiverSeconds, own.answerSeconds);
     signs.toSenderSeconds = Math.min(signs.toSenderSeconds, other.answerSeconds);
@@ -67,19 +74,29 @@ export class Connection {
   near = new End();
   far = new End();
   lastSeconds = 0;
+  wasReset = false;
 
   constructor(readonly route: Route) {}
 
-  /** Whether both ends have said that they are done. */
-  get hasFinished(): boolean {
-    return this.near.hasFinished && this.far.hasFinished;
+  /** Whether nothing more is to be expected of it. */
+  isOverAt(seconds: number): boolean {
+    const { near, far } = this;
+    const silenceSeconds = Math.abs(seconds - this.lastSeconds);
+    if (this.wasReset || (near.hasFinished && far.hasFinished)) return silenceSeconds > LINGER_SECONDS;
+    return silenceSeconds > (near.sender || far.sender ? IDLE_SECONDS : IDLE_WITHOUT_DATA_SECONDS);
   }
 
-  /** Settles what is outstanding, and makes way for another connection on the same ports. */
+  /** Settles what is outstanding. */
   close(): void {
-    this.near.sender?.close(this.lastSeconds);
-    this.far.sender?.close(this.lastSeconds);
+    this.near.sender?.close();
+    this.far.sender?.close();
+  }
+
+  /** Makes way for another connection on the same ports. */
+  reopen(): void {
+    this.close();
     this.near = new End();
     this.far = new End();
+    this.wasReset = false;
   }
 }

@@ -1,12 +1,5 @@
 import type { Route } from '../packet/route.js';
 
-/** As `--flow`: whichever TCP transfer is the largest. */
-export const ANY_TRANSFER = 'tcp';
-
-/** Whether `--flow` asks for TCP. */
-export const namesTransfer = (flowId: string): boolean =>
-  flowId === ANY_TRANSFER || flowId.startsWith('tcp-');
-
 /** A flow's id, and its route for people. */
 export interface FlowName {
   id: string;

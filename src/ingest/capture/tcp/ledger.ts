@@ -1,3 +1,5 @@
+import { FREE_UNLISTED_LOSSES, MAX_PROBES } from '../../limits.js';
+
 /** In place of a fate: no acknowledgement has told it yet. */
 export const PENDING = -Infinity;
 
@@ -5,12 +7,23 @@ export const PENDING = -Infinity;
 export const Note = {
   /** Known only from a gap in the sequence numbers: lost before the capture's place, or missed by the capture. */
   unseen: 1,
-  /** A router marked it, as its own header or an acknowledgement says. */
+  /** A router marked it, as its own header says. */
   marked: 2,
   /** Overtaken on its way to the capture's place, so that its row is earlier than its time. */
   late: 4,
+  /** Its acknowledgement reported a new mark. */
+  echoed: 8,
+  /** Its bytes were sent again before it was acknowledged. */
+  resent: 16,
+  /** Offload joined it to the next segment, so the capture has one time for both. */
+  joined: 32,
 } as const;
 
+/** A record of 60 bytes can claim any number of segments, so each earns only as many as offload joins at most. */
+const ROWS_PER_RECORD = 64;
+/** Gaps take memory that no bytes of the file stand for, so each record earns only so many unseen rows. */
+const UNSEEN_ROWS_PER_RECORD = 8;
+const MOST_OVERHEAD_BYTES = 0xffff;
 const PAGE_BITS = 13;
 const PAGE_ROWS = 1 << PAGE_BITS;
 
@@ -22,9 +35,11 @@ export class Page {
   readonly fates = new Float64Array(PAGE_ROWS);
   readonly seqs = new Int32Array(PAGE_ROWS);
   readonly stamps = new Int32Array(PAGE_ROWS);
-  /** The `Sender.index` of its connection. */
-  readonly senders = new Int32Array(PAGE_ROWS);
-  readonly wireBytes = new Uint32Array(PAGE_ROWS);
+  /** Each row's `Stream.index`. */
+  readonly streams = new Int32Array(PAGE_ROWS);
+  readonly dataBytes = new Uint16Array(PAGE_ROWS);
+  /** The rest of the frame. */
+  readonly overheadBytes = new Uint16Array(PAGE_ROWS);
   readonly notes = new Uint8Array(PAGE_ROWS);
 }
 
@@ -39,6 +54,10 @@ export class Ledger {
   /** Rows before this one have been handed over and forgotten. */
   firstRow = 0;
   endRow = 0;
+  /** Whether any segments were turned away. */
+  hasOverflowed = false;
+  private spareRows = FREE_UNLISTED_LOSSES;
+  private spareUnseenRows = FREE_UNLISTED_LOSSES;
   private readonly pages: Page[] = [];
   private firstPageRow = 0;
 
@@ -50,8 +69,25 @@ export class Ledger {
     return this.pages[(row - this.firstPageRow) >>> PAGE_BITS];
   }
 
+  /** Whether there is room for the segments of one record. */
+  admit(count: number): boolean {
+    this.spareRows += ROWS_PER_RECORD;
+    this.spareUnseenRows += UNSEEN_ROWS_PER_RECORD;
+    const hasRoom = count <= this.spareRows && this.length + count <= MAX_PROBES;
+    if (hasRoom) this.spareRows -= count;
+    else this.hasOverflowed = true;
+    return hasRoom;
+  }
+
+  /** Whether there is room for the segments of a gap. */
+  admitUnseen(count: number): boolean {
+    const hasRoom = count <= this.spareUnseenRows && this.length + count <= MAX_PROBES;
+    if (hasRoom) this.spareUnseenRows -= count;
+    return hasRoom;
+  }
+
   /** Returns the new row, whose fate is `PENDING`. */
-  add(sender: number, seconds: number, seq: number, stamp: number, wireBytes: number, notes: number): number {
+  add(stream: number, seconds: number, seq: number, stamp: number, notes: number): number {
     const row = this.endRow++;
     const slot = slotOf(row);
     if (slot === 0) this.pages.push(new Page());
@@ -60,10 +96,15 @@ export class Ledger {
     page.fates[slot] = PENDING;
     page.seqs[slot] = seq;
     page.stamps[slot] = stamp;
-    page.senders[slot] = sender;
-    page.wireBytes[slot] = wireBytes;
+    page.streams[slot] = stream;
     page.notes[slot] = notes;
     return row;
+  }
+
+  setSize(row: number, dataBytes: number, overheadBytes: number): void {
+    const page = this.pageOf(row);
+    page.dataBytes[slotOf(row)] = dataBytes;
+    page.overheadBytes[slotOf(row)] = Math.min(overheadBytes, MOST_OVERHEAD_BYTES);
   }
 
   /** `PENDING` for a forgotten row. */

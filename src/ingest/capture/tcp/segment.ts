@@ -1,7 +1,7 @@
 import type { Packet } from '../packet/packet.js';
 
 /** Bits of `Segment.flags`. */
-export const Flag = { fin: 1, syn: 2, reset: 4, push: 8, ack: 16, ecnEcho: 64, windowReduced: 128 } as const;
+export const Flag = { fin: 1, syn: 2, reset: 4, ack: 16, ecnEcho: 64, accurateEcn: 256 } as const;
 
 /** A TCP header without options. */
 export const PLAIN_HEADER_BYTES = 20;
@@ -51,7 +51,7 @@ export class Segment {
     this.seconds = packet.seconds;
     this.seq = view.getInt32(at + 4);
     this.ack = view.getInt32(at + 8);
-    this.flags = view.getUint8(at + 13);
+    this.flags = view.getUint16(at + 12) & 0x1ff;
     this.window = capturedBytes >= 16 ? view.getUint16(at + 14) : -1;
     this.headerBytes = headerBytes;
     this.dataBytes = packet.payloadBytes - headerBytes;

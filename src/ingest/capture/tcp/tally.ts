@@ -2,6 +2,10 @@
 export class Tally {
   connections = 0;
   dataBytes = 0;
+  /** Rows handed over so far that the capture missed, that came late to it, and that were marked. */
+  uncaptured = 0;
+  late = 0;
+  ecnMarks = 0;
   acks = 0;
   retransmissions = 0;
   needlessRetransmissions = 0;

@@ -1,87 +1,145 @@
+import type { Warning } from '../../../common/warning.js';
+import { ANY_TRANSFER } from '../../../probes/transfer.js';
 import { MAX_PROBES } from '../../limits.js';
 import type { PacketSink } from '../capture.js';
 import type { Packet } from '../packet/packet.js';
 import { Route, RouteTable } from '../packet/route.js';
 import { Connection, type End } from './connection.js';
-import { ANY_TRANSFER, nameOfConnection, nameOfPath } from './flow-names.js';
+import { nameOfConnection, nameOfPath } from './flow-names.js';
 import { Ledger } from './ledger.js';
-import { Path } from './path.js';
+import { Path, Stream } from './path.js';
 import { Flag, Segment } from './segment.js';
-import { Sender } from './sender.js';
+import { Sender } from './sender/sender.js';
+
+/** Each takes about 2 kB while it is open. */
+const MAX_OPEN_CONNECTIONS = 250_000;
+/** Each takes about 300 bytes, and a path as much again, until its segments are handed over. */
+const MAX_STREAMS = 2_000_000;
+const LEAST_OPENED_PER_SWEEP = 4096;
+/** While the capture is still being written, a path that is silent for this long has ended. */
+const PATH_IDLE_SECONDS = 600;
 
 /** Follows every TCP connection of one capture, and writes their data segments into one ledger. */
 export class Tracker implements PacketSink {
   readonly ledger = new Ledger();
-  /** By `Sender.index`. */
-  readonly senders: Sender[] = [];
-  readonly paths = new Map<string, Path>();
+  /** By `Stream.index`, in the order of their first data. */
+  readonly streams = new Map<number, Stream>();
   originSeconds = 0;
+  private readonly paths = new Map<string, Path>();
   private readonly segment = new Segment();
   private readonly connections = new RouteTable<Connection>();
   private latest: Connection | undefined;
+  private openConnections = 0;
+  private openedUntilSweep = LEAST_OPENED_PER_SWEEP;
+  private nextStream = 0;
+  private hasOverflowed = false;
 
-  /** `wantedId`: the one path or connection to follow. */
-  constructor(private readonly wantedId: string = ANY_TRANSFER) {}
+  /** `wantedId`: the one path or connection to follow; with `keepsOthers`, the connection to keep apart from its path. */
+  constructor(
+    private readonly wantedId: string = ANY_TRANSFER,
+    private readonly keepsOthers = false,
+  ) {}
 
   packet(packet: Packet): void {
     const { segment } = this;
-    if (!packet.isTimed || !segment.read(packet) || this.ledger.length >= MAX_PROBES) return;
+    if (!packet.isTimed || !segment.read(packet)) return;
     this.originSeconds = packet.originSeconds;
     let connection = this.latest;
     let isReversed = false;
     if (!connection?.route.carries(packet, false)) {
-      isReversed = true;
       if (!connection?.route.carries(packet, true)) connection = this.connections.find(packet, true);
-      if (!connection) {
-        isReversed = false;
-        connection =
-          this.connections.find(packet) ?? this.connections.add(packet, new Connection(new Route(packet)));
-      }
+      isReversed = connection !== undefined;
+      connection ??= this.connections.find(packet) ?? this.openConnection(packet);
     }
     this.latest = connection;
-    this.follow(connection, isReversed, segment);
+    if (connection) this.follow(connection, isReversed, segment);
   }
 
-  /** Settles every connection. */
-  closeAll(): void {
+  /** Settles and forgets the connections that are over by then; at `Infinity`, all. */
+  closeEnded(seconds: number): void {
+    this.latest = undefined;
     this.connections.retain((connection) => {
+      if (!connection.isOverAt(seconds)) return true;
       connection.close();
+      this.openConnections--;
       return false;
     });
+    this.openedUntilSweep = Math.max(this.openConnections / 2, LEAST_OPENED_PER_SWEEP);
+  }
+
+  /** For input that stays open: forgets the streams and paths that have ended and have no rows left. */
+  forgetHandedOver(seconds: number): void {
+    const inUse = new Set<Path>();
+    for (const stream of this.streams.values()) {
+      if (stream.isClosed && stream.lastRow < this.ledger.firstRow) this.streams.delete(stream.index);
+      else inUse.add(stream.path);
+    }
+    for (const path of this.paths.values()) {
+      const isSilent = Math.abs(seconds - path.lastSeconds) > PATH_IDLE_SECONDS;
+      if (!inUse.has(path) && (isSilent || !path.isTransfer)) this.paths.delete(path.id);
+    }
+  }
+
+  /** The limits are not refusals, since the same capture may hold probes that are well within theirs. */
+  warnings(fileName: string): Warning[] {
+    if (!this.hasOverflowed && !this.ledger.hasOverflowed) return [];
+    const [open, streams, rows] = [MAX_OPEN_CONNECTIONS, MAX_STREAMS, MAX_PROBES].map((most) =>
+      most.toLocaleString('en-US'),
+    );
+    const message =
+      `${fileName} holds more TCP than is read (${open} open connections, ${streams} in all, ${rows} segments), ` +
+      'and the rest is left out. Narrow it with --flow or a tcpdump filter.';
+    return [{ code: 'tcp-left-out', message }];
+  }
+
+  private openConnection(packet: Packet): Connection | undefined {
+    if (--this.openedUntilSweep <= 0) this.closeEnded(packet.seconds);
+    if (this.openConnections >= MAX_OPEN_CONNECTIONS) return void (this.hasOverflowed = true);
+    this.openConnections++;
+    return this.connections.add(packet, new Connection(new Route(packet)));
   }
 
   private follow(connection: Connection, isReversed: boolean, segment: Segment): void {
     const { flags } = segment;
-    if (flags & Flag.reset) return;
+    connection.lastSeconds = segment.seconds;
+    if (flags & Flag.reset) return void (connection.wasReset = true);
     if (flags & Flag.syn && (isReversed ? connection.far : connection.near).isReopenedBy(segment))
-      connection.close();
+      connection.reopen();
     const from = isReversed ? connection.far : connection.near;
     const to = isReversed ? connection.near : connection.far;
-    connection.lastSeconds = segment.seconds;
     if (flags & Flag.syn) from.greet(segment);
+    if (flags & Flag.fin) from.hasFinished = true;
     if (!to.sender) to.noteAnswer(segment);
     else if ((flags & (Flag.ack | Flag.syn)) === Flag.ack) to.sender.acknowledge(segment);
-    if (segment.dataBytes > 0) {
-      if (from.sender?.isFarFrom(segment.seq)) {
-        from.sender.close(segment.seconds);
-        from.sender = undefined;
-      }
-      if (from.sender === undefined) from.sender = this.openSender(connection.route, isReversed, from, to);
-      from.sender?.send(segment);
+    if (segment.dataBytes === 0) return;
+    // The capture has a long break, or has missed the handshake of another connection on these ports.
+    if (from.sender?.isFarFrom(segment.seq)) {
+      from.sender.close();
+      from.sender = from.greeting = undefined;
     }
-    if (flags & Flag.fin) from.hasFinished = true;
+    if (from.sender === undefined) from.sender = this.openSender(connection.route, isReversed, from, to);
+    from.sender?.send(segment);
   }
 
   private openSender(route: Route, isReversed: boolean, from: End, to: End): Sender | null {
     let name = nameOfPath(route, isReversed);
     if (this.wantedId !== ANY_TRANSFER && this.wantedId !== name.id) {
-      name = nameOfConnection(route, isReversed);
-      if (this.wantedId !== name.id) return null;
+      const own = nameOfConnection(route, isReversed);
+      if (this.wantedId === own.id) name = own;
+      else if (!this.keepsOthers) return null;
+    }
+    if (this.streams.size >= MAX_STREAMS) {
+      this.hasOverflowed = true;
+      return null;
     }
     const path = this.paths.get(name.id) ?? new Path(name.id, name.route);
     this.paths.set(name.id, path);
-    const sender = new Sender(this.senders.length, path, this.segment.seq, this.ledger);
-    this.senders.push(sender);
+    path.tally.connections++;
+    const stream = new Stream(this.nextStream, path, route, isReversed, this.segment);
+    this.nextStream = (this.nextStream + 1) | 0;
+    this.streams.set(stream.index, stream);
+    stream.initialSeq = from.greeting?.seq;
+    const sender = new Sender(stream, this.ledger);
     from.brief(sender, to);
     return sender;
   }

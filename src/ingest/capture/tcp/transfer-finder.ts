@@ -1,84 +1,130 @@
 import type { Warning } from '../../../common/warning.js';
-import { inSendingOrder } from '../../../probes/batch.js';
-import { ProbeBuilder } from '../../../probes/builder.js';
-import { PLAIN_TRAITS, type ProbeFlow } from '../../../probes/flow.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { namesTransfer } from '../../../probes/transfer.js';
 import type { ReadOptions } from '../../format.js';
 import type { PacketSink } from '../capture.js';
 import type { Packet } from '../packet/packet.js';
-import type { Moment } from '../single/stream.js';
-import { namesTransfer } from './flow-names.js';
-import { Note, PENDING, slotOf } from './ledger.js';
-import type { Path } from './path.js';
+import { REORDER_WAIT_SECONDS, type Moment } from '../single/stream.js';
+import { FlowPart } from './flow-part.js';
+import { PENDING } from './ledger.js';
+import { LEAST_TRANSFER_BYTES, type Path, type Stream } from './path.js';
+import { RowReader } from './row-reader.js';
 import { Tracker } from './tracker.js';
+import { viewOf, type View } from './views.js';
 
-/** Less than a first window of ten segments is an exchange of messages, and cannot have loaded anything. */
-const LEAST_TRANSFER_BYTES = 14_000;
+/** A pipe may bring one packet at a time, and going through every connection for each would cost the most. */
+const LEAST_TAKE_SECONDS = 0.2;
+const SWEEP_SECONDS = 10;
+/** A segment that is not yet acknowledged is waited for so many times longer than one that is. */
+const PENDING_PATIENCE = 3;
+const LONGEST_WAIT_SECONDS = 60;
 
 /** Finds the TCP transfers in a single capture. */
 export class TransferFinder implements PacketSink {
-  readonly warnings: Warning[] = [];
-  private readonly tracker: Tracker;
+  /** None once it is clear that TCP is not wanted. */
+  private tracker: Tracker | undefined;
+  private readonly views = new WeakMap<Path, View>();
+  private passedOverBytes = 0;
+  private lastTakeSeconds = NaN;
+  private lastSweepSeconds = NaN;
 
-  /** None if the user asked for a flow of another kind. */
-  static open(_fileName: string, { flowId }: ReadOptions): TransferFinder | undefined {
-    return flowId === undefined || namesTransfer(flowId) ? new TransferFinder(flowId) : undefined;
+  /** None if the user asked for a flow of another kind. `isOutranked`: other probes are found, and will be chosen. */
+  static open(
+    fileName: string,
+    { flowId }: ReadOptions,
+    isOutranked = (): boolean => false,
+  ): TransferFinder | undefined {
+    if (flowId !== undefined && !namesTransfer(flowId)) return undefined;
+    return new TransferFinder(fileName, flowId, isOutranked);
   }
 
-  private constructor(flowId: string | undefined) {
+  private constructor(
+    private readonly fileName: string,
+    private readonly flowId: string | undefined,
+    private readonly isOutranked: () => boolean,
+  ) {
     this.tracker = new Tracker(flowId);
   }
 
-  packet(packet: Packet): void {
-    this.tracker.packet(packet);
+  /** Of the capture as a whole. */
+  get warnings(): Warning[] {
+    if (this.tracker) return this.tracker.warnings(this.fileName);
+    if (this.passedOverBytes < LEAST_TRANSFER_BYTES) return [];
+    const message = `The TCP in ${this.fileName} is passed over; --flow tcp reads it as probes.`;
+    return [{ code: 'tcp-passed-over', message }];
   }
 
-  take(moment: Moment, resolutionSeconds: number): ProbeFlow[] {
-    if (!moment.isFinal) return [];
-    const { ledger, senders, originSeconds } = this.tracker;
-    this.tracker.closeAll();
-    const parts = new Map<
-      Path,
-      { probes: ProbeBuilder; inFlight: number; unseen: number; marks: number[] }
-    >();
-    for (let row = ledger.firstRow; row < ledger.endRow; row++) {
-      const [page, slot] = [ledger.pageOf(row), slotOf(row)];
-      const { path } = senders[page.senders[slot]];
-      if (path.tally.dataBytes < LEAST_TRANSFER_BYTES) continue;
-      let part = parts.get(path);
-      if (!part) {
-        const probes = new ProbeBuilder({ originSeconds, receiverOffsetSeconds: 0 });
-        parts.set(path, (part = { probes, inFlight: 0, unseen: 0, marks: [] }));
-      }
-      if (page.notes[slot] & Note.unseen) part.unseen++;
-      if (page.notes[slot] & Note.marked) part.marks.push(page.seconds[slot]);
-      if (page.fates[slot] === PENDING) part.inFlight++;
-      else part.probes.add(path.handedOver++, page.seconds[slot], page.fates[slot], page.wireBytes[slot]);
-    }
-    return [...parts].map(([{ id, route, tally, limits, signs }, { probes, inFlight, unseen, marks }]) => ({
-      id,
-      kind: 'tcp',
-      route,
-      probes: inSendingOrder(probes.view()),
-      duplicates: tally.duplicates,
-      inFlight,
-      traits: { ...PLAIN_TRAITS, delay: 'round-trip', clocks: 'shared', resolutionSeconds, load: 'tcp' },
-      warnings: [],
-      transfer: {
-        place: signs.place(tally),
-        connections: tally.connections,
-        retransmissions: tally.retransmissions,
-        needlessRetransmissions: tally.needlessRetransmissions,
-        timeouts: tally.timeouts,
-        reordered: tally.reordered,
-        uncaptured: unseen - tally.lostBefore,
-        ecnMarks: marks.length,
-        activeSeconds: limits.activeSeconds,
-        receiverLimitedSeconds: limits.receiverSeconds,
-        applicationLimitedSeconds: limits.applicationSeconds,
-        receiveWindowBytes: tally.receiveWindowBytes,
-        handshakeSeconds: signs.handshakeSeconds < Infinity ? signs.handshakeSeconds : 0,
-        markedSentSeconds: marks,
-      },
-    }));
+  packet(packet: Packet): void {
+    this.passedOverBytes += packet.payloadBytes;
+    if (this.tracker && this.flowId === undefined && this.isOutranked()) this.tracker = undefined;
+    this.tracker?.packet(packet);
   }
+
+  /** Hands over, and forgets, the segments whose fate is settled. */
+  take({ seconds, isFinal }: Moment, resolutionSeconds: number): ProbeFlow[] {
+    // An interface that is watched for good carries any number of connections, and each would become a path.
+    if (!isFinal && this.flowId === undefined) this.tracker = undefined;
+    const { tracker } = this;
+    if (!tracker || (!isFinal && Math.abs(seconds - this.lastTakeSeconds) < LEAST_TAKE_SECONDS)) return [];
+    this.lastTakeSeconds = seconds;
+    if (isFinal || !(Math.abs(seconds - this.lastSweepSeconds) < SWEEP_SECONDS)) {
+      this.lastSweepSeconds = seconds;
+      tracker.closeEnded(isFinal ? Infinity : seconds);
+      if (!isFinal) tracker.forgetHandedOver(seconds);
+    }
+    const endRow = isFinal ? tracker.ledger.endRow : endOfSettledRows(tracker, seconds);
+    return this.flowsBefore(endRow, tracker, resolutionSeconds);
+  }
+
+  private flowsBefore(endRow: number, tracker: Tracker, resolutionSeconds: number): ProbeFlow[] {
+    const { ledger, streams, originSeconds } = tracker;
+    const row = new RowReader(ledger);
+    const shares = new Map<Path, { view: View; rows: number; streams: Set<Stream>; part?: FlowPart }>();
+    for (let at = ledger.firstRow; at < endRow; at++) {
+      const stream = streams.get(row.moveTo(at).stream)!;
+      const { path } = stream;
+      if (!path.isTransfer) continue;
+      let share = shares.get(path);
+      if (!share)
+        shares.set(path, (share = { view: this.viewOf(path), rows: 0, streams: new Set(), part: undefined }));
+      share.rows++;
+      share.streams.add(stream);
+      share.view.clock?.study(row, stream);
+    }
+    for (const [path, share] of shares) {
+      share.view.clock?.settle();
+      share.part = new FlowPart(path, share.rows, { originSeconds, receiverOffsetSeconds: 0 });
+    }
+    for (let at = ledger.firstRow; at < endRow; ledger.forgetBefore(++at)) {
+      const stream = streams.get(row.moveTo(at).stream)!;
+      const share = shares.get(stream.path);
+      share?.view.add(row, stream, share.part!);
+    }
+    return [...shares].map(([{ signs, tally }, { view, streams, part }]) => {
+      const traits = {
+        ...view.traits,
+        resolutionSeconds: Math.max(view.traits.resolutionSeconds, resolutionSeconds),
+      };
+      return part!.finish(signs.place(tally), traits, [...streams]);
+    });
+  }
+
+  private viewOf(path: Path): View {
+    const view = this.views.get(path) ?? viewOf(path);
+    this.views.set(path, view);
+    return view;
+  }
+}
+
+/** A verdict may still change for a round trip or so, when a D-SACK or the next acknowledgement comes. */
+function endOfSettledRows({ ledger, streams }: Tracker, nowSeconds: number): number {
+  const row = new RowReader(ledger);
+  let at = ledger.firstRow;
+  for (; at < ledger.endRow; at++) {
+    const { path, isClosed } = streams.get(row.moveTo(at).stream)!;
+    const patience = row.fate === PENDING && !isClosed ? PENDING_PATIENCE : 1;
+    const waitSeconds = patience * (2 * path.signs.longestSeconds + REORDER_WAIT_SECONDS);
+    if (Math.abs(nowSeconds - row.seconds) < Math.min(waitSeconds, LONGEST_WAIT_SECONDS)) break;
+  }
+  return at;
 }

@@ -1,4 +1,4 @@
-import type { Ledger } from './ledger.js';
+import type { Ledger } from '../ledger.js';
 import type { Copy } from './outstanding.js';
 
 /** A rise from one round trip to the next that is well short of any system's timer for delayed acknowledgements. */

@@ -1,9 +1,9 @@
-import { isLost, LOST, UNTIMED } from '../../../probes/batch.js';
+import { isLost, LOST, UNTIMED } from '../../../../probes/batch.js';
 import { AckTimer } from './ack-timer.js';
-import { PENDING, type Ledger } from './ledger.js';
+import { Note, PENDING, type Ledger } from '../ledger.js';
 import { Outstanding, type Copy } from './outstanding.js';
-import type { Segment } from './segment.js';
-import type { Tally } from './tally.js';
+import type { Segment } from '../segment.js';
+import type { Tally } from '../tally.js';
 
 /** A window of 1.5 GB, which is more than TCP can offer. Only a capture without acknowledgements gets there. */
 const MOST_OUTSTANDING = 2 ** 20;
@@ -53,7 +53,8 @@ export class Scoreboard {
       const part = copy.part(earlier.start, earlier.end);
       part.earlier = earlier;
       outstanding.replace(i, part);
-      if (!earlier.isSeen) ledger.setFate(earlier.row, LOST);
+      if (earlier.isSeen) ledger.addNote(earlier.row, Note.resent);
+      else ledger.setFate(earlier.row, LOST);
       isNeeded = true;
       wasSeen &&= earlier.isSeen;
     }
@@ -127,14 +128,13 @@ export class Scoreboard {
     return newest.row;
   }
 
-  /** No acknowledgement will come: a copy that was sent again, or passed by a later one, was lost. */
+  /** No acknowledgement will come: a copy that a SACK block has passed over was lost. */
   close(): void {
-    const { outstanding, ledger } = this;
+    const { outstanding } = this;
     for (; outstanding.length > 0; outstanding.shift()) {
       const latest = outstanding.at(0);
       if (latest.isDelivered) continue;
       if (latest.row < this.newestArrivedRow && latest.end <= this.sackedTo) this.loseFrom(latest);
-      else if (latest.earlier && ledger.fateOf(latest.row) === PENDING) this.loseFrom(latest.earlier);
     }
     this.resent = undefined;
   }

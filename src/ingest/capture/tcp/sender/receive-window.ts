@@ -1,4 +1,4 @@
-import { MOST_WINDOW_SHIFT } from './segment.js';
+import { MOST_WINDOW_SHIFT } from '../segment.js';
 
 /** A growing flight passes the window of a wrong scale in a round trip or two, and stays at the true one. */
 const WINDOWS_TO_TRUST_SCALE = 5;

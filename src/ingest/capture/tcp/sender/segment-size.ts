@@ -1,4 +1,4 @@
-import { PLAIN_HEADER_BYTES, type Segment } from './segment.js';
+import { PLAIN_HEADER_BYTES, type Segment } from '../segment.js';
 
 const ETHERNET_MTU_BYTES = 1500;
 /** Tunnels take up to some 300 bytes of an Ethernet packet. */

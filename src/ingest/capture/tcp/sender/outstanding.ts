@@ -32,7 +32,7 @@ const LEAST_COMPACTED = 256;
 /** Cutting a run moves all that follow it. TCP cuts near the front of a modest window, if at all. */
 const MOST_MOVED_BY_CUT = 20_000;
 
-/** The latest copy of each run of bytes that is not yet acknowledged cumulatively, in order and without gaps. */
+/** The latest copy of each run of bytes that is not yet acknowledged cumulatively, in order. */
 export class Outstanding {
   private copies: Copy[] = [];
   private head = 0;
@@ -68,6 +68,12 @@ export class Outstanding {
       else low = middle + 1;
     }
     return low;
+  }
+
+  /** The run that holds the byte at `position`. */
+  holding(position: number): Copy | undefined {
+    const index = this.indexAfter(position);
+    return index < this.length && this.at(index).start <= position ? this.at(index) : undefined;
   }
 
   /** Makes a run start at `position`, since a retransmission need not keep the first sending's boundaries. */
