@@ -14,7 +14,7 @@ export const JUDGED_PROBES = 20_000;
 const ASSUMED_BYTES = 100;
 const LISTED_IDS = 5;
 /** TCP sends less when the queue is full, so it does not sample the queue fairly; its acks miss it altogether. */
-const REACTS_TO_LOSS = /^(tcp|sctp)/i;
+const REACTS_TO_LOSS = /^(tcp|sctp|netperf)/i;
 
 /** The flow with this id, or else the most probe-like, with a warning that says which that is. */
 export function chooseFlow(trace: Trace, flowId?: string): ProbeFlow {

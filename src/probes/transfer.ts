@@ -46,6 +46,8 @@ export interface TransferFacts {
   handshakeSeconds: number;
   /** When each marked segment was sent, on the probes' clock, in order. A table does not keep these. */
   markedSentSeconds?: number[];
+  /** By a probe's `seq`: a number that stands for its connection. A table does not keep these. */
+  connectionOfSeq?: Uint32Array;
   /** Up to 20, the largest first. A table does not keep these. */
   largestConnections?: ConnectionSummary[];
 }

@@ -13,6 +13,8 @@ import { flowOfPassage } from './pair/passage-flow.js';
 import { Passage, type End } from './pair/passage.js';
 import { SegmentSample } from './pair/segment-sample.js';
 import { overlap } from './parts/time-order.js';
+import { transferTracker, transfersBetween } from './tcp/pair/transfers-between.js';
+import type { Tracker } from './tcp/tracker.js';
 
 /** One part of a rotated capture follows another sooner than this, whereas two clocks seldom differ by just so much. */
 const LONGEST_ROTATION_SECONDS = 10;
@@ -21,18 +23,26 @@ const LEAST_SHARED_SHARE = 0.1;
 /** One capture of a pair, with what is kept of its packets. */
 export interface Side extends Omit<End, 'legs'> {
   segments: SegmentSample;
+  /** None if the user asked for a flow other than TCP. */
+  tracker: Tracker | undefined;
 }
 
 /** A side to write a capture's bytes to. */
-export function openSide(fileName: string, _options: ReadOptions): Side {
+export function openSide(fileName: string, options: ReadOptions): Side {
   const store = new PacketStore(fileName);
   const segments = new SegmentSample();
+  const tracker = transferTracker(fileName, options);
   const capture = new Capture(
     fileName,
     { packet: (packet: Packet) => void (packet.isEchoReply || store.packet(packet)) },
-    { packet: (segment: Packet) => segments.add(segment) },
+    {
+      packet(segment: Packet) {
+        segments.add(segment);
+        tracker?.packet(segment);
+      },
+    },
   );
-  return { store, segments, capture };
+  return { store, segments, tracker, capture };
 }
 
 function spanOf({ capture: { originSeconds, timeline } }: Side): {
@@ -45,7 +55,7 @@ function spanOf({ capture: { originSeconds, timeline } }: Side): {
   };
 }
 
-/** Matches the datagrams and echo requests of a sender's capture with a receiver's, once both have been written. */
+/** Matches the datagrams, echo requests and TCP segments of a sender's capture with a receiver's, once both have been written. */
 export class CapturePair {
   private readonly warnings: Warning[];
   private readonly passages: Passage[];
@@ -81,7 +91,7 @@ export class CapturePair {
 
   end(): Trace {
     const [sender, receiver] = [this.sender.capture, this.receiver.capture];
-    const flows = this.flows();
+    const flows = [...this.flows(), ...this.transfers()];
     const both = `${sender.describeContents()} at the sender and ${receiver.describeContents()} at the receiver`;
     const hasShared =
       flows.length > 0 ||
@@ -94,6 +104,14 @@ export class CapturePair {
       contents: hasShared ? both : `${both}, with no UDP packet or ping in both`,
       warnings: this.warnings,
     };
+  }
+
+  private transfers(): ProbeFlow[] {
+    const { sender, receiver } = this;
+    if (!sender.tracker || !receiver.tracker) return [];
+    this.warnings.push(...sender.tracker.warnings, ...receiver.tracker.warnings);
+    const resolutionSeconds = Math.max(sender.capture.resolutionSeconds, receiver.capture.resolutionSeconds);
+    return transfersBetween(sender.tracker, receiver.tracker, resolutionSeconds);
   }
 
   private flows(): ProbeFlow[] {

@@ -19,6 +19,8 @@ const LISTED_CONNECTIONS = 20;
 /** Gathers some rows of one path into a flow. */
 export class FlowPart {
   private readonly probes: ProbeBatch;
+  /** Each probe's `Stream.index`. */
+  private readonly streamIndexes: Uint32Array;
   private length = 0;
   private inFlight = 0;
   private readonly markedSentSeconds: number[] = [];
@@ -29,6 +31,7 @@ export class FlowPart {
     base: TimeBase,
   ) {
     this.probes = allocateBatch(mostRows, base);
+    this.streamIndexes = new Uint32Array(mostRows);
   }
 
   /** `fate`: a time, `LOST`, `UNTIMED`, or `PENDING` for a segment that is still on its way. */
@@ -42,6 +45,7 @@ export class FlowPart {
     probes.sentSeconds[index] = sentSeconds;
     probes.receivedSeconds[index] = fate;
     probes.bytes[index] = row.wireBytes;
+    this.streamIndexes[index] = stream.index;
     if (isLost(fate)) stream.lost++;
     else if (row.has(Note.unseen)) tally.uncaptured++;
     if (row.has(Note.late)) tally.late++;
@@ -52,11 +56,15 @@ export class FlowPart {
   finish(place: CapturePlace, traits: ProbeTraits, streams: readonly Stream[]): ProbeFlow {
     const { path, length, inFlight } = this;
     const probes = inSendingOrder(sliceBatch(this.probes, 0, length));
-    for (let i = 0; i < length; i++) probes.seq[i] = path.handedOver++;
+    const connectionOfSeq = path.handedOver === 0 ? new Uint32Array(length) : undefined;
+    for (let i = 0; i < length; i++) {
+      if (connectionOfSeq) connectionOfSeq[i] = this.streamIndexes[probes.seq[i]];
+      probes.seq[i] = path.handedOver++;
+    }
     const { duplicates } = path.tally;
     path.tally.duplicates = 0;
     path.tally.ecnMarks += this.markedSentSeconds.length;
-    const transfer = this.facts(place, traits, streams);
+    const transfer = { ...this.facts(place, traits, streams), connectionOfSeq };
     const warnings = transferWarnings(path, transfer, traits);
     return {
       id: path.id,
@@ -81,7 +89,7 @@ export class FlowPart {
       retransmissions: tally.retransmissions,
       needlessRetransmissions: tally.needlessRetransmissions,
       timeouts: tally.timeouts,
-      reordered: tally.reordered + tally.late,
+      reordered: traits.sendTimes === 'measured' ? tally.reordered : tally.late,
       uncaptured: tally.uncaptured,
       ecnMarks: tally.ecnMarks,
       activeSeconds: limits.activeSeconds,

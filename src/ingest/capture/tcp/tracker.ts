@@ -33,10 +33,12 @@ export class Tracker implements PacketSink {
   private openedUntilSweep = LEAST_OPENED_PER_SWEEP;
   private nextStream = 0;
   private hasOverflowed = false;
+  private holesBefore = 0;
 
   /** `wantedId`: the one path or connection to follow; with `keepsOthers`, the connection to keep apart from its path. */
   constructor(
-    private readonly wantedId: string = ANY_TRANSFER,
+    readonly fileName: string,
+    readonly wantedId: string = ANY_TRANSFER,
     private readonly keepsOthers = false,
   ) {}
 
@@ -44,6 +46,9 @@ export class Tracker implements PacketSink {
     const { segment } = this;
     if (!packet.isTimed || !segment.read(packet)) return;
     this.originSeconds = packet.originSeconds;
+    // A missing file of a rotated capture hides what became of all that was outstanding.
+    if (packet.holesBefore !== this.holesBefore) this.closeEnded(Infinity);
+    this.holesBefore = packet.holesBefore;
     let connection = this.latest;
     let isReversed = false;
     if (!connection?.route.carries(packet, false)) {
@@ -81,13 +86,13 @@ export class Tracker implements PacketSink {
   }
 
   /** The limits are not refusals, since the same capture may hold probes that are well within theirs. */
-  warnings(fileName: string): Warning[] {
+  get warnings(): Warning[] {
     if (!this.hasOverflowed && !this.ledger.hasOverflowed) return [];
     const [open, streams, rows] = [MAX_OPEN_CONNECTIONS, MAX_STREAMS, MAX_PROBES].map((most) =>
       most.toLocaleString('en-US'),
     );
     const message =
-      `${fileName} holds more TCP than is read (${open} open connections, ${streams} in all, ${rows} segments), ` +
+      `${this.fileName} holds more TCP than is read (${open} open connections, ${streams} in all, ${rows} segments), ` +
       'and the rest is left out. Narrow it with --flow or a tcpdump filter.';
     return [{ code: 'tcp-left-out', message }];
   }

@@ -43,12 +43,12 @@ export class TransferFinder implements PacketSink {
     private readonly flowId: string | undefined,
     private readonly isOutranked: () => boolean,
   ) {
-    this.tracker = new Tracker(flowId);
+    this.tracker = new Tracker(fileName, flowId);
   }
 
   /** Of the capture as a whole. */
   get warnings(): Warning[] {
-    if (this.tracker) return this.tracker.warnings(this.fileName);
+    if (this.tracker) return this.tracker.warnings;
     if (this.passedOverBytes < LEAST_TRANSFER_BYTES) return [];
     const message = `The TCP in ${this.fileName} is passed over; --flow tcp reads it as probes.`;
     return [{ code: 'tcp-passed-over', message }];

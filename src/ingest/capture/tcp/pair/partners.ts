@@ -12,10 +12,7 @@ export class Side {
   readonly rowsOf = new Map<Stream, number[]>();
   readonly row: RowReader;
 
-  constructor(
-    readonly fileName: string,
-    readonly tracker: Tracker,
-  ) {
+  constructor(readonly tracker: Tracker) {
     const { ledger, streams } = tracker;
     tracker.closeEnded(Infinity);
     this.row = new RowReader(ledger);

@@ -1,4 +1,3 @@
-import type { Warning } from '../../../../common/warning.js';
 import { isLost, isTimed, LOST, UNTIMED } from '../../../../probes/batch.js';
 import { PLAIN_TRAITS, type ProbeFlow } from '../../../../probes/flow.js';
 import { ANY_TRANSFER, namesTransfer } from '../../../../probes/transfer.js';
@@ -75,62 +74,44 @@ function flowOfPath(
     partners.map(([stream]) => stream),
   );
   if (leftOut > NOTABLE_SHARE * rows.length) {
-    const message = `${leftOut} of the ${rows.length} segments were sent before the first in ${to.fileName} or after its last, and are left out.`;
+    const message = `${leftOut} of the ${rows.length} segments were sent before the first in ${to.tracker.fileName} or after its last, and are left out.`;
     flow.warnings.push({ code: 'partial-overlap', message });
   }
   return flow;
 }
 
-/** Finds the TCP transfers that both captures of a pair hold. Give each capture its sink. */
-export class TransferPair {
-  readonly sender: Tracker;
-  readonly receiver: Tracker;
-
-  /** None if the user asked for a flow of another kind. */
-  static open(senderName: string, receiverName: string, { flowId }: ReadOptions): TransferPair | undefined {
-    if (flowId !== undefined && !namesTransfer(flowId)) return undefined;
-    return new TransferPair(senderName, receiverName, flowId ?? ANY_TRANSFER);
+function flowsFrom(from: Side, to: Side, isFirstFile: boolean, resolutionSeconds: number): ProbeFlow[] {
+  const { wantedId, ledger } = from.tracker;
+  const byPath = new Map<Path, [Stream, Partner][]>();
+  for (const [stream, partner] of partnersOf(from, to)) {
+    const { path } = stream;
+    if (!path.isTransfer || !isUpstream(path, partner.stream.path, isFirstFile)) continue;
+    if (wantedId !== ANY_TRANSFER && path.id !== wantedId) continue;
+    if (!byPath.get(path)?.push([stream, partner])) byPath.set(path, [[stream, partner]]);
   }
+  const arrivalOf = new Int32Array(ledger.endRow).fill(NO_COPY);
+  return [...byPath.values()].flatMap(
+    (partners) => flowOfPath(from, to, partners, arrivalOf, resolutionSeconds) ?? [],
+  );
+}
 
-  private constructor(
-    private readonly senderName: string,
-    private readonly receiverName: string,
-    private readonly wantedId: string,
-  ) {
-    // Behind NAT the other capture knows the wanted flow by another name, so both keep all.
-    this.sender = new Tracker(wantedId, true);
-    this.receiver = new Tracker(wantedId, true);
-  }
+/** The TCP sink for one capture of a pair; none if the user asked for a flow of another kind. */
+export function transferTracker(
+  fileName: string,
+  { flowId = ANY_TRANSFER }: ReadOptions,
+): Tracker | undefined {
+  // Behind NAT the other capture knows the wanted flow by another name, so both keep all.
+  return namesTransfer(flowId) ? new Tracker(fileName, flowId, true) : undefined;
+}
 
-  /** Of the captures as a whole. */
-  get warnings(): Warning[] {
-    return [...this.sender.warnings(this.senderName), ...this.receiver.warnings(this.receiverName)];
-  }
-
-  /** Call it once, when both captures have ended. A transfer is named by the addresses on its sender's side. */
-  flows(resolutionSeconds: number): ProbeFlow[] {
-    const first = new Side(this.senderName, this.sender);
-    const second = new Side(this.receiverName, this.receiver);
-    const swapped = {
-      code: 'captures-swapped',
-      message: `This flow goes from ${second.fileName} to ${first.fileName}, and was read that way round.`,
-    };
-    const returning = this.flowsFrom(second, first, resolutionSeconds);
-    for (const flow of returning) flow.warnings.unshift(swapped);
-    return [...this.flowsFrom(first, second, resolutionSeconds), ...returning];
-  }
-
-  private flowsFrom(from: Side, to: Side, resolutionSeconds: number): ProbeFlow[] {
-    const byPath = new Map<Path, [Stream, Partner][]>();
-    for (const [stream, partner] of partnersOf(from, to)) {
-      const { path } = stream;
-      if (!path.isTransfer || !isUpstream(path, partner.stream.path, from.tracker === this.sender)) continue;
-      if (this.wantedId !== ANY_TRANSFER && path.id !== this.wantedId) continue;
-      if (!byPath.get(path)?.push([stream, partner])) byPath.set(path, [[stream, partner]]);
-    }
-    const arrivalOf = new Int32Array(from.tracker.ledger.endRow).fill(NO_COPY);
-    return [...byPath.values()].flatMap(
-      (partners) => flowOfPath(from, to, partners, arrivalOf, resolutionSeconds) ?? [],
-    );
-  }
+/** The transfers that two ended captures share, either way. Each is named by the addresses on its sender's side. */
+export function transfersBetween(sender: Tracker, receiver: Tracker, resolutionSeconds: number): ProbeFlow[] {
+  const [first, second] = [new Side(sender), new Side(receiver)];
+  const swapped = {
+    code: 'captures-swapped',
+    message: `This flow goes from ${receiver.fileName} to ${sender.fileName}, and was read that way round.`,
+  };
+  const returning = flowsFrom(second, first, false, resolutionSeconds);
+  for (const flow of returning) flow.warnings.unshift(swapped);
+  return [...flowsFrom(first, second, true, resolutionSeconds), ...returning];
 }
