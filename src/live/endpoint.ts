@@ -1,20 +1,14 @@
 import { lookup } from 'node:dns/promises';
-import { createSocket, type Socket } from 'node:dgram';
-import { once } from 'node:events';
-import { isIP, isIPv4, isIPv6 } from 'node:net';
-import { causeOf, InputError, UsageError } from '../common/errors.js';
+import { isIPv4, isIPv6 } from 'node:net';
+import { InputError, UsageError } from '../common/errors.js';
 import { STAMP_PORT } from '../ingest/stamp-codec.js';
 
+/** A host and a UDP port. */
 export interface Endpoint {
   /** A name or an address. */
   host: string;
   port: number;
 }
-
-// A full socket drops packets, which would pass for loss on the path. The system may grant less.
-const RECEIVE_BUFFER_BYTES = 4 << 20;
-/** Node queues without limit what a slow link has yet to take, so we drop packets past this many. */
-export const MOST_UNSENT_PACKETS = 1000;
 
 /** From `host:8620`, `192.0.2.1:8620` or `[2001:db8::1]:8620`. Without a port it is STAMP's own. */
 export function parseEndpoint(text: string): Endpoint {
@@ -31,6 +25,18 @@ export function parseEndpoint(text: string): Endpoint {
   return { host: bracketed ?? plain, port };
 }
 
+/** From a name or an address, which may be in brackets, and has no port. */
+export function parseHost(text: string): string {
+  if (!isIPv6(text) && /:\d*$/.test(text))
+    throw new UsageError(`${text}: an ICMP echo goes to a host, and has no port`);
+  try {
+    return parseEndpoint(text).host;
+  } catch {
+    throw new UsageError(`${JSON.stringify(text)} is not a name or an address, such as 192.0.2.1 or ::1`);
+  }
+}
+
+/** As `parseEndpoint` reads it. */
 export const endpointText = ({ host, port }: Endpoint): string =>
   isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
 
@@ -42,28 +48,4 @@ export async function resolveHost(host: string, family = 0): Promise<string> {
   } catch {
     throw new InputError(`${host}: the name does not resolve`);
   }
-}
-
-/** A bound socket that takes only addresses, and so sends within the call to `send`, not a tick later. */
-export async function openSocket(local: Endpoint): Promise<Socket> {
-  const family = isIP(local.host);
-  const socket = createSocket({
-    type: family === 6 ? 'udp6' : 'udp4',
-    ipv6Only: family === 6,
-    lookup: (address, _, done) => done(null, address, family),
-  });
-  try {
-    const listening = once(socket, 'listening');
-    socket.bind(local.port, local.host);
-    await listening;
-  } catch (error) {
-    socket.close();
-    throw new InputError(`cannot listen on ${endpointText(local)}: ${causeOf(error)}`);
-  }
-  try {
-    socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
-  } catch {
-    // BSD refuses a size above its limit, where Linux trims it. The default size works too.
-  }
-  return socket;
 }

@@ -26,12 +26,17 @@ export function probingLine(statistics: ProbingStatistics, waitSeconds: number |
 /** How the run itself went, to stand above the estimate. */
 export function probingText(statistics: ProbingStatistics): string {
   const { sent, durationSeconds, probesPerSecond, askedProbesPerSecond, loadBps, pacingError } = statistics;
-  const rows = [['Reflector', REFLECTORS[statistics.reflector]]];
+  const rows = [
+    statistics.protocol === 'icmp'
+      ? ['Echoes', `ICMP, timed by ${statistics.hasKernelTimes ? 'the kernel' : "the system's ping"}`]
+      : ['Reflector', REFLECTORS[statistics.reflector]],
+  ];
   if (probesPerSecond !== null && loadBps !== null) {
     const spacing = statistics.spacing === 'poisson' ? 'Poisson' : 'periodic';
     const asked = formatNumber(askedProbesPerSecond);
     rows.push(['Rate', `${formatNumber(probesPerSecond)} a second (${asked} asked for), ${spacing}`]);
-    rows.push(['Load', `${formatRate(loadBps)}, in frames of ${statistics.probeBytes} bytes`]);
+    const pairs = statistics.pairs > 0 ? ` and close pairs (${formatCount(statistics.pairs)})` : '';
+    rows.push(['Load', `${formatRate(loadBps)}, in frames of ${statistics.probeBytes} bytes${pairs}`]);
   }
   if (pacingError) {
     const [median, tail] = [pacingError.p50Seconds, pacingError.p99Seconds].map((s) => formatSeconds(s, 2));

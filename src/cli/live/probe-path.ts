@@ -15,6 +15,8 @@ import { TableFile } from './table-file.js';
 
 interface ProbeFlags extends AccessFlags {
   target: string;
+  icmp?: boolean;
+  pairs?: boolean;
   rate?: number;
   count?: number;
   duration?: number;
@@ -40,6 +42,8 @@ interface Outlets {
 
 async function probingOptionsOf(flags: ProbeFlags): Promise<ProbingOptions> {
   return {
+    icmp: flags.icmp,
+    pairs: flags.pairs,
     probesPerSecond: flags.rate,
     spacing: flags.periodic ? 'periodic' : 'poisson',
     payloadBytes: flags.size,
@@ -95,12 +99,13 @@ async function runProbes(target: string, options: ProbingOptions, outlets: Outle
 
 async function printResult(record: RunRecord, flags: ProbeFlags): Promise<void> {
   const run = record.result();
-  if (!run) throw new InputError(`${flags.target}: no reply from a reflector`);
+  if (!run) throw new InputError(`${flags.target}: no reply${flags.icmp ? '' : ' from a reflector'}`);
   const report = analyzeFlow(run.flow, analyzeOptionsOf(flags));
   if (flags.json) await printJson({ ...report, probing: run.statistics });
   else await print(`${probingText(run.statistics)}\n\n${analysisText(report).trimEnd()}\n`);
 }
 
+/** The `probe` command. */
 export async function probePath(flags: ProbeFlags): Promise<void> {
   const options = await probingOptionsOf(flags);
   // A wrong call must fail before a file is touched.

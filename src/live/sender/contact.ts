@@ -1,16 +1,16 @@
 import { InputError } from '../../common/errors.js';
 import type { Warning } from '../../common/warning.js';
-import { endpointText } from '../endpoint.js';
 import type { Channel } from './channel.js';
-import type { Settings } from './settings.js';
+import { targetText, type Settings } from './settings.js';
 
+/** How long the far end has for its first reply, and for its last. */
 export const FIRST_REPLY_SECONDS = 5;
 const SILENT_AFTER_SECONDS = 3;
 const ABSENT_AFTER_SECONDS = 10;
 
 type Line = Pick<Channel, 'heardAtSeconds' | 'strays' | 'sendFailure'>;
 
-/** Watches whether the reflector answers, and words each change. */
+/** Watches whether the far end answers, and words each change. */
 export class Contact {
   /** It has been silent for so long that probing at the full rate is pointless. */
   isAbsent = false;
@@ -25,7 +25,7 @@ export class Contact {
     private readonly line: Line,
     private readonly notify: (notice: Warning) => void,
   ) {
-    this.target = endpointText(settings.target);
+    this.target = targetText(settings);
   }
 
   /** Silence counts from a probe, so that a slow rate or a pause of ours is not blamed on the reflector. */
@@ -53,6 +53,10 @@ export class Contact {
   }
 
   noReplyError(): InputError {
+    if (this.settings.protocol === 'icmp') {
+      const advice = '; check that the host is up, and that it and any firewall let ICMP echoes through';
+      return new InputError(`${this.target}: no reply to ICMP echoes${this.cause() || advice}`);
+    }
     const keyCheck = this.settings.key ? 'has the same key' : 'needs no key';
     const advice = `; check that it is running there, ${keyCheck} and allows this host, and that UDP gets through`;
     return new InputError(`${this.target}: no reply from a reflector${this.cause() || advice}`);
@@ -65,11 +69,13 @@ export class Contact {
 
   private cause(): string {
     if (this.line.sendFailure) return ` (sending fails: ${this.line.sendFailure})`;
-    if (this.line.strays === 0 || this.heardAtSeconds !== null) return '';
+    if (this.line.strays === 0 || this.settings.protocol === 'icmp' || this.heardAtSeconds !== null)
+      return '';
     return ` (what comes back is not STAMP${this.settings.key ? ' signed with this key' : ''})`;
   }
 
   private say(code: string, news: string): void {
-    this.notify({ code, message: `the reflector at ${this.target} ${news}` });
+    const farEnd = this.settings.protocol === 'icmp' ? 'host' : 'reflector';
+    this.notify({ code, message: `the ${farEnd} at ${this.target} ${news}` });
   }
 }

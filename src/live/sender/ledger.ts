@@ -4,8 +4,9 @@ import { isRestartBetween, ReplyCounter, type ReflectorKind } from './reply-coun
 /** A packet that we sent. */
 interface Departure {
   seq: number;
-  /** The time written in it, in whole microseconds. A reply must quote it. */
-  stampMicroseconds: number;
+  /** No other packet has it, and a reply must quote it. */
+  tag: number;
+  payloadBytes: number;
   sentSeconds: number;
   /** We stalled while sending it, so `sentSeconds` may be early. */
   isStalled: boolean;
@@ -13,9 +14,10 @@ interface Departure {
   isQuery: boolean;
 }
 
+/** A packet that came back. */
 export interface Reply {
   senderSeq: number;
-  stampMicroseconds: number;
+  tag: number;
   counter: number;
   /** On the reflector's clock, or `UNTIMED`. */
   receivedSeconds: number;
@@ -45,7 +47,7 @@ export interface Fates {
   reordered: number;
 }
 
-type Sink = (seq: number, sentSeconds: number, receivedSeconds: number) => void;
+type Sink = (seq: number, sentSeconds: number, receivedSeconds: number, payloadBytes: number) => void;
 
 interface Entry {
   departure: Departure;
@@ -59,10 +61,9 @@ const GIVE_UP_SECONDS = 30;
 const MOST_COPIES = 4;
 const FARTHEST_OVERTAKING_PROBES = 200;
 // A full queue lets a packet in each time one leaves, so it does not drop so many in a row for so long.
-const OUTAGES = [
-  { probes: 20, seconds: 0.5 },
-  { probes: 5, seconds: 5 },
-];
+// A limit on ICMP replies does, for a second or so, and those losses must stay for it to be recognised.
+const LONG_OUTAGE = { probes: 5, seconds: 5 };
+const OUTAGES = { stamp: [{ probes: 20, seconds: 0.5 }, LONG_OUTAGE], icmp: [LONG_OUTAGE] };
 // More losses than this before the first reply mean that the reflector was not up yet.
 const MOST_LEADING_LOSSES = 3;
 // After this many late replies in a row, a loss is likely the reflector's own socket overflowing.
@@ -90,12 +91,16 @@ export class Ledger {
   lastRestartSeq: number | null = null;
   private readonly counter = new ReplyCounter();
   private readonly entries: Entry[] = [];
-  private readonly byStamp = new Map<number, Entry>();
+  private readonly byTag = new Map<number, Entry>();
   private settledPosition = -1;
   private latestReceivedSeconds = -Infinity;
   private nextSeq = 0;
   private stalledInARow = 0;
   private gaveUpOnGap = false;
+
+  constructor(private readonly protocol: keyof typeof OUTAGES = 'stamp') {
+    if (protocol === 'icmp') this.counter.kind = 'stateless';
+  }
 
   get reflectorKind(): ReflectorKind {
     return this.counter.kind;
@@ -118,12 +123,12 @@ export class Ledger {
   noteDeparture(departure: Departure): void {
     const entry = { departure, reply: null, positions: [] };
     this.entries.push(entry);
-    this.byStamp.set(departure.stampMicroseconds, entry);
+    this.byTag.set(departure.tag, entry);
   }
 
   /** False if it answers nothing that we are waiting for. */
   noteReply(reply: Reply): boolean {
-    const entry = this.byStamp.get(reply.stampMicroseconds);
+    const entry = this.byTag.get(reply.tag);
     if (!entry || entry.departure.seq >>> 0 !== reply.senderSeq) return false;
     const { counter } = this;
     const position = counter.positionOf(reply.counter, reply.senderSeq, reply.receivedSeconds);
@@ -154,14 +159,14 @@ export class Ledger {
       if (!entries[start].departure.isQuery) this.fates.leftOut++;
       this.gaveUpOnGap = true;
     }
-    for (const { departure } of entries.splice(0, start)) this.byStamp.delete(departure.stampMicroseconds);
+    for (const { departure } of entries.splice(0, start)) this.byTag.delete(departure.tag);
   }
 
   /** Settles all that can be, and returns how many probes may still be on their way. */
   close(nowSeconds: number, sink: Sink): number {
     this.settle(nowSeconds, sink, 0);
     const rest = probesOf(this.entries);
-    if (!isOutage(rest)) return rest.length;
+    if (!this.isOutage(rest)) return rest.length;
     this.fates.leftOut += rest.length;
     return 0;
   }
@@ -182,7 +187,12 @@ export class Ledger {
     if (hasTime) this.latestReceivedSeconds = reply.receivedSeconds;
     const isSound = hasTime && !departure.isStalled && !reply.isStalled;
     this.fates[isSound ? 'timed' : 'spoiled']++;
-    sink(departure.seq, departure.sentSeconds, isSound ? reply.receivedSeconds : UNTIMED);
+    sink(
+      departure.seq,
+      departure.sentSeconds,
+      isSound ? reply.receivedSeconds : UNTIMED,
+      departure.payloadBytes,
+    );
   }
 
   /** The entries from `start` up to `end` went unanswered, and the one at `end` did not. */
@@ -198,17 +208,27 @@ export class Ledger {
     this.fates.lost += lost;
     this.fates.repliesLost += missing.length - lost;
     if (lost < missing.length) this.fates.lostAmongLostReplies += lost;
-    missing.forEach(({ seq, sentSeconds }, i) => sink(seq, sentSeconds, i < lost ? LOST : UNTIMED));
+    missing.forEach(({ seq, sentSeconds, payloadBytes }, i) =>
+      sink(seq, sentSeconds, i < lost ? LOST : UNTIMED, payloadBytes),
+    );
   }
 
   /** Whether something other than a queue explains the gap. */
   private isBreak(missing: Departure[], position: number): boolean {
     return (
       this.gaveUpOnGap ||
-      isOutage(missing) ||
+      this.isOutage(missing) ||
       isRestartBetween(this.settledPosition, position) ||
       this.stalledInARow >= LONG_STALL_REPLIES ||
       (this.settledPosition < 0 && missing.length > MOST_LEADING_LOSSES)
+    );
+  }
+
+  private isOutage(missing: Departure[]): boolean {
+    if (missing.length === 0) return false;
+    const spanSeconds = missing[missing.length - 1].sentSeconds - missing[0].sentSeconds;
+    return OUTAGES[this.protocol].some(
+      ({ probes, seconds }) => missing.length >= probes && spanSeconds >= seconds,
     );
   }
 
@@ -227,10 +247,4 @@ export class Ledger {
 
 function probesOf(entries: Entry[]): Departure[] {
   return entries.map(({ departure }) => departure).filter(({ isQuery }) => !isQuery);
-}
-
-function isOutage(missing: Departure[]): boolean {
-  if (missing.length === 0) return false;
-  const spanSeconds = missing[missing.length - 1].sentSeconds - missing[0].sentSeconds;
-  return OUTAGES.some(({ probes, seconds }) => missing.length >= probes && spanSeconds >= seconds);
 }

@@ -23,25 +23,28 @@ interface Probing {
   stop(): Promise<void>;
 }
 
+/** What the sender's thread is given. */
 export interface SenderTask {
   settings: Settings;
   /** Shared memory, which the thread can see without returning to its event loop. */
   stopFlag: Int32Array;
 }
 
+/** What the sender's thread posts. */
 export type SenderMessage =
   | { type: 'probes'; flow: ProbeFlow; statistics: ProbingStatistics }
   | { type: 'notice'; notice: Warning }
   | { type: 'failure'; message: string };
 
 /**
- * Probes the STAMP reflector at `HOST:PORT` from a thread of its own, so that the caller's work cannot
- * disturb the timing. Memory stays bounded however long it runs. A wrong option throws `UsageError` at once.
+ * Probes the STAMP reflector at `HOST:PORT`, or with `icmp` any `HOST`, from a thread of its own, so that the
+ * caller's work cannot disturb the timing. Memory stays bounded however long it runs. A wrong option throws
+ * `UsageError` at once.
  */
 export function startProbing(target: string, options: ProbingOptions, listener: ProbingListener): Probing {
   const stopFlag = new Int32Array(new SharedArrayBuffer(4));
   const task: SenderTask = { settings: settingsOf(target, options), stopFlag };
-  const worker = new Worker(builtFile('stamp-sender.worker.js'), { workerData: task, execArgv: [] });
+  const worker = new Worker(builtFile('sender.worker.js'), { workerData: task, execArgv: [] });
 
   const finished = new Promise<void>((resolve, reject) => {
     worker.on('message', (message: SenderMessage) => {

@@ -4,6 +4,12 @@ import type { Settings } from './settings.js';
 // Lateness up to this is made good, which keeps the rate. Making good a longer stall would send a burst.
 const CATCH_UP_SECONDS = 0.005;
 
+// Pairs add about 60 % to the bytes of the smallest probes, and at most 80 kbit/s.
+const PROBES_TO_A_PAIR = 50;
+const SHORTEST_PAIR_GAP_SECONDS = 0.25;
+// A run shorter than this has too few pairs to show anything, and is spared them.
+const FIRST_PAIR_SECONDS = 1;
+
 /** When each probe is due. */
 export class Schedule {
   private readonly meanGapSeconds: number;
@@ -25,5 +31,30 @@ export class Schedule {
     this.dueSeconds += this.isPeriodic
       ? this.meanGapSeconds * (1 + Math.round(missedSeconds / this.meanGapSeconds))
       : missedSeconds + this.random.exponential(this.meanGapSeconds);
+  }
+}
+
+/** When each close pair is due: at times of their own, so that the other probes stay a Poisson process. */
+export class PairSchedule {
+  dueSeconds: number;
+  private readonly meanGapSeconds: number;
+
+  constructor(
+    { probesPerSecond, pairs }: Pick<Settings, 'probesPerSecond' | 'pairs'>,
+    private readonly random: Random,
+    startSeconds: number,
+  ) {
+    this.meanGapSeconds = Math.max(PROBES_TO_A_PAIR / probesPerSecond, SHORTEST_PAIR_GAP_SECONDS);
+    this.dueSeconds = pairs ? startSeconds + FIRST_PAIR_SECONDS + this.gapSeconds() : Infinity;
+  }
+
+  /** Moves on to the next pair, given when the last one left or was passed over. */
+  advance(atSeconds: number): void {
+    this.dueSeconds = atSeconds + this.gapSeconds();
+  }
+
+  /** Uneven, so as not to fall in step with other traffic, and never short, so that two pairs make no train. */
+  private gapSeconds(): number {
+    return this.meanGapSeconds * (0.5 + this.random.uniform());
   }
 }

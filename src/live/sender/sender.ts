@@ -1,20 +1,21 @@
 import { randomInt } from 'node:crypto';
 import { setImmediate as turnEventLoop, setTimeout as pause } from 'node:timers/promises';
+import { frameBytes } from '../../common/frame-bytes.js';
 import type { Warning } from '../../common/warning.js';
 import { Random } from '../../numerics/random.js';
 import { ProbeBuilder } from '../../probes/builder.js';
 import { flowOf, type ProbeFlow } from '../../probes/flow.js';
 import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
-import { endpointText } from '../endpoint.js';
 import type { Channel } from './channel.js';
 import { Contact, FIRST_REPLY_SECONDS } from './contact.js';
 import type { Ledger } from './ledger.js';
 import { PacingErrors } from './pacing-errors.js';
-import { Schedule } from './schedule.js';
-import { frameBytes, type Settings } from './settings.js';
+import { PairSchedule, Schedule } from './schedule.js';
+import { PAIR_PAYLOAD_BYTES, targetText, type Settings } from './settings.js';
 import { Sleeper } from './sleeper.js';
 import { traitsOf, type ProbingStatistics } from './statistics.js';
 
+/** A sender's line to the thread that started it. */
 export interface SenderLink {
   isStopped(): boolean;
   report(flow: ProbeFlow, statistics: ProbingStatistics): void;
@@ -34,13 +35,16 @@ export class Sender {
   private readonly sleeper = new Sleeper();
   private readonly pacingErrors = new PacingErrors();
   private readonly schedule: Schedule;
+  private readonly pairSchedule: PairSchedule;
   private readonly contact: Contact;
-  private readonly probeBytes: number;
+  private readonly ledger: Ledger;
   private readonly startSeconds = nowSeconds();
   private reportAtSeconds = this.startSeconds + REPORT_EVERY_SECONDS;
   private lastSentSeconds = this.startSeconds;
   private readAtSeconds = this.startSeconds;
+  /** Those of the pairs included. */
   private sent = 0;
+  private pairs = 0;
   private sentWhenRead = 0;
   private kindQueries = 0;
   private reportedDuplicates = 0;
@@ -48,12 +52,13 @@ export class Sender {
   constructor(
     private readonly settings: Settings,
     private readonly channel: Channel,
-    private readonly ledger: Ledger,
     private readonly link: SenderLink,
   ) {
-    this.schedule = new Schedule(settings, new Random(randomInt(2 ** 47)), this.startSeconds);
+    const random = new Random(randomInt(2 ** 47));
+    this.schedule = new Schedule(settings, random, this.startSeconds);
+    this.pairSchedule = new PairSchedule(settings, random, this.startSeconds);
     this.contact = new Contact(settings, channel, (notice) => link.notify(notice));
-    this.probeBytes = frameBytes(settings.payloadBytes, channel.address);
+    this.ledger = channel.ledger;
   }
 
   async run(): Promise<void> {
@@ -67,10 +72,14 @@ export class Sender {
     this.report(true);
   }
 
-  /** Sends the next probe, or sleeps part of the way to it. False once there is none to send. */
+  private get dueSeconds(): number {
+    return Math.min(this.schedule.dueSeconds, this.pairSchedule.dueSeconds);
+  }
+
+  /** Sends the next probe or pair, or sleeps part of the way to it. False once there is none to send. */
   private step(): boolean {
     const { count, durationSeconds } = this.settings;
-    const { dueSeconds } = this.schedule;
+    const { dueSeconds } = this;
     if (this.sent >= count || dueSeconds - this.startSeconds >= durationSeconds) return false;
     if (this.link.isStopped()) return false;
 
@@ -79,7 +88,8 @@ export class Sender {
       this.sleeper.sleepUntil(atSeconds + LONGEST_SLEEP_SECONDS / 2);
     } else {
       this.sleeper.sleepUntil(dueSeconds);
-      this.sendProbe(dueSeconds);
+      if (dueSeconds === this.schedule.dueSeconds) this.sendProbe(dueSeconds);
+      else this.sendPair();
     }
     return true;
   }
@@ -88,7 +98,7 @@ export class Sender {
   private isTimeToRead(): boolean {
     const atSeconds = nowSeconds();
     if (this.sent - this.sentWhenRead >= READING.mostProbes) return true;
-    const hasGap = this.schedule.dueSeconds - atSeconds > READING.gapSeconds;
+    const hasGap = this.dueSeconds - atSeconds > READING.gapSeconds;
     return hasGap && atSeconds - this.readAtSeconds > READING.everySeconds;
   }
 
@@ -101,7 +111,7 @@ export class Sender {
   }
 
   private sendProbe(dueSeconds: number): void {
-    const sentSeconds = this.channel.send(this.sent++, false);
+    const sentSeconds = this.channel.send(this.sent++, [this.settings.payloadBytes], false);
     this.lastSentSeconds = sentSeconds;
     this.pacingErrors.add(sentSeconds - dueSeconds);
     this.contact.noteProbe(sentSeconds);
@@ -110,6 +120,16 @@ export class Sender {
     this.channel.resolveAgain();
     // A run of so many probes keeps its rate, or it would not end when expected.
     if (this.settings.count === Infinity) this.schedule.dueSeconds += ABSENT_GAP_SECONDS;
+  }
+
+  private sendPair(): void {
+    this.pairSchedule.advance(nowSeconds());
+    const isAnswering = this.channel.heardAtSeconds !== null && !this.contact.isAbsent;
+    // A run ends on a small probe, since a path that drops large packets would leave its end unanswered.
+    if (!isAnswering || this.sent + 2 >= this.settings.count) return;
+    this.channel.send(this.sent, [PAIR_PAYLOAD_BYTES, PAIR_PAYLOAD_BYTES], false);
+    this.sent += 2;
+    this.pairs++;
   }
 
   private review(atSeconds: number): void {
@@ -129,7 +149,7 @@ export class Sender {
   private query(): void {
     if (this.ledger.answeredSeq === null) return;
     this.kindQueries++;
-    this.channel.send(this.ledger.answeredSeq, true);
+    this.channel.send(this.ledger.answeredSeq, [this.settings.payloadBytes], true);
   }
 
   /** If the last probes stay unanswered, a query finds out whether they arrived. */
@@ -153,8 +173,8 @@ export class Sender {
 
   private report(isLast: boolean): void {
     const probes = new ProbeBuilder({ originSeconds: ORIGIN_SECONDS, receiverOffsetSeconds: 0 });
-    const add = (seq: number, sentSeconds: number, receivedSeconds: number): void =>
-      void probes.add(seq, sentSeconds, receivedSeconds, this.probeBytes);
+    const add = (seq: number, sentSeconds: number, receivedSeconds: number, payloadBytes: number): void =>
+      void probes.add(seq, sentSeconds, receivedSeconds, frameBytes(payloadBytes, this.channel.address));
     let inFlight = 0;
     if (isLast) inFlight = this.ledger.close(nowSeconds(), add);
     else this.ledger.settle(nowSeconds(), add);
@@ -164,7 +184,7 @@ export class Sender {
     this.reportedDuplicates = statistics.duplicates;
     const details = {
       id: statistics.target,
-      kind: 'stamp',
+      kind: statistics.protocol,
       duplicates,
       inFlight,
       traits: traitsOf(statistics),
@@ -173,23 +193,29 @@ export class Sender {
   }
 
   private statistics(): ProbingStatistics {
-    const { settings, ledger, sent, probeBytes } = this;
+    const { settings, channel, ledger, sent, pairs } = this;
+    const probeBytes = frameBytes(settings.payloadBytes, channel.address);
+    const pairBits = 2 * 8 * frameBytes(PAIR_PAYLOAD_BYTES, channel.address) * pairs;
     const durationSeconds = this.lastSentSeconds - this.startSeconds;
-    const probesPerSecond = sent > 1 ? (sent - 1) / durationSeconds : null;
+    const probesPerSecond = sent > 1 ? (sent - 2 * pairs - 1) / durationSeconds : null;
     return {
-      target: endpointText(settings.target),
+      target: targetText(settings),
+      protocol: settings.protocol,
+      hasKernelTimes: channel.hasKernelTimes,
       reflector: ledger.reflectorKind,
       reflectorMarksStalls: ledger.isOwnReflector,
       reflectorRestarts: ledger.restarts,
       lastRestartSeq: ledger.lastRestartSeq,
       spacing: settings.spacing,
       sent,
+      pairs,
       ...ledger.fates,
       durationSeconds,
       askedProbesPerSecond: settings.probesPerSecond,
       probesPerSecond,
       probeBytes,
-      loadBps: probesPerSecond === null ? null : 8 * probeBytes * probesPerSecond,
+      loadBps:
+        probesPerSecond === null ? null : 8 * probeBytes * probesPerSecond + pairBits / durationSeconds,
       pacingError: this.pacingErrors.summary(),
     };
   }

@@ -7,6 +7,9 @@ import type { ReflectorKind } from './reply-counter.js';
 /** How a run has gone since its start. `probe --json` prints it under `probing`. */
 export interface ProbingStatistics extends Fates {
   target: string;
+  protocol: 'stamp' | 'icmp';
+  /** This end's times are the kernel's. If not, STAMP runs on Node's sockets and ICMP on the system's `ping`. */
+  hasKernelTimes: boolean;
   reflector: ReflectorKind;
   /** Only `queuescope reflect` does. */
   reflectorMarksStalls: boolean;
@@ -16,14 +19,16 @@ export interface ProbingStatistics extends Fates {
   spacing: 'poisson' | 'periodic';
   /** Once the run is over: `timed` + `spoiled` + `lost` + `repliesLost` + `leftOut` + those in flight. */
   sent: number;
+  /** Close pairs, whose probes count in `sent` and in the fates. */
+  pairs: number;
   /** From the first probe to the last. */
   durationSeconds: number;
   askedProbesPerSecond: number;
-  /** As achieved; null before the second probe, like the load. */
+  /** As achieved, without the pairs; null before the second probe, like the load. */
   probesPerSecond: number | null;
   /** With the UDP, IP and Ethernet headers. */
   probeBytes: number;
-  /** On the way out. Most reflectors send as much back. */
+  /** On the way out, with the pairs. Most reflectors send as much back. */
   loadBps: number | null;
   pacingError: PacingError | null;
 }
@@ -32,7 +37,13 @@ const FEW_LOSSES = 10;
 const NOTABLE_SPOILED_SHARE = 0.1;
 const NOTABLE_RATE_SHORTFALL = 0.1;
 
-export function traitsOf({ reflector, lost, lostAmongLostReplies }: ProbingStatistics): ProbeTraits {
+/** What the run's probes can and cannot give. */
+export function traitsOf(statistics: ProbingStatistics): ProbeTraits {
+  const { protocol, hasKernelTimes, reflector, lost, lostAmongLostReplies } = statistics;
+  if (protocol === 'icmp') {
+    const sendTimes = hasKernelTimes ? 'measured' : 'inferred';
+    return { ...PLAIN_TRAITS, delay: 'round-trip', sendTimes, lossDirection: 'mixed', clocks: 'shared' };
+  }
   return {
     ...PLAIN_TRAITS,
     lossDirection: reflector === 'stateful' ? 'forward' : 'mixed',
@@ -51,7 +62,14 @@ export function probingWarnings(statistics: ProbingStatistics): Warning[] {
   const { reflectorRestarts, leftOut, spoiled, timed, lost, lostAmongLostReplies } = statistics;
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push({ code, message });
-  if (!statistics.reflectorMarksStalls) {
+  if (statistics.protocol === 'icmp' && !statistics.hasKernelTimes) {
+    warn(
+      'system-ping',
+      "No ICMP socket could be opened, so the system's ping sent the echoes. It rounds the delays, and the send " +
+        'times are known to a few milliseconds.',
+    );
+  }
+  if (statistics.protocol !== 'icmp' && !statistics.reflectorMarksStalls) {
     warn(
       'reflector-stalls-unseen',
       'This reflector does not say when it was slow to read a probe, so on a busy host that counts as queueing.',
@@ -68,7 +86,7 @@ export function probingWarnings(statistics: ProbingStatistics): Warning[] {
   if (leftOut > 0) {
     warn(
       'probes-left-out',
-      `${leftOut} probes went unanswered while the reflector or the path was down. ` +
+      `${leftOut} probes went unanswered while the far end or the path was down. ` +
         'They say nothing of the buffer, and are left out.',
     );
   }

@@ -16,11 +16,11 @@ function bench() {
     ledger,
     send(seq, isStalled = false) {
       const sentSeconds = (state.nowSeconds += GAP_SECONDS);
-      ledger.noteDeparture({ seq, stampMicroseconds: seq, sentSeconds, isStalled, isQuery: false });
+      ledger.noteDeparture({ seq, tag: seq, sentSeconds, isStalled, isQuery: false });
     },
     reflect: (seq, isStalled = false) => ({
       senderSeq: seq >>> 0,
-      stampMicroseconds: seq,
+      tag: seq,
       counter: state.counter++,
       receivedSeconds: (state.nowSeconds += 1e-6),
       isStalled,
@@ -135,5 +135,5 @@ it('ignores a reply that does not quote both the number and the time', () => {
   const run = bench();
   run.send(5);
   expect(run.ledger.noteReply({ ...run.reflect(5), senderSeq: 6 })).toBe(false);
-  expect(run.ledger.noteReply({ ...run.reflect(5), stampMicroseconds: 6 })).toBe(false);
+  expect(run.ledger.noteReply({ ...run.reflect(5), tag: 6 })).toBe(false);
 });

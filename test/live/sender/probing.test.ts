@@ -1,8 +1,9 @@
 import { createSocket } from 'node:dgram';
 import { networkInterfaces } from 'node:os';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startReflector } from '../../../src/live/reflector/reflector.js';
 import { startProbing } from '../../../src/live/sender/probing.js';
+import { loadLibc } from '../../../src/live/socket/libc.js';
 import { concatBatches, isLost, isTimed } from '../../../src/probes/batch.js';
 import { listenOnLoopback, mockReflector } from '../mock-reflector.js';
 
@@ -43,7 +44,21 @@ async function probe(target, options) {
 
 const until = (check) => vi.waitFor(check, { timeout: 40_000 });
 
+afterEach(() => void vi.unstubAllEnvs());
+
 describe('with our reflector', () => {
+  it.each(['', '1'])('adds close pairs within the count, with QUEUESCOPE_NO_NATIVE=%j', async (noNative) => {
+    vi.stubEnv('QUEUESCOPE_NO_NATIVE', noNative);
+    const reflector = await ownReflector();
+    const { probes, statistics } = await probe(reflector.addresses[0], { count: 1000 });
+    expect(statistics).toMatchObject({ sent: 1000, lost: 0, hasKernelTimes: loadLibc() !== null });
+    expect([...probes.seq]).toEqual([...Array(1000).keys()]);
+    const large = [...probes.seq].filter((_, i) => probes.bytes[i] === 1200 + 42);
+    expect(statistics.pairs).toBeGreaterThan(0);
+    expect(large).toHaveLength(2 * statistics.pairs);
+    expect(large[1]).toBe(large[0] + 1);
+  });
+
   it.each([
     ['IPv4', '127.0.0.1:0', undefined, 44 + 42],
     ['the authenticated mode', '127.0.0.1:0', KEY, 112 + 42],
@@ -71,17 +86,21 @@ describe('with our reflector', () => {
     expect(reflector.counts.refused['over-rate']).toBeGreaterThan(0);
   });
 
-  it('gives no delay to probes that waited for a stalled reflector', async () => {
-    const reflector = await ownReflector();
-    const run = start(reflector.addresses[0], {});
-    await until(() => expect(reflector.counts.answered).toBeGreaterThan(20));
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
-    await run.stop();
-    const { sentSeconds, receivedSeconds } = concatBatches(run.flows.map((flow) => flow.probes));
-    const delays = receivedSeconds.map((received, i) => received - sentSeconds[i]).filter(isTimed);
-    expect(Math.max(...delays)).toBeLessThan(0.1);
-    expect(run.statistics.spoiled).toBeGreaterThan(20);
-  });
+  it.each(['', '1'])(
+    'takes no stall of the reflector for a delay, with QUEUESCOPE_NO_NATIVE=%j',
+    async (noNative) => {
+      vi.stubEnv('QUEUESCOPE_NO_NATIVE', noNative);
+      const reflector = await ownReflector();
+      const run = start(reflector.addresses[0], {});
+      await until(() => expect(reflector.counts.answered).toBeGreaterThan(20));
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
+      await run.stop();
+      const { sentSeconds, receivedSeconds } = concatBatches(run.flows.map((flow) => flow.probes));
+      const delays = receivedSeconds.map((received, i) => received - sentSeconds[i]).filter(isTimed);
+      expect(Math.max(...delays)).toBeLessThan(0.1);
+      expect(run.statistics.spoiled > 20).toBe(loadLibc() === null);
+    },
+  );
 
   it('tells of silence and of a restart, and counts no loss for either', async () => {
     const first = await ownReflector();
@@ -146,6 +165,8 @@ it.each([
   [{ payloadBytes: 1400 }, /--high-load/],
   [{ probesPerSecond: 1e6, highLoad: true }, /at most 20000/],
   [{ probesPerSecond: NaN }, /above 0/],
+  [{ payloadBytes: 600, pairs: true }, /at most 500 bytes/],
+  [{ icmp: true }, /has no port/],
   [{ payloadBytes: 100, key: KEY }, /from 112 to 1472/],
 ])('refuses %o before it sends anything', async (options, message) => {
   const { target } = await mockReflector();

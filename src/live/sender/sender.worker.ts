@@ -1,9 +1,12 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { causeOf, InputError } from '../../common/errors.js';
-import { Channel } from './channel.js';
-import { Ledger } from './ledger.js';
+import { causeOf, InputError, UsageError } from '../../common/errors.js';
+import { resolveHost } from '../endpoint.js';
+import type { Channel } from './channel.js';
+import { EchoChannel } from './echo-channel.js';
 import type { SenderMessage, SenderTask } from './probing.js';
 import { Sender, type SenderLink } from './sender.js';
+import { checkSize } from './settings.js';
+import { StampChannel } from './stamp-channel.js';
 
 const RETRY_MS = 5000;
 
@@ -16,10 +19,13 @@ const link: SenderLink = {
 };
 
 /** Null if we are stopped while waiting for the name to resolve. */
-async function openChannel(ledger: Ledger): Promise<Channel | null> {
+async function openChannel(): Promise<Channel | null> {
   for (let attempt = 0; !link.isStopped(); attempt++) {
     try {
-      return await Channel.open(settings, ledger);
+      const address = await resolveHost(settings.target.host);
+      checkSize(settings, address);
+      if (settings.protocol === 'icmp') return new EchoChannel(settings, address);
+      return await StampChannel.open(settings, address);
     } catch (error) {
       if (!settings.waitForReflector) throw error;
       if (attempt === 0)
@@ -32,11 +38,10 @@ async function openChannel(ledger: Ledger): Promise<Channel | null> {
 
 let channel: Channel | null = null;
 try {
-  const ledger = new Ledger();
-  channel = await openChannel(ledger);
-  if (channel) await new Sender(settings, channel, ledger, link).run();
+  channel = await openChannel();
+  if (channel) await new Sender(settings, channel, link).run();
 } catch (error) {
-  if (!(error instanceof InputError)) throw error;
+  if (!(error instanceof InputError || error instanceof UsageError)) throw error;
   post({ type: 'failure', message: error.message });
 } finally {
   channel?.close();
