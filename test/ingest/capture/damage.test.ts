@@ -8,11 +8,38 @@ import { Random } from '../../../src/numerics/random.js';
 import type { ProbeFlow } from '../../../src/probes/flow.js';
 import { arrivalAt, reportsOn, senderAndReceiverReports, webRtcCall } from './support/feedback.js';
 import { at, byTime, pcap, pcapng, type Frame } from './support/files.js';
-import { arrivals, departures, FIRST_SEQ, hasArrived, journeys, voice } from './support/journeys.js';
+import {
+  arrivals,
+  departures,
+  FIRST_SEQ,
+  hasArrived,
+  journeys,
+  voice,
+  voicePayload,
+  type Journey,
+} from './support/journeys.js';
 import { LINK_CASES } from './support/links.js';
-import { BACK, BACK_V6, echo, join, OUT, OUT_V6, reflection, stamp, udp } from './support/packets.js';
+import {
+  BACK,
+  BACK_V6,
+  datagram,
+  echo,
+  ethernet,
+  ip,
+  join,
+  OUT,
+  OUT_V6,
+  reflection,
+  rtp,
+  stamp,
+  u32,
+  udp,
+} from './support/packets.js';
 import { onlyFlow, read, readPair } from './support/reading.js';
 import { congestionFeedback, lossRuns, receiptTimes } from './support/rtcp.js';
+import { iperf3, opaque } from './support/traffic.js';
+import { TUNNEL_CASES, turnChannel, turnIndication } from './support/tunnels.js';
+import { aggregate, radiotap } from './support/wifi.js';
 
 /** Raise it for a longer search: FUZZ_ROUNDS=100000 npx vitest run damage --testTimeout 0. */
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 100);
@@ -38,6 +65,33 @@ const pings = [
 const blanks = (end: typeof arrivals) => short(end(truth, () => udp(Buffer.alloc(8), OUT_V6)));
 const everyLink = LINK_CASES.map(([, linkType, frameOf]) =>
   pcap([at(0, frameOf(voice(truth[0]).subarray(14)))], { linkType, snapBytes: 80 }),
+);
+
+const ipOf = (one: Journey) => voice(one).subarray(14);
+const everyTunnel = [
+  ...TUNNEL_CASES.map(([, , wrap], i) => at(i, ethernet(wrap(ipOf(truth[i]))))),
+  ...[turnChannel, turnIndication].map((wrap, i) => at(20 + i, udp(wrap(voicePayload(truth[20 + i]))))),
+];
+const aggregates = departures(truth.slice(0, 8), (one) =>
+  join(radiotap(0x20 * (one.index % 2)), aggregate([ipOf(one), ipOf(one)])),
+);
+const fragments = truth.flatMap((one) =>
+  [0, 1].map((half) => {
+    const part = datagram(iperf3(one, 56)).subarray(32 * half, 32 * half + 32);
+    return at(one.sent, ethernet(ip(17, part, { ipId: one.index }, { fragment: half ? 4 : 0x2000 })));
+  }),
+);
+const merged = (payloadOf: typeof opaque, count: number) =>
+  short(
+    departures(
+      truth.filter(({ index }) => index % count === 0),
+      (one) => udp(payloadOf(one, 800 * count), { ipId: one.index }),
+    ),
+  );
+const cooked = (way: number) => (one: Journey) => join([0, way, 0, 1], Buffer.alloc(10), [8, 0], ipOf(one));
+const router = byTime([...departures(truth, cooked(0)), ...arrivals(truth, cooked(4))]);
+const withSendTimes = arrivals(truth, ({ index, sent }) =>
+  udp(rtp(index, 0, { extension: [0x22, ...u32(sent * 2 ** 18).slice(1)] })),
 );
 
 function mutate(original: Buffer, random: Random) {
@@ -94,6 +148,12 @@ describe('mutated captures', () => {
     ],
     ['transport-wide feedback', short(Object.values(webRtcCall(truth, 2)).flat())],
     ['every link', join(...everyLink)],
+    ['every tunnel', pcap(everyTunnel, { snapBytes: 140 })],
+    ['Wi-Fi aggregates', pcap(aggregates, { linkType: 127 })],
+    ['fragments', pcap(fragments)],
+    ['merged datagrams', merged(iperf3, 3)],
+    ["a router's interfaces", pcap(router, { linkType: 113, snapBytes: 60 })],
+    ['abs-send-time', pcap(withSendTimes, { snapBytes: 64 })],
   ])('of %s are read or refused cleanly', (_name, original) => {
     fuzz((random) => {
       const bytes = mutate(original, random);
@@ -111,6 +171,8 @@ describe('mutated captures', () => {
   it.each([
     ['RTP', fixture('rtp/sender'), fixture('rtp/receiver')],
     ['identical packets', blanks(departures), blanks(arrivals)],
+    ['merged and numbered datagrams', merged(iperf3, 4), merged(iperf3, 1)],
+    ['merged and opaque datagrams', merged(opaque, 4), merged(opaque, 2)],
   ])('of a pair of %s are read or refused cleanly', (_name, sender, receiver) => {
     fuzz((random) => readPair(mutate(sender, random), mutate(receiver, random)).flows);
   });

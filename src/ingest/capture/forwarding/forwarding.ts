@@ -36,6 +36,8 @@ const MERGED: Warning = {
 /** One route into the host. */
 interface Way {
   route: Route;
+  /** What NAT made of it. */
+  exit?: Route;
   isEchoReply: boolean;
   /** By the point where the packets were first seen. Those that were queued before the capture began have another. */
   crossings: Map<number, Crossing>;
@@ -89,7 +91,7 @@ export class Forwarding implements PacketSink {
     for (const way of this.ways) {
       const flow = this.flowOf(way, moment, resolutionSeconds);
       if (flow) flows.push(flow);
-      if (way.isQueued) replaced.add(way.route.description);
+      if (way.isQueued) replaced.add(way.route.description).add((way.exit ?? way.route).description);
     }
     const isOpen = (way: Way): boolean => Math.abs(moment.seconds - way.lastSeconds) < IDLE_SECONDS;
     if (!this.ways.every(isOpen)) {
@@ -129,6 +131,7 @@ export class Forwarding implements PacketSink {
     // Two hosts' captures that were merged into one file, on clocks that put the later one first.
     if (packet.hopLimit > entry.hopLimit) crossing.alike++;
     crossing.pass(seq, packet.seconds);
+    if (!entry.way.exit?.carries(packet, false)) entry.way.exit = new Route(packet);
     return true;
   }
 

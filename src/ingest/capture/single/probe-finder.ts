@@ -32,6 +32,11 @@ type SequencedFlow = Flow<RtpStream | TimedStream>;
 const flowsOf = (conversation: Conversation | undefined, ssrc = 0): readonly Flow[] =>
   conversation?.flows?.get(ssrc) ?? [];
 
+function flowOfKind(conversation: Conversation, { kind, ssrc }: Sighting): Flow | undefined {
+  for (const flow of flowsOf(conversation, ssrc)) if (flow.kind === kind) return flow;
+  return undefined;
+}
+
 /** Finds the probes among a single capture's packets, by their contents and whatever their ports. */
 export class ProbeFinder implements PacketSink {
   private readonly allowance: Allowance;
@@ -103,12 +108,10 @@ export class ProbeFinder implements PacketSink {
   /** Returns whether the packet belongs to a flow. One route may carry many streams. */
   private addRtp(packet: Packet, sighting: Sighting): boolean {
     const conversation = this.conversations.of(packet);
-    for (const flow of flowsOf(conversation, sighting.ssrc)) {
-      if (flow.kind !== 'rtp') continue;
-      this.handovers.note(flow, sighting);
-      return this.extend(flow, packet, sighting);
-    }
-    return this.consider(conversation, packet, [sighting]);
+    const flow = flowOfKind(conversation, sighting);
+    if (!flow) return this.consider(conversation, packet, [sighting]);
+    this.handovers.note(flow, sighting);
+    return this.extend(flow, packet, sighting);
   }
 
   /** One packet can look like several protocols, so a route's is decided once, and holds while its flow goes on. */
@@ -128,11 +131,10 @@ export class ProbeFinder implements PacketSink {
     );
     if (fitting.length === 0) return;
     const conversation = known ?? this.conversations.of(packet);
-    for (const sighting of fitting) {
-      const flow = flowsOf(conversation, sighting.ssrc).find(({ kind }) => kind === sighting.kind);
-      if (flow) return void this.extend((conversation.decided = flow), packet, sighting);
-    }
-    this.consider(conversation, packet, fitting);
+    const [likeliest] = fitting;
+    const flow = flowOfKind(conversation, likeliest);
+    if (flow) this.extend((conversation.decided = flow), packet, likeliest);
+    else this.consider(conversation, packet, fitting);
   }
 
   private extend(flow: Flow, packet: Packet, sighting: Sighting): true {
@@ -152,16 +154,15 @@ export class ProbeFinder implements PacketSink {
   }
 
   /** Starts the flow that `sample` belongs to, from the packets held so far and then `latest`. */
-  private open(
-    conversation: Conversation,
-    sample: Sighting,
-    { originSeconds, holesBefore }: Packet,
-    latest: Sighting[] = [],
-  ): void {
+  private open(conversation: Conversation, sample: Sighting, packet: Packet, latest: Sighting[] = []): void {
     const { allowance, options } = this;
     const { route, held } = conversation;
     const opening = [...held.filter((sighting) => sighting.isOfStream(sample)), ...latest];
     conversation.held = held.filter((sighting) => !sighting.isOfStream(sample));
+    const resumed = flowOfKind(conversation, sample);
+    if (resumed)
+      return opening.forEach((sighting) => this.extend((conversation.decided = resumed), packet, sighting));
+    const { originSeconds, holesBefore } = packet;
     const flow = this.flows.add(sample.kind, route, sample.ssrc, () => {
       if (sample.kind === 'rtp')
         return new RtpStream(opening[0], originSeconds, allowance, options.rtpClockRateHz);
