@@ -1,0 +1,29 @@
+import { expect, it } from 'vitest';
+import { besideTransfer } from '../../src/estimate/beside-transfer.js';
+import { estimated, unknown } from '../../src/estimate/figure.js';
+
+const ESTIMATE = {
+  capacityBps: unknown('Not seen.'),
+  bufferSeconds: estimated(0.062, 0.06, 0.064),
+  crossCarriedBps: estimated(19e6, 18e6, 20e6),
+};
+
+it("bounds the capacity and the buffer by the transfer's rate, and calls none of it other traffic", () => {
+  expect(besideTransfer(ESTIMATE, { transferBps: 20e6 })).toMatchObject({
+    capacityBps: { status: 'at-least', value: 20e6 },
+    bufferBytes: { status: 'at-least', value: 150e3 },
+    crossCarriedBps: { status: 'unknown' },
+  });
+});
+
+it.each([
+  [30e6, 'estimated'],
+  [10e6, 'at-least'],
+])('leaves a capacity of %d, which the echoes showed, %s', (bps, status) => {
+  const estimate = { ...ESTIMATE, capacityBps: estimated(bps, 0.9 * bps, 1.1 * bps) };
+  expect(besideTransfer(estimate, { transferBps: 20e6 }).capacityBps.status).toBe(status);
+});
+
+it('leaves other flows alone', () => {
+  expect(besideTransfer(ESTIMATE, {})).toBe(ESTIMATE);
+});
