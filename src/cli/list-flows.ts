@@ -53,17 +53,40 @@ function linesOf(warnings: (Warning & { flow: string })[], flowCount: number): s
   });
 }
 
+function rowsOf(flow: FlowSummary, isChosen: boolean): string[][] {
+  const { id, kind, route = '', sent, received, lost, duplicates, inFlight, connections = [] } = flow;
+  const share = (part: number, whole: number): string => (whole > 0 ? formatPercent(part / whole) : '');
+  return [
+    [
+      isChosen ? '*' : '',
+      id,
+      kind,
+      ...[sent, received, lost].map(formatCount),
+      share(lost, received + lost),
+      ...[duplicates, inFlight].map(formatCount),
+      route,
+    ],
+    ...(connections.length > 1 ? connections : []).map((one) => [
+      '',
+      `  ${one.id}`,
+      '',
+      formatCount(one.sent),
+      '',
+      formatCount(one.lost),
+      share(one.lost, one.sent),
+      '',
+      '',
+      '',
+    ]),
+  ];
+}
+
 function flowsText(flows: FlowSummary[], chosenId: string | undefined): string {
-  const rows = flows.map(({ id, kind, route = '', sent, received, lost, duplicates, inFlight }) => [
-    id === chosenId ? '*' : '',
-    id,
-    kind,
-    ...[sent, received, lost].map(formatCount),
-    received + lost > 0 ? formatPercent(lost / (received + lost)) : '',
-    ...[duplicates, inFlight].map(formatCount),
-    route,
-  ]);
+  const rows = flows.flatMap((flow) => rowsOf(flow, flow.id === chosenId));
   const headings = flows.some(({ route }) => route) ? [...HEADINGS, 'Route'] : HEADINGS;
-  const legend = chosenId ? '\n* The most probe-like; it is used unless --flow names another.\n' : '';
-  return `${textTable([headings, ...rows], 'lllrrrrrr')}\n${legend}`;
+  const legend = [
+    chosenId ? '* The most probe-like; it is used unless --flow names another.\n' : '',
+    rows.length > flows.length ? 'An indented row is one connection of the transfer above it.\n' : '',
+  ].join('');
+  return `${textTable([headings, ...rows], 'lllrrrrrr')}\n${legend && `\n${legend}`}`;
 }

@@ -20,7 +20,8 @@ export interface TraceFlags {
 export const flowOption = {
   type: 'string',
   requiresArg: true,
-  describe: 'The id of the flow to use; the most probe-like if left out',
+  describe:
+    'The id of the flow to use, or "tcp" for the largest TCP transfer; the most probe-like if left out',
 } as const;
 
 /** What the user may tell the readers. */

@@ -22,7 +22,7 @@ function inputsOf({ trace, receiver, parts = [] }: TraceFlags): [string | string
 }
 
 /** Reads the command's trace, with a line of progress on a terminal. */
-export async function readWithProgress(flags: TraceFlags): Promise<Trace> {
+export async function readWithProgress(flags: TraceFlags, isForDefaultFlow = false): Promise<Trace> {
   const [input, receiver] = inputsOf(flags);
   const progress = new ProgressLine();
   const onProgress = (bytesRead: number, totalBytes: number | null): void => {
@@ -35,6 +35,7 @@ export async function readWithProgress(flags: TraceFlags): Promise<Trace> {
     return await readTrace(input, {
       receiver,
       flowId: flags.flow,
+      isForDefaultFlow,
       countCrossTraffic: true,
       rtpClockRateHz: flags.clockRate,
       intervalSeconds: flags.interval,
@@ -47,7 +48,7 @@ export async function readWithProgress(flags: TraceFlags): Promise<Trace> {
 
 /** The flow that the flags choose, with the trace's warnings among its own. */
 export async function readChosenFlow(flags: TraceFlags): Promise<ProbeFlow> {
-  const trace = await readWithProgress(flags);
+  const trace = await readWithProgress(flags, flags.flow === undefined);
   try {
     const flow = chooseFlow(trace, flags.flow);
     return { ...flow, warnings: [...trace.warnings, ...flow.warnings] };

@@ -1,11 +1,14 @@
 import type { Warning } from '../common/warning.js';
 import type { FlowSummary, ProbeFlow } from '../probes/flow.js';
 
+/** What the user may tell a reader. */
 export interface ReadOptions {
   /** Keep only the flow with this id, which lets a reader skip the work for the others. */
   flowId?: string;
   /** In a simulator's trace, only count the long flows that are not the most probe-like, to save memory. */
   countCrossTraffic?: boolean;
+  /** Only the default flow is wanted, so a capture's TCP is passed over once real probes are found in it. */
+  isForDefaultFlow?: boolean;
   /** The RTP clock rate, where it should not be inferred. */
   rtpClockRateHz?: number;
   /** The time between probes, for logs that hold no send times. */

@@ -10,7 +10,11 @@ import { TransferFinder } from './tcp/transfer-finder.js';
 /** A reader of the flows in a single capture. Its bytes go to `capture`, file by file, or to `write`. */
 export function openCapture(fileName: string, options: ReadOptions): TraceReader & { capture: Capture } {
   const finder = new ProbeFinder(fileName, options);
-  const transfers = TransferFinder.open(fileName, options);
+  const transfers = TransferFinder.open(
+    fileName,
+    options,
+    () => options.isForDefaultFlow === true && finder.hasFlows,
+  );
   const capture = new Capture(fileName, finder, transfers);
   const take = (moment: Moment): ProbeFlow[] => [
     ...finder.take(moment, capture),

@@ -82,6 +82,10 @@ export class ProbeFinder implements PacketSink {
     return flows.filter(({ id }) => (this.options.flowId ?? id) === id);
   }
 
+  get hasFlows(): boolean {
+    return this.flows.length > 0;
+  }
+
   /** Of flows that are left out, or are read less well than they might be. */
   get warnings(): Warning[] {
     return [...this.flows.warnings.values(), ...this.forwarding.warnings];
