@@ -1,8 +1,42 @@
+// The reading of a flow that loads the link itself: a TCP transfer, the load of `check`, or a flood such as `iperf3 -u`.
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
+import { given } from '../figure.js';
 import type { Findings } from '../findings.js';
 import type { AnalyzeOptions } from '../report.js';
+import { departuresOf } from './departures.js';
+import { fillsLinkAlone } from './filling.js';
+import { startsIdle } from './floor.js';
+import { loadOf, type Load } from './load.js';
+import { noLimitFindings } from './no-limit-findings.js';
+import { policerFindings } from './policer-findings.js';
+import { queueFindings } from './queue-findings.js';
+import { readingOf } from './reading.js';
+
+/** Probes and voice come in smaller packets than this. A flood comes in larger ones. */
+const LEAST_FLOOD_BYTES = 400;
+
+function findingsOf(flow: ProbeFlow, waits: Waits, load: Load, options: AnalyzeOptions): Findings {
+  const reading = readingOf(flow, waits, load);
+  switch (reading.limit) {
+    case 'queue':
+      return queueFindings(flow, waits, load, reading.queue, options.capacityBps);
+    case 'policer':
+      return policerFindings(load, reading.policing, startsIdle(flow));
+    case 'nothing':
+      return noLimitFindings(flow, load);
+  }
+}
 
 /** What a flow that loads the link itself shows; null for light probes. */
-export const readOwnLoad: (flow: ProbeFlow, waits: Waits, options: AnalyzeOptions) => Findings | null = () =>
-  null;
+export function readOwnLoad(flow: ProbeFlow, waits: Waits, options: AnalyzeOptions): Findings | null {
+  const { load: mark, sendTimes, lossOrder } = flow.traits;
+  if (!mark && (waits.typicalBytes < LEAST_FLOOD_BYTES || sendTimes === 'nominal' || lossOrder === 'unknown'))
+    return null;
+  const load = loadOf(flow.probes, waits);
+  if (!mark && !fillsLinkAlone(load, departuresOf(load, false))) return null;
+  const findings = findingsOf(flow, waits, load, options);
+  if (options.capacityBps) findings.link.capacityBps = given(options.capacityBps);
+  if (options.packetBytes) findings.figures.meanPacketBytes = given(options.packetBytes);
+  return findings;
+}

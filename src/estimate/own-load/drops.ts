@@ -1,0 +1,101 @@
+// Why a single queue dropped packets: it was full, it chose to, or the queue had nothing to do with it.
+import { quantileOf, sortedCopy } from '../../numerics/order.js';
+import { LEAST_SAMPLES } from './levels.js';
+import { startsLossRun, type Load } from './load.js';
+import { CLOSE_SHARE, lossOrderOf, type LossOrder } from './loss-order.js';
+import { lossSplitOf } from './loss-split.js';
+import type { Service } from './service.js';
+
+/** The losses that began within one range of the backlog. */
+export interface LossGroup {
+  /** Every lost packet of those runs, by its place in the load. */
+  packets: number[];
+  /** The median backlog at which a run began. */
+  heightSeconds: number;
+  /** The runs began at one height, and hardly a packet got in above it. */
+  isLevel: boolean;
+  /** The same to within a packet or two, which no AQM's feedback achieves. */
+  isHard: boolean;
+  /** Packets got in at a backlog that no one buffer which overflows at `heightSeconds` could hold. */
+  isOvershot: boolean;
+  order: LossOrder;
+}
+
+/** `unrelated`: the losses, if any, do not go with the backlog. `unclear`: they do, and fit neither kind. */
+export type Drops = { cause: 'unrelated' } | { cause: 'overflow' | 'early' | 'unclear'; group: LossGroup };
+
+/** A limit in packets holds more or less time as other traffic's sizes change; a tenth still reads as one height. */
+const LEVEL_SHARE = 0.1;
+/** Late timestamps put a few admitted packets above any ceiling: up to this many for each lost one. */
+const STRAY_SHARE = 0.25;
+/** Small packets that took half its places would halve a buffer's time. Beyond that, it is no one limit. */
+const OVERSHOOT = 2;
+/** CoDel aims at 5 ms and PIE at 15 ms; either drops a lone TCP flow's packets at one height, under this. */
+const AQM_HEIGHT_SECONDS = 0.025;
+
+function groupOf(
+  load: Load,
+  backlogSeconds: Float64Array,
+  { rate, burstSeconds }: Service,
+  [fromSeconds, underSeconds]: [number, number],
+): LossGroup {
+  const [starts, packets]: number[][] = [[], []];
+  for (let i = 0; i < load.length; i++) {
+    if (!startsLossRun(load, i) || backlogSeconds[i] < fromSeconds || backlogSeconds[i] >= underSeconds)
+      continue;
+    starts.push(i);
+    for (let k = i; load.lost[k]; k++) packets.push(k);
+  }
+  const heights = sortedCopy(starts.map((i) => backlogSeconds[i]));
+  const heightSeconds = quantileOf(heights, 0.5);
+  const blurSeconds = burstSeconds + load.noiseSeconds;
+  const bandSeconds = LEVEL_SHARE * heightSeconds + blurSeconds;
+  const admittedAbove = (seconds: number): number => {
+    let count = 0;
+    for (let i = 0; i < load.length; i++) if (backlogSeconds[i] > seconds && !load.lost[i]) count++;
+    return count;
+  };
+  const isWithin = (seconds: number): boolean =>
+    quantileOf(heights, 0.75) - quantileOf(heights, 0.25) <= seconds &&
+    admittedAbove(heightSeconds + seconds) <= STRAY_SHARE * packets.length;
+  const closeSeconds = (CLOSE_SHARE * load.fullBytes) / rate - load.tickSeconds;
+  return {
+    packets,
+    heightSeconds,
+    isLevel: isWithin(bandSeconds),
+    isHard: isWithin(blurSeconds),
+    isOvershot: admittedAbove(OVERSHOOT * heightSeconds + bandSeconds) >= LEAST_SAMPLES,
+    order: lossOrderOf(load, starts, closeSeconds),
+  };
+}
+
+function causeOf(group: LossGroup, isVarying: boolean): 'overflow' | 'early' | 'unclear' {
+  const { isLevel, isHard, heightSeconds, order } = group;
+  const isAboveAqms = heightSeconds > AQM_HEIGHT_SECONDS;
+  // A slow spell stretches the time that a full buffer takes, so overshoot says nothing where the rate varies.
+  const isOvershot = group.isOvershot && !isVarying;
+  // A slower hop on the way spreads packets that were sent together, and a full buffer then drops them singly too.
+  if (order.pattern === 'single') return isHard && isAboveAqms ? 'overflow' : 'early';
+  if (isLevel) return 'overflow';
+  if (order.pattern === 'tail') return isOvershot ? 'unclear' : 'overflow';
+  if (isOvershot) return 'early';
+  return isAboveAqms && !group.isOvershot ? 'overflow' : 'unclear';
+}
+
+/** `backlogSeconds` holds what each packet of the load met. */
+export function dropsOf(load: Load, backlogSeconds: Float64Array, service: Service): Drops {
+  const splitSeconds = lossSplitOf(load, backlogSeconds);
+  if (splitSeconds === null) return { cause: 'unrelated' };
+  const group = groupOf(load, backlogSeconds, service, [splitSeconds, Infinity]);
+  const cause = causeOf(group, service.kind === 'varying');
+  if (cause === 'early') return { cause, group };
+
+  // A load that does not back off drives an AQM to its hard limit, and its early drops then lie below that.
+  const lowerSeconds = lossSplitOf(load, backlogSeconds, splitSeconds);
+  const lower = lowerSeconds && groupOf(load, backlogSeconds, service, [lowerSeconds, splitSeconds]);
+  if (!lower) return { cause, group };
+  const isEarly = lower.order.pattern === 'single' && lower.isOvershot;
+  if (isEarly) return { cause: 'early', group: lower };
+  // Otherwise the same buffer was full there too, of smaller packets.
+  return { cause, group: groupOf(load, backlogSeconds, service, [lowerSeconds, Infinity]) };
+}

@@ -1,0 +1,88 @@
+// What to say when nothing on the path was seen to hold the load back.
+import type { ProbeFlow } from '../../probes/flow.js';
+import { atLeast, unknown } from '../figure.js';
+import type { Findings, Sign } from '../findings.js';
+import { sustainedRateOf } from './filling.js';
+import { LEAST_SAMPLES } from './levels.js';
+import { periodsOf } from './load-periods.js';
+import { startsLossRun, type Load } from './load.js';
+import { inKilobytes, inPercent } from './words.js';
+
+/** A limit that held for less of the time than this is not the transfer's main one. */
+const MAIN_LIMIT_SHARE = 0.5;
+
+/** A check that meets no limit spends at least this share of its time at its top rate. */
+const TOP_RATE_SHARE = 0.25;
+
+/** The limit at one of the hosts that the TCP headers show, if they show one. */
+function hostLimitOf({ transfer }: ProbeFlow): Sign | null {
+  if (!transfer) return null;
+  const { activeSeconds, receiverLimitedSeconds, applicationLimitedSeconds, receiveWindowBytes } = transfer;
+  if (receiverLimitedSeconds + applicationLimitedSeconds <= MAIN_LIMIT_SHARE * activeSeconds) return null;
+  if (receiverLimitedSeconds > applicationLimitedSeconds) {
+    return {
+      evidence: `The receiver's window, of at most ${inKilobytes(receiveWindowBytes)}, held the transfer back for ${inPercent(receiverLimitedSeconds / activeSeconds)} of its time, and the link never filled.`,
+      advice:
+        "Raise the receiver's socket buffer (net.ipv4.tcp_rmem on Linux), have its program read faster, or use several connections.",
+    };
+  }
+  return {
+    evidence: `The sending application had no data ready for ${inPercent(applicationLimitedSeconds / activeSeconds)} of the transfer's time, and the link never filled.`,
+    advice:
+      'Look at the sending program and its disk. To measure the path, capture one long transfer, or run queuescope check.',
+  };
+}
+
+function signsOf(flow: ProbeFlow, load: Load): Pick<Findings, 'slack' | 'doubt'> {
+  let [runs, lost] = [0, 0];
+  for (let i = 0; i < load.length; i++) {
+    lost += load.lost[i];
+    if (startsLossRun(load, i)) runs++;
+  }
+  const doubt: Sign = {
+    evidence: `${inPercent(lost / load.length)} of the packets were lost with no queue behind them, and no token bucket fits the losses, so they look random.`,
+    advice: 'Look for a faulty cable, a weak radio signal, or a policer that much other traffic shares.',
+  };
+  const hostLimit = hostLimitOf(flow);
+  if (hostLimit) return { slack: hostLimit, doubt };
+  if (runs >= LEAST_SAMPLES) return { doubt };
+  const slack: Sign =
+    flow.traits.load === 'check'
+      ? {
+          evidence: 'The highest rate that was sent built up no queue.',
+          summary: 'The path carried all that the check sent, so its queue was not seen.',
+          advice:
+            'A host or a limit of the check set the pace. Raise --max-rate and --max-bytes, or use faster hosts.',
+        }
+      : {
+          evidence:
+            'No queue stood behind the transfer: it ended, or its sender held back, before the link filled.',
+          advice:
+            "Capture a longer transfer or several at once, and check the sender's socket buffer. Or run queuescope check.",
+        };
+  return { slack, doubt };
+}
+
+/** The findings for a load that filled no link and met no policer. */
+export function noLimitFindings(flow: ProbeFlow, load: Load): Findings {
+  const reason = 'The load never filled the link.';
+  const nothing = unknown(reason);
+  // A transfer's best spell may be a bucket's doing. A check holds its top rate to spend one.
+  const share = flow.traits.load === 'check' ? TOP_RATE_SHARE : 1;
+  const delivered = atLeast(8 * sustainedRateOf(load, share), reason);
+  return {
+    link: { kind: 'unknown', capacityBps: delivered, burstBytes: nothing },
+    ...signsOf(flow, load),
+    heldSeconds: 0,
+    figures: {
+      crossCarriedBps: nothing,
+      crossOfferedBps: nothing,
+      availableBps: delivered,
+      meanPacketBytes: nothing,
+      loadedWaitSeconds: nothing,
+      nonOverflowLossShare: nothing,
+    },
+    periods: periodsOf(load, [], nothing),
+    warnings: [],
+  };
+}

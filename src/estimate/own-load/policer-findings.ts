@@ -1,0 +1,50 @@
+// What to say of a policer.
+import { atLeast, estimated, unknown } from '../figure.js';
+import type { Findings } from '../findings.js';
+import type { Figure } from '../report.js';
+import type { Stretch } from './filling.js';
+import { FRAMING_SHARE } from './levels.js';
+import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
+import type { Load } from './load.js';
+import type { Policing } from './policer.js';
+
+/** An interval whose ends are further apart than this ratio makes no estimate, only a bound. */
+const WIDEST_RATIO = 1.5;
+
+/** `startsIdle`: the trace shows the load's beginning, so the bucket was full then. */
+export function policerFindings(load: Load, policing: Policing, startsIdle: boolean): Findings {
+  const { rate, depthBytes, low, high, runs, foretold, wasRefilled } = policing;
+  const capacityBps: Figure =
+    high.rate > WIDEST_RATIO * low.rate
+      ? atLeast(
+          8 * low.rate,
+          'The bucket refilled between the bursts, which hides its rate. Run queuescope check.',
+        )
+      : estimated(8 * rate, 8 * low.rate * (1 - FRAMING_SHARE), 8 * high.rate * (1 + FRAMING_SHARE));
+  const burstBytes: Figure =
+    startsIdle || wasRefilled
+      ? estimated(depthBytes, low.depthBytes * (1 - FRAMING_SHARE), high.depthBytes * (1 + FRAMING_SHARE))
+      : atLeast(low.depthBytes, 'The bucket was never seen full. Capture a transfer from its start.');
+  const losses: Stretch[] = [];
+  for (let i = 0; i < load.length; i++)
+    if (load.lost[i]) losses.push([load.sentSeconds[i], load.sentSeconds[i]]);
+  const loaded = withoutLulls(losses);
+  const unseen = unknown('A policer delays nothing, so traffic that shares it does not show.');
+  const evidence = `${foretold} of ${runs} runs of losses began just as a token bucket ran dry, with no queue behind them.`;
+  return {
+    link: { kind: 'constant', capacityBps, burstBytes },
+    policing: { evidence },
+    doubt: { evidence },
+    heldSeconds: 0,
+    figures: {
+      crossCarriedBps: unseen,
+      crossOfferedBps: unseen,
+      availableBps: capacityBps,
+      meanPacketBytes: unseen,
+      loadedWaitSeconds: waitWithin(load, loaded, 0.5),
+      nonOverflowLossShare: unknown('A policer has no buffer to overflow.'),
+    },
+    periods: periodsOf(load, loaded, unseen),
+    warnings: [],
+  };
+}

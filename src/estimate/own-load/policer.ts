@@ -1,0 +1,66 @@
+// A policer drops by its bucket, with no queue behind it.
+import { fitBucket, misfitOf, type BucketFit, type Packets } from './bucket-fit.js';
+import { SIGNIFICANT_AFTER_SEARCH } from './levels.js';
+import { startsLossRun, type Load } from './load.js';
+import { contrastEvidence } from './loss-split.js';
+
+/** A bucket that foretells the losses. */
+export interface Policing extends BucketFit {
+  /** The runs of losses that were tried, and those that began with the bucket empty. */
+  runs: number;
+  foretold: number;
+  /** It was seen to fill up again after a loss, so its depth does not rest on its having been full at the start. */
+  wasRefilled: boolean;
+}
+
+/** The fit plays the packets some thousand times, so it takes only this many, around the first loss. */
+const MOST_PACKETS = 20_000;
+/** A rate and a depth can be chosen to meet any two losses, so two prove nothing. */
+const FITTED_RUNS = 2;
+/** A path may lose a few packets for other reasons too. */
+const LEAST_FORETOLD_SHARE = 0.75;
+
+/** Errors in the send times, and other traffic's tokens, blur "empty" by half a packet and this share of the bucket. */
+const EMPTY_SHARE = 0.05;
+
+/** The start of the load. The packets that passed long before the first loss are merged, so a deep bucket fits too. */
+function openingOf(load: Load): Packets {
+  const firstLoss = load.lost.indexOf(1);
+  const stride = Math.ceil((2 * firstLoss) / MOST_PACKETS) || 1;
+  const merged = Math.floor(firstLoss / stride);
+  const skipped = merged * (stride - 1);
+  const length = Math.min(load.length - skipped, MOST_PACKETS);
+  const [sentSeconds, bytes] = [new Float64Array(length), new Uint32Array(length)];
+  for (let i = 0; i < length + skipped; i++) {
+    const k = i < merged * stride ? Math.floor(i / stride) : i - skipped;
+    sentSeconds[k] = load.sentSeconds[i];
+    bytes[k] += load.bytes[i];
+  }
+  const lost = load.lost.subarray(skipped, skipped + length);
+  return { length, sentSeconds, bytes, lost, fullBytes: load.fullBytes };
+}
+
+/** The bucket that the losses fit; null unless runs of losses begin when it is empty, and seldom otherwise. */
+export function policingOf(load: Load): Policing | null {
+  const packets = openingOf(load);
+  const fit = fitBucket(packets);
+  if (!fit) return null;
+  let [runs, foretold, trials, emptyTrials, wasRefilled] = [0, 0, 0, 0, false];
+  misfitOf(packets, fit, (i, tokenBytes) => {
+    if (runs > 0 && tokenBytes === fit.depthBytes) wasRefilled = true;
+    if (packets.lost[i - 1]) return;
+    const isEmpty = tokenBytes < packets.bytes[i] + packets.fullBytes / 2 + EMPTY_SHARE * fit.depthBytes;
+    trials++;
+    if (isEmpty) emptyTrials++;
+    if (startsLossRun(packets, i)) runs++;
+    if (startsLossRun(packets, i) && isEmpty) foretold++;
+  });
+  if (foretold <= FITTED_RUNS || foretold < LEAST_FORETOLD_SHARE * runs) return null;
+  const evidence = contrastEvidence(
+    foretold - FITTED_RUNS,
+    emptyTrials,
+    runs - foretold,
+    trials - emptyTrials,
+  );
+  return evidence > SIGNIFICANT_AFTER_SEARCH ? { ...fit, runs, foretold, wasRefilled } : null;
+}
