@@ -1,7 +1,7 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { causeOf, InputError, UsageError } from '../common/errors.js';
-import type { PathConfig } from '../daemon/config.js';
+import { readConfig, type PathConfig } from '../daemon/config.js';
 import { owns, WHOLE_FLEET } from '../daemon/fleet/subjects.js';
 import { demoInputs } from '../daemon/inputs/demo.js';
 import type { Input } from '../daemon/inputs/inlet.js';
@@ -9,15 +9,22 @@ import { openInput } from '../daemon/inputs/open-input.js';
 import { openProbeTarget } from '../daemon/inputs/probe-target.js';
 import { openReplay } from '../daemon/inputs/replay.js';
 import { faultOfPathName } from '../daemon/path-name.js';
-
+import type { PathSettings } from '../daemon/paths/watched-path.js';
+import type { ConfiguredPath } from '../daemon/settings.js';
+import { analyzeOptionsOf } from './options.js';
 import type { ServeFlags } from './serve-options.js';
 
-async function configuredInputs({ name, follow, flow, probe }: PathConfig): Promise<Input[]> {
-  if (follow) return [openInput({ file: follow, path: name, reading: { flowId: flow } })];
-  if (!probe) return [];
+async function configuredInput({ name, follow, flow, probe }: PathConfig): Promise<Input | undefined> {
+  if (follow) return openInput({ file: follow, path: name, reading: { flowId: flow } });
+  if (!probe) return undefined;
   const { rate, size, periodic, ...rest } = probe;
   const spacing = periodic ? 'periodic' : 'poisson';
-  return [await openProbeTarget(name, { ...rest, probesPerSecond: rate, payloadBytes: size, spacing })];
+  return openProbeTarget(name, { ...rest, probesPerSecond: rate, payloadBytes: size, spacing });
+}
+
+/** Differs if the input must be started anew, as it must for a new key in the same file. */
+async function keyOf({ follow, flow, probe }: PathConfig): Promise<string> {
+  return JSON.stringify([follow, flow, probe, probe?.keyFile && (await stat(probe.keyFile)).mtimeMs]);
 }
 
 async function checkReadable(file: string): Promise<void> {
@@ -48,16 +55,29 @@ async function traceInputs(flags: ServeFlags): Promise<Input[]> {
   return [openInput({ file, path, reading })];
 }
 
-/** Checks all that can be checked before the daemon listens. Shards share a config file, and each runs its own paths. */
-export async function openInputs(flags: ServeFlags, paths: PathConfig[]): Promise<Input[]> {
-  const inputs = [...(await traceInputs(flags)), ...(flags.demo ? demoInputs() : [])];
-  for (const path of paths.filter(({ name }) => owns(flags.shard ?? WHOLE_FLEET, name))) {
+/** The inputs that the flags ask for. Checks all that can be checked before the daemon listens. */
+export async function flagInputs(flags: ServeFlags): Promise<Input[]> {
+  return [...(await traceInputs(flags)), ...(flags.demo ? demoInputs() : [])];
+}
+
+/** A path's own settings, and the flags' where it has none. */
+export function pathSettingsOf(flags: ServeFlags, path?: PathConfig): PathSettings {
+  const own = { ...flags, ...path };
+  return { windowSeconds: own.window, options: analyzeOptionsOf(own) };
+}
+
+/** Reads and checks the config file, and starts nothing. Shards share the file, and each runs its own paths. */
+export async function configuredPaths(flags: ServeFlags): Promise<ConfiguredPath[]> {
+  const paths = [];
+  for (const path of flags.config === undefined ? [] : await readConfig(flags.config)) {
     try {
-      inputs.push(...(await configuredInputs(path)));
+      const run = owns(flags.shard ?? WHOLE_FLEET, path.name) ? await configuredInput(path) : undefined;
+      const input = run && { run, key: await keyOf(path) };
+      paths.push({ name: path.name, settings: pathSettingsOf(flags, path), input });
     } catch (error) {
       const cause = causeOf(error).replace('--high-load', '"highLoad": true');
       throw new InputError(`${flags.config}: path ${JSON.stringify(path.name)}: ${cause}`);
     }
   }
-  return inputs;
+  return paths;
 }

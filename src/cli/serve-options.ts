@@ -5,6 +5,7 @@ import { estimatorOptions, numberOption, sizeOption, timeOption } from './option
 import { accessOptions, textOption, type AccessFlags } from './sink-options.js';
 import { flowOption, readerOptions, type TraceFlags } from './trace-input.js';
 
+/** The flags of `serve`. Times are in seconds, sizes in bytes and rates in bit/s. */
 export interface ServeFlags extends AccessFlags, Omit<TraceFlags, 'trace' | 'receiver'> {
   input?: string;
   demo?: boolean;
@@ -45,7 +46,7 @@ const speed = numberOption('speed', 'How many times faster than real time to rep
 const inputOptions = {
   demo: { type: 'boolean', describe: 'Watch simulated paths' },
   config: textOption(
-    'JSON file of paths: their capacities and base delays, targets to probe, files to follow',
+    'JSON file of paths: their capacities and base delays, targets to probe, files to follow. SIGHUP reads it again',
   ),
   replay: textOption('Play this trace as if it were live'),
   speed: {
@@ -55,7 +56,11 @@ const inputOptions = {
     defaultDescription: '1',
   },
   path: { ...textOption('The name of the path that is read or replayed'), defaultDescription: "the file's" },
-  flow: flowOption,
+  flow: {
+    ...flowOption,
+    describe: 'The id of the one flow to take',
+    defaultDescription: 'every flow of a pipe or file; the most probe-like of a replay',
+  },
   ...readerOptions,
 } as const;
 
@@ -81,7 +86,10 @@ const listenOptions = {
 } as const;
 
 const storageOptions = {
-  'state-dir': { ...textOption('Store the probes here, and carry on from them'), conflicts: 'nats' },
+  'state-dir': {
+    ...textOption('Store the probes and the history here, and carry on from them'),
+    conflicts: 'nats',
+  },
   rotate: {
     ...sizeOption('rotate', 'Start a new table at this size'),
     implies: 'state-dir',
@@ -101,6 +109,7 @@ const storageOptions = {
   },
 } as const;
 
+/** Adds the arguments of `serve` to its parser. */
 export function withServeArguments(parser: Argv): Argv<ServeFlags> {
   const { 'token-file': tokenFile, ...natsOptions } = accessOptions;
   const groups = {

@@ -1,14 +1,10 @@
-import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { causeOf, UsageError } from '../common/errors.js';
-import { readConfig, type PathConfig } from '../daemon/config.js';
-import { startDaemon } from '../daemon/daemon.js';
+import { startDaemon, type Daemon } from '../daemon/daemon.js';
 import { PARTITIONS, WHOLE_FLEET } from '../daemon/fleet/subjects.js';
-import { Inlet } from '../daemon/inputs/inlet.js';
-import type { DaemonSettings } from '../daemon/settings.js';
-import { analyzeOptionsOf } from './options.js';
+import type { ConfiguredPath, DaemonSettings } from '../daemon/settings.js';
 import { print, tell } from './output.js';
-import { openInputs } from './serve-inputs.js';
+import { configuredPaths, flagInputs, pathSettingsOf } from './serve-inputs.js';
 import type { ServeFlags } from './serve-options.js';
 import { natsAccessOf, tokenOf } from './sink-options.js';
 
@@ -24,12 +20,11 @@ function originOf(text: string): string {
   throw new UsageError(`--allow-origin: "${text}" is not a site, such as https://grafana.example`);
 }
 
-function daemonSettingsOf(flags: ServeFlags, paths: PathConfig[]): DaemonSettings {
+function daemonSettingsOf(flags: ServeFlags, paths: ConfiguredPath[]): DaemonSettings {
   const { stateDir, rotate = DEFAULT_ROTATE_BYTES, nats, shard = WHOLE_FLEET } = flags;
   if (flags.port > HIGHEST_PORT) throw new UsageError(`--port: must be at most ${HIGHEST_PORT}`);
   if (shard.count > PARTITIONS) throw new UsageError(`--shard: a fleet has at most ${PARTITIONS} shards`);
   if (rotate > MAX_ROTATE_BYTES) throw new UsageError('--rotate: must be at most 1G');
-  const configured = new Map(paths.map((path) => [path.name, path]));
   return {
     host: flags.host,
     port: flags.port,
@@ -38,13 +33,10 @@ function daemonSettingsOf(flags: ServeFlags, paths: PathConfig[]): DaemonSetting
       allowedHosts: (flags.allowHost ?? []).map((name) => name.toLowerCase()),
       allowedOrigins: (flags.allowOrigin ?? []).map(originOf),
     },
-    windowSeconds: flags.window,
+    usualPath: pathSettingsOf(flags),
+    paths,
     everySeconds: flags.every,
     staleAfterSeconds: flags.staleAfter,
-    settingsOf(name) {
-      const own = { ...flags, ...configured.get(name) };
-      return { windowSeconds: own.window, options: analyzeOptionsOf(own) };
-    },
     maxPaths: flags.maxPaths,
     maxClients: flags.maxClients,
     threads: flags.threads ?? Math.min(availableParallelism(), DEFAULT_MAX_THREADS),
@@ -58,17 +50,34 @@ function daemonSettingsOf(flags: ServeFlags, paths: PathConfig[]): DaemonSetting
   };
 }
 
+/** A config file with any fault changes nothing. */
+async function reload(daemon: Daemon, flags: ServeFlags): Promise<void> {
+  if (flags.config === undefined) return tell('SIGHUP: there is no --config file to read again');
+  try {
+    const paths = await configuredPaths(flags);
+    await daemon.configure(paths);
+    daemon.faults.clear('config', `${flags.config}: it can be used again`);
+    tell(`${flags.config}: reloaded, with ${paths.length} ${paths.length === 1 ? 'path' : 'paths'}`);
+  } catch (error) {
+    daemon.faults.raise('config', `${causeOf(error)}; the config from before still holds`);
+  }
+}
+
 /** Runs until SIGTERM or SIGINT. A second one ends the process at once, which loses nothing acknowledged. */
 export async function serve(flags: ServeFlags): Promise<void> {
-  const paths = flags.config === undefined ? [] : await readConfig(flags.config);
-  const settings = daemonSettingsOf(flags, paths);
-  const inputs = await openInputs(flags, paths);
+  // Reloads take turns, and one that is asked for during a long start waits for its end.
+  let onStarted: (daemon: Daemon) => void = () => undefined;
+  let reloads = new Promise<Daemon>((resolve) => (onStarted = resolve));
+  let isStopping = false;
+  process.on('SIGHUP', () => {
+    if (!isStopping) reloads = reloads.then((daemon) => reload(daemon, flags).then(() => daemon));
+  });
+  const settings = daemonSettingsOf(flags, await configuredPaths(flags));
+  const inputs = await flagInputs(flags);
   const daemon = await startDaemon(settings);
 
   // A log that cannot be written must not end the measurements.
   process.stderr.on('error', () => undefined);
-  const stopping = new AbortController();
-  setMaxListeners(0, stopping.signal);
   const stopRequested = new Promise<void>((resolve) => {
     const onSignal = (): void => {
       process.off('SIGTERM', onSignal).off('SIGINT', onSignal);
@@ -77,15 +86,11 @@ export async function serve(flags: ServeFlags): Promise<void> {
     process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
   });
   await print(`${daemon.url}\n`);
-
-  // An input that fails is told of, and the other paths carry on.
-  const inlet = new Inlet(daemon.engine, stopping.signal, tell);
-  const running = inputs.map((input) =>
-    input(inlet).catch((error: unknown) => stopping.signal.aborted || tell(causeOf(error))),
-  );
+  daemon.startInputs(inputs);
+  onStarted(daemon);
   await stopRequested;
-  stopping.abort();
-  await Promise.all(running);
+  isStopping = true;
+  await reloads;
   await daemon.stop();
   // A reader of standard output that has stalled would keep the process alive.
   setTimeout(() => process.exit(), LAST_LINES_MS).unref();

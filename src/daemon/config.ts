@@ -31,6 +31,8 @@ const probeSchema = z.strictObject({
   periodic: z.boolean().optional(),
   highLoad: z.boolean().optional(),
   keyFile: z.string().optional(),
+  icmp: z.boolean().optional(),
+  pairs: z.boolean().optional(),
 });
 
 const pathSchema = z
@@ -61,6 +63,7 @@ const configSchema = z.strictObject({
   }),
 });
 
+/** One path of the file, in seconds, bytes and bit/s. */
 export type PathConfig = z.infer<typeof pathSchema>;
 
 /** A code page is refused, because a wrong guess would give a path another name than its senders use. */

@@ -1,47 +1,52 @@
 import { UsageError } from '../common/errors.js';
+import type { Report } from '../estimate/report.js';
+import { builtFile } from '../runtime/built-file.js';
+import { WorkerPool } from '../runtime/worker-pool.js';
 import type { Engine } from './engine.js';
-import { Board } from './feed/board.js';
+import { Faults } from './faults.js';
 import { Feed } from './feed/feed.js';
+import { RunningInputs } from './inputs/running-inputs.js';
+import type { Input } from './inputs/inlet.js';
 import { LoneEngine } from './lone-engine.js';
-import { EstimatorPool } from './paths/estimator-pool.js';
-import { Watcher, type WatcherSetUp } from './paths/watcher.js';
-import type { DaemonSettings } from './settings.js';
+import { OwnPaths, type Ownership } from './own-paths.js';
+import type { Question } from './paths/estimator.worker.js';
+import type { ConfiguredPath, DaemonSettings } from './settings.js';
 import { StateDirectory } from './store/state-directory.js';
 import { isLoopback } from './web/guard.js';
 import { WebServer } from './web/web-server.js';
 
-const STALE_CHECK_EVERY_MS = 500;
-
-interface Daemon {
+/** A daemon that is listening. */
+export interface Daemon {
   url: string;
-  engine: Engine;
-  /** Finishes the posts that are under way, publishes the last estimates and says goodbye to the clients. */
+  faults: Faults;
+  /** Starts the inputs of the config file's paths, and these. */
+  startInputs(inputs: Input[]): void;
+  /** Takes the config file's paths anew. An input that has not changed runs on. */
+  configure(paths: ConfiguredPath[]): Promise<void>;
+  /** Stops the inputs, finishes the posts under way, publishes the last estimates and says goodbye to the clients. */
   stop(): Promise<void>;
 }
 
-type WatcherFactory = (publish: WatcherSetUp['publish']) => Watcher;
+/** Makes the paths that an engine owns. */
+export type OwnPathsFactory = (ownership: Ownership) => OwnPaths;
 
-async function startEngine(
-  settings: DaemonSettings,
-  board: Board,
-  makeWatcher: WatcherFactory,
-): Promise<{ engine: Engine; watcher: Watcher }> {
-  const { fleet, storage, onNotice } = settings;
-  if (fleet) {
-    const { connectToFleet, ShardEngine } = await import('./fleet/join-fleet.js');
-    const broker = await connectToFleet(fleet, settings.windowSeconds, onNotice);
-    const watcher = makeWatcher((estimate) =>
-      broker.publish('estimates', estimate.path, JSON.stringify(estimate)),
-    );
-    const engine = new ShardEngine(broker, fleet.shard, watcher, board, onNotice);
-    await engine.start();
-    return { engine, watcher };
-  }
-  const state = storage && (await StateDirectory.open(storage.directory, { ...storage, onNotice }));
-  const watcher = makeWatcher((estimate) => board.post(estimate));
-  const engine = new LoneEngine(watcher, state, onNotice);
-  await engine.start(settings.maxPaths);
-  return { engine, watcher };
+/** An engine that has restored what was stored. */
+export interface StartedEngine {
+  engine: Engine;
+  own: OwnPaths;
+}
+
+async function startAlone(
+  { storage, maxPaths, onNotice }: DaemonSettings,
+  makeOwnPaths: OwnPathsFactory,
+  faults: Faults,
+): Promise<StartedEngine> {
+  const onDamage = faults.noteDamage.bind(faults);
+  const state = storage && (await StateDirectory.open(storage.directory, { ...storage, onDamage }));
+  const own = makeOwnPaths({ owns: () => true, historyFile: state?.historyFile });
+  const engine = new LoneEngine(own, state);
+  await engine.start(maxPaths, onNotice);
+  return { engine, own };
 }
 
 /** Restores what was stored, and then listens. */
@@ -51,29 +56,46 @@ export async function startDaemon(settings: DaemonSettings): Promise<Daemon> {
       `listening on ${settings.host} needs a token: give --token-file or set QUEUESCOPE_TOKEN`,
     );
   }
-  // The board hears of a probe only with the next estimate.
-  const board = new Board(settings.staleAfterSeconds + settings.everySeconds);
-  const pool = new EstimatorPool(settings.threads);
-  const onEvicted = (path: string): void => board.remove(path);
-  const makeWatcher: WatcherFactory = (publish) =>
-    new Watcher({ ...settings, analyze: pool.analyze, publish, onEvicted });
-  const { engine, watcher } = await startEngine(settings, board, makeWatcher);
-  const feed = new Feed(board, settings.maxClients, settings.lines);
-  const staleCheck = setInterval(() => board.markStalePaths(), STALE_CHECK_EVERY_MS);
+  const faults = new Faults(settings.onNotice);
+  const pool = new WorkerPool<Question, Report>(builtFile('estimator.worker.js'), settings.threads);
+  let made: OwnPaths | undefined;
+  const makeOwnPaths: OwnPathsFactory = (ownership) =>
+    (made = new OwnPaths(settings, ownership, (flow, options) => pool.run({ flow, options }), faults));
+  const start = settings.fleet ? (await import('./fleet/join-fleet.js')).joinFleet : startAlone;
+  const { engine, own } = await start(settings, makeOwnPaths, faults).catch(async (error: unknown) => {
+    await Promise.all([made?.close(), pool.close()]);
+    throw error;
+  });
+  own.configure(settings.paths);
+  const feed = new Feed(own.board, engine, settings.maxClients, settings.lines);
+  const inputs = new RunningInputs(engine, own, settings.onNotice);
+  own.stopInput = (path) => inputs.stop(path);
 
   async function stopEstimating(): Promise<void> {
-    clearInterval(staleCheck);
-    watcher.stopTicking();
+    own.watcher.stopTicking();
     await engine.close();
     feed.close();
-    await pool.close();
+    await Promise.all([own.close(), pool.close()]);
   }
 
-  try {
-    const web = await WebServer.listen({ engine, watcher, board, feed }, settings);
-    return { url: web.url, engine, stop: () => web.close(stopEstimating) };
-  } catch (error) {
-    await stopEstimating();
-    throw error;
-  }
+  const web = await WebServer.listen({ engine, board: own.board, feed, faults }, settings).catch(
+    async (error: unknown) => {
+      await stopEstimating();
+      throw error;
+    },
+  );
+  return {
+    url: web.url,
+    faults,
+    startInputs: (others) => inputs.start(settings.paths, others),
+    async configure(paths) {
+      await inputs.stopChanged(paths);
+      own.configure(paths);
+      inputs.start(paths);
+    },
+    async stop() {
+      await inputs.stopAll();
+      await web.close(stopEstimating);
+    },
+  };
 }

@@ -6,19 +6,12 @@ export const LIMITS = {
   postSeconds: 60,
   windowProbes: 1_000_000,
   flowsPerInput: 100,
-  historyPoints: 300,
+  /** Estimates that the feed's `history` message holds. */
+  recentPoints: 300,
+  /** Points in one answer of the history route. */
+  historyPoints: 10_000,
   feedMessageBytes: 64 * 2 ** 10,
   feedMessagesPerHeartbeat: 1000,
   /** HTTP connections, on top of the feed's clients and one for each path's sender. */
   spareConnections: 1000,
 };
-
-/** A request that is turned down, with the HTTP status that says why. */
-export class Rejection extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}

@@ -1,45 +1,61 @@
 import { causeOf } from '../common/errors.js';
+import type { Report } from '../estimate/report.js';
+import { wallClockSeconds } from './clock.js';
 import type { Engine } from './engine.js';
-import { nowSeconds } from './feed/messages.js';
-import { Rejection } from './limits.js';
+import { StorageError } from './errors.js';
+import type { HistoryPoint } from './feed/messages.js';
+import type { HistoryRange, PathHistory } from './history/range.js';
+import type { OwnPaths } from './own-paths.js';
 import type { Probes } from './paths/checkpoint.js';
-import type { Receipt, WatchedPath } from './paths/watched-path.js';
-import type { Watcher } from './paths/watcher.js';
+import type { Receipt } from './paths/watched-path.js';
+import { Housekeeper } from './store/housekeeper.js';
 import type { StateDirectory } from './store/state-directory.js';
-
-/** How long after a post could not be stored the daemon counts as unhealthy. */
-const TROUBLE_LASTS_SECONDS = 30;
+import { Turns } from './turns.js';
 
 /** One daemon that estimates every path itself, with or without a state directory. */
 export class LoneEngine implements Engine {
-  private readonly loading = new Map<string, Promise<WatchedPath>>();
-  private failedAtSeconds = -Infinity;
+  /** All that touches a path's folder takes turns, by the path's name. */
+  private readonly turns = new Turns();
+  private readonly housekeeper: Housekeeper | undefined;
 
   constructor(
-    private readonly watcher: Watcher,
+    private readonly own: OwnPaths,
     private readonly state: StateDirectory | undefined,
-    private readonly onNotice: (message: string) => void,
-  ) {}
-
-  /** One path that cannot be restored does not keep the others from it. */
-  async start(maxPaths: number): Promise<void> {
-    for (const name of (await this.state?.names())?.slice(0, maxPaths) ?? []) {
-      await this.pathNamed(name).catch((error: unknown) => this.onNotice(causeOf(error)));
-    }
-    await this.watcher.publishAll();
-    this.watcher.startTicking();
+  ) {
+    this.housekeeper = state && new Housekeeper(state, own, this.turns);
   }
 
-  async accept(name: string, probes: Probes): Promise<Receipt> {
-    try {
-      return await (await this.pathNamed(name)).accept(probes, nowSeconds());
-    } catch (error) {
-      if (error instanceof Rejection && error.status >= 500) {
-        if (this.isHealthy()) this.onNotice(`${error.message}; posts are refused until they can be stored`);
-        this.failedAtSeconds = nowSeconds();
-      }
-      throw error;
+  /** One path that cannot be restored does not keep the others from it. */
+  async start(maxPaths: number, onNotice: (message: string) => void): Promise<void> {
+    const { watcher, board } = this.own;
+    const names = (await this.state?.stored())?.map(({ path }) => path) ?? [];
+    for (const name of names.slice(0, maxPaths)) {
+      await this.state?.load(name, watcher).catch((error: unknown) => {
+        onNotice(causeOf(error));
+        board.expect(name);
+        board.noteTrouble(name, 'storage', causeOf(error));
+      });
     }
+    if (names.length > maxPaths)
+      onNotice(`${names.length - maxPaths} stored paths, the longest silent, are not restored (--max-paths)`);
+    await watcher.publishAll();
+    await this.housekeeper?.start();
+    watcher.startTicking();
+  }
+
+  accept(name: string, probes: Probes): Promise<Receipt> {
+    const { watcher } = this.own;
+    return this.turns.run(name, async () => {
+      try {
+        const path = watcher.get(name) ?? (await this.state?.load(name, watcher)) ?? watcher.add(name);
+        const receipt = await path.accept(probes, wallClockSeconds());
+        if (receipt.accepted > 0) this.housekeeper?.noteStored(name);
+        return receipt;
+      } catch (error) {
+        if (error instanceof StorageError) this.housekeeper?.noteFailure(name, error, probes.probes.length);
+        throw error;
+      }
+    });
   }
 
   owns(): boolean {
@@ -50,20 +66,30 @@ export class LoneEngine implements Engine {
     return this.state?.folderOf(name);
   }
 
-  isHealthy(): boolean {
-    return nowSeconds() - this.failedAtSeconds > TROUBLE_LASTS_SECONDS;
+  report(name: string): Promise<Report | undefined> {
+    return this.own.report(name);
   }
 
-  close(): Promise<void> {
-    return this.watcher.publishAll();
+  history(name: string, range: HistoryRange): Promise<PathHistory | undefined> {
+    return this.own.history(name, range);
   }
 
-  private async pathNamed(name: string): Promise<WatchedPath> {
-    const known = this.loading.get(name) ?? this.watcher.get(name);
-    if (known) return known;
-    if (!this.state) return this.watcher.add(name);
-    const loaded = this.state.load(name, this.watcher).finally(() => this.loading.delete(name));
-    this.loading.set(name, loaded);
-    return loaded;
+  recentPoints(name: string): Promise<HistoryPoint[]> {
+    return Promise.resolve(this.own.board.recentPoints(name));
+  }
+
+  /** The files go first: on a full disk, the history needs their room even to delete. */
+  async remove(name: string): Promise<boolean> {
+    await this.own.stopInput(name);
+    return this.turns.run(name, async () => {
+      const wasStored = (await this.state?.remove(name)) ?? false;
+      this.housekeeper?.noteRemoved(name);
+      return (await this.own.forget(name)) || wasStored;
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.own.watcher.publishAll();
+    await this.housekeeper?.close();
   }
 }

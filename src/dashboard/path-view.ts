@@ -97,7 +97,7 @@ export class PathView {
     if (!('path' in message) || message.path !== this.path) return;
     if (message.type === 'history') this.points = message.points;
     else if (message.type === 'stale') this.latest &&= { ...this.latest, stale: true };
-    else this.latest = message;
+    else if (message.type === 'estimate') this.latest = message;
     if (!this.latest) return;
     const { tickSeconds, report } = this.latest;
     if (tickSeconds > (this.points.at(-1)?.tickSeconds ?? 0)) {

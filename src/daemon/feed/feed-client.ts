@@ -1,9 +1,12 @@
 import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
-import { faultOf } from '../schema-fault.js';
+import { causeOf } from '../../common/errors.js';
+import { wallClockSeconds } from '../clock.js';
+import type { Engine } from '../engine.js';
 import { LIMITS } from '../limits.js';
+import { faultOf } from '../schema-fault.js';
 import type { Board, Change } from './board.js';
-import { FEED_VERSION, feedRequestSchema, nowSeconds } from './messages.js';
+import { FEED_VERSION, feedRequestSchema } from './messages.js';
 import { Outbox } from './outbox.js';
 
 const MAX_UNANSWERED_HEARTBEATS = 12;
@@ -16,16 +19,21 @@ function parseJson(text: string): unknown {
   }
 }
 
+interface Host extends Pick<Engine, 'recentPoints'> {
+  onSubscribed: () => void;
+}
+
 /** One WebSocket: what it has subscribed to, what it is owed, and whether it is still there. */
 export class FeedClient {
   readonly outbox: Outbox;
   /** Null for all paths. */
-  private paths: Set<string> | null = null;
+  paths: Set<string> | null = null;
   private unansweredHeartbeats = 0;
   private recentMessages = 0;
 
   constructor(
     private readonly board: Board,
+    private readonly host: Host,
     readonly webSocket: WebSocket,
     socket: Duplex,
   ) {
@@ -43,9 +51,8 @@ export class FeedClient {
   subscribe(paths: string[] | null): void {
     this.paths = paths && new Set(paths);
     this.outbox.forgetChanges();
-    for (const path of paths ?? this.board.estimates().map(({ path }) => path)) {
-      if (this.board.latest(path)) this.outbox.owe(path, 'estimate');
-    }
+    for (const path of paths ?? this.board.summaries().map(({ name }) => name)) this.outbox.oweLatest(path);
+    this.host.onSubscribed();
   }
 
   notice(path: string, change: Change): void {
@@ -56,7 +63,7 @@ export class FeedClient {
     this.recentMessages = 0;
     if (++this.unansweredHeartbeats > MAX_UNANSWERED_HEARTBEATS) return this.webSocket.terminate();
     this.webSocket.ping();
-    this.outbox.offer({ version: FEED_VERSION, type: 'heartbeat', timeSeconds: nowSeconds() });
+    this.outbox.offer({ version: FEED_VERSION, type: 'heartbeat', timeSeconds: wallClockSeconds() });
   }
 
   private isWithinRate(): boolean {
@@ -69,7 +76,15 @@ export class FeedClient {
     const { data: request, error } = feedRequestSchema.safeParse(parseJson(text));
     if (!request) this.outbox.offer({ version: FEED_VERSION, type: 'error', message: faultOf(error) });
     else if (request.type === 'subscribe') this.subscribe(request.paths);
-    else if (this.board.latest(request.path)) this.outbox.oweHistory(request.path);
+    else if (this.board.summary(request.path)) void this.sendHistory(request.path);
     else this.outbox.offer({ version: FEED_VERSION, type: 'history', path: request.path, points: [] });
+  }
+
+  private async sendHistory(path: string): Promise<void> {
+    try {
+      this.outbox.oweHistory(path, await this.host.recentPoints(path));
+    } catch (error) {
+      this.outbox.offer({ version: FEED_VERSION, type: 'error', message: `${path}: ${causeOf(error)}` });
+    }
   }
 }

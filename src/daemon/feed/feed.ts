@@ -1,7 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex, Writable } from 'node:stream';
 import { WebSocketServer } from 'ws';
-import { LIMITS, Rejection } from '../limits.js';
+import type { Engine } from '../engine.js';
+import { UnavailableError } from '../errors.js';
+import { LIMITS } from '../limits.js';
 import type { Board } from './board.js';
 import { FeedClient } from './feed-client.js';
 import { Outbox } from './outbox.js';
@@ -25,6 +27,7 @@ export class Feed {
 
   constructor(
     private readonly board: Board,
+    private readonly engine: Pick<Engine, 'recentPoints' | 'supply'>,
     private readonly maxClients: number,
     lines?: Writable,
   ) {
@@ -33,7 +36,8 @@ export class Feed {
       this.lines?.owe(path, change);
       for (const client of this.clients) client.notice(path, change);
     });
-    for (const { path } of board.estimates()) this.lines?.owe(path, 'estimate');
+    for (const { name } of board.summaries()) this.lines?.oweLatest(name);
+    this.orderEstimates();
     this.timers = [
       setInterval(() => this.flush(), FLUSH_EVERY_MS),
       setInterval(() => this.clients.forEach((client) => client.beat()), HEARTBEAT_EVERY_MS),
@@ -47,12 +51,17 @@ export class Feed {
   /** With no `paths`, the client is subscribed to all. */
   admit(request: IncomingMessage, socket: Duplex, head: Buffer, paths: string[]): void {
     if (this.clients.size >= this.maxClients) {
-      throw new Rejection(503, `the feed already has ${this.maxClients} clients (--max-clients)`);
+      throw new UnavailableError(`the feed already has ${this.maxClients} clients (--max-clients)`);
     }
     this.server.handleUpgrade(request, socket, head, (webSocket) => {
-      const client = new FeedClient(this.board, webSocket, socket);
+      const recentPoints = this.engine.recentPoints.bind(this.engine);
+      const host = { recentPoints, onSubscribed: () => this.orderEstimates() };
+      const client = new FeedClient(this.board, host, webSocket, socket);
       this.clients.add(client);
-      webSocket.on('close', () => this.clients.delete(client));
+      webSocket.on('close', () => {
+        this.clients.delete(client);
+        this.orderEstimates();
+      });
       client.subscribe(paths.length > 0 ? paths : null);
       client.outbox.flush();
     });
@@ -62,6 +71,13 @@ export class Feed {
     this.timers.forEach(clearInterval);
     this.flush();
     for (const { webSocket } of this.clients) webSocket.close(GOING_AWAY, 'the daemon is stopping');
+  }
+
+  private orderEstimates(): void {
+    if (!this.engine.supply) return;
+    const wishes = [...this.clients].map(({ paths }) => paths);
+    const wantsAll = this.lines !== undefined || wishes.includes(null);
+    this.engine.supply(wantsAll ? null : new Set(wishes.flatMap((paths) => [...(paths ?? [])])));
   }
 
   private flush(): void {

@@ -1,15 +1,16 @@
 import type { JsMsg } from '@nats-io/jetstream';
 import { causeOf } from '../../common/errors.js';
+import type { Report } from '../../estimate/report.js';
 import { parseProbeTable } from '../../ingest/read-trace.js';
 import { sliceBatch } from '../../probes/batch.js';
 import { MAX_PROBES_PER_TABLE, tableOf } from '../client/transport.js';
 import type { Engine } from '../engine.js';
-import type { Board } from '../feed/board.js';
-import { estimateSchema } from '../feed/messages.js';
-import { Rejection } from '../limits.js';
+import { UnavailableError } from '../errors.js';
+import { estimateSchema, type HistoryPoint } from '../feed/messages.js';
+import type { HistoryRange, PathHistory } from '../history/range.js';
+import type { OwnPaths } from '../own-paths.js';
 import { faultOfPathName } from '../path-name.js';
 import { parseCheckpoint, type Checkpoint, type Journal, type Probes } from '../paths/checkpoint.js';
-import type { Watcher } from '../paths/watcher.js';
 import type { Broker } from './broker.js';
 import { followStream } from './follow-stream.js';
 import { filtersOf, owns, pathOfSubject, WHOLE_FLEET, type Shard, type SubjectKind } from './subjects.js';
@@ -44,8 +45,7 @@ export class ShardEngine implements Engine {
   constructor(
     private readonly broker: Broker,
     private readonly shard: Shard,
-    private readonly watcher: Watcher,
-    private readonly board: Board,
+    private readonly own: OwnPaths,
     private readonly onNotice: (message: string) => void,
   ) {}
 
@@ -61,7 +61,7 @@ export class ShardEngine implements Engine {
     checkpointsRead.abort();
     // A window that is half rebuilt would give an estimate older than the one already published.
     void this.follow('probes', this.shard, signal, (message) => this.take(message)).then(() => {
-      if (!signal.aborted) this.watcher.startTicking();
+      if (!signal.aborted) this.own.watcher.startTicking();
     });
   }
 
@@ -74,7 +74,7 @@ export class ShardEngine implements Engine {
       }
       return { accepted: probes.length };
     } catch (error) {
-      throw new Rejection(503, `the broker did not store the probes: ${causeOf(error)}`);
+      throw new UnavailableError(`the broker did not store the probes: ${causeOf(error)}`);
     }
   }
 
@@ -86,8 +86,20 @@ export class ShardEngine implements Engine {
     return undefined;
   }
 
-  isHealthy(): boolean {
-    return this.broker.isConnected;
+  report(path: string): Promise<Report | undefined> {
+    return this.own.report(path);
+  }
+
+  history(path: string, range: HistoryRange): Promise<PathHistory | undefined> {
+    return this.own.history(path, range);
+  }
+
+  recentPoints(path: string): Promise<HistoryPoint[]> {
+    return Promise.resolve(this.own.board.recentPoints(path));
+  }
+
+  remove(): Promise<boolean> {
+    return Promise.reject(new UnavailableError("a fleet's paths cannot be removed"));
   }
 
   async close(): Promise<void> {
@@ -130,7 +142,7 @@ export class ShardEngine implements Engine {
   private show(message: JsMsg): void {
     const { data: estimate } = estimateSchema.safeParse(message.json());
     if (!estimate) throw new Error('it is not an estimate that this release can read');
-    this.board.post(estimate);
+    this.own.board.post(estimate);
   }
 
   private async take(message: JsMsg): Promise<void> {
@@ -146,7 +158,7 @@ export class ShardEngine implements Engine {
 
     const flow = parseProbeTable(message.data, 'its table');
     const journal = this.journals.get(name) ?? new StreamJournal(this.broker);
-    const path = this.watcher.get(name) ?? this.watcher.add(name, journal, checkpoint);
+    const path = this.own.watcher.get(name) ?? this.own.watcher.add(name, journal, checkpoint);
     this.journals.set(name, journal);
     journal.position = message.seq;
     if (isCounted) path.refill(flow.probes);

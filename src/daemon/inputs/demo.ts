@@ -2,7 +2,7 @@ import { PLAIN_TRAITS } from '../../probes/flow.js';
 import { PRESETS } from '../../simulate/presets.js';
 import type { Scenario } from '../../simulate/scenario.js';
 import { Simulation } from '../../simulate/simulation.js';
-import { nowSeconds } from '../feed/messages.js';
+import { wallClockSeconds } from '../clock.js';
 import type { Input } from './inlet.js';
 
 const HOME: Scenario = PRESETS['home-uplink'];
@@ -25,7 +25,7 @@ function simulatedPath(name: string, scenario: Scenario, seed: number): Input {
   return async (inlet) => {
     const simulation = new Simulation({ ...scenario, probes: { ...scenario.probes, count: Infinity } }, seed);
     // Real dates, so that a second run's probes do not pass for the first's.
-    const originSeconds = Math.floor(nowSeconds()) - HEAD_START_SECONDS;
+    const originSeconds = Math.floor(wallClockSeconds()) - HEAD_START_SECONDS;
     const startMs = performance.now();
     for (let seconds = STEP_SECONDS; !inlet.signal.aborted; seconds += STEP_SECONDS) {
       const aheadMs = 1000 * (seconds - HEAD_START_SECONDS) - (performance.now() - startMs);

@@ -1,18 +1,21 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
 import type { Engine } from '../engine.js';
-import { Rejection } from '../limits.js';
+import { UnavailableError } from '../errors.js';
+import type { OwnPaths } from '../own-paths.js';
 import type { Probes } from '../paths/checkpoint.js';
 
 const RETRY_MS = 1000;
 
-/** Where the daemon's own inputs hand over their probes. */
+/** Where one of the daemon's own inputs hands over its probes, and says why it has none. */
 export class Inlet {
-  private readonly refusedPaths = new Set<string>();
+  /** The paths whose trouble has been told, and what it was. */
+  private readonly troubles = new Map<string, string>();
 
   constructor(
-    readonly engine: Engine,
-    /** Aborts when the daemon stops. */
+    private readonly engine: Pick<Engine, 'accept'>,
+    private readonly own: Pick<OwnPaths, 'noteInputTrouble'>,
+    /** Aborts when the input is to stop. */
     readonly signal: AbortSignal,
     readonly onNotice: (message: string) => void,
   ) {}
@@ -25,21 +28,40 @@ export class Inlet {
         await this.engine.accept(path, probes);
         return await nextTurn();
       } catch (error) {
-        if (!(error instanceof Rejection && error.status >= 500)) return this.noteRefusal(path, error);
+        if (!(error instanceof UnavailableError))
+          return this.tellOnce(path, `its probes are left out: ${causeOf(error)}`);
       }
     } while (await this.pause(RETRY_MS));
   }
 
-  /** False if the daemon is stopping. */
+  /** Logs why the path gets no probes, and shows that as its reason until `noteRecovery`. */
+  noteTrouble(path: string, reason: string): void {
+    this.tellOnce(path, reason);
+    this.own.noteInputTrouble(path, reason);
+  }
+
+  /** As `noteTrouble`, where probes go out and nothing comes back. It counts as an outage. */
+  noteOutage(path: string, reason: string): void {
+    this.tellOnce(path, reason);
+    this.own.noteInputTrouble(path, reason, true);
+  }
+
+  /** The trouble is over. `news` is logged if there was any. */
+  noteRecovery(path: string, news?: string): void {
+    if (this.troubles.delete(path) && news) this.onNotice(`${path}: ${news}`);
+    this.own.noteInputTrouble(path, null);
+  }
+
+  /** False if the input is to stop. */
   pause(milliseconds: number): Promise<boolean> {
     return sleep(milliseconds, true, { signal: this.signal }).catch(() => false);
   }
 
-  private noteRefusal(path: string, error: unknown): void {
-    if (!this.refusedPaths.has(path)) this.onNotice(`${path}: its probes are left out: ${causeOf(error)}`);
-    this.refusedPaths.add(path);
+  private tellOnce(path: string, reason: string): void {
+    if (this.troubles.get(path) !== reason) this.onNotice(`${path}: ${reason}`);
+    this.troubles.set(path, reason);
   }
 }
 
-/** Runs until its probes end or the daemon stops. */
+/** Runs until its probes end or its inlet's signal aborts. */
 export type Input = (inlet: Inlet) => Promise<void>;

@@ -1,14 +1,16 @@
 import { constants, openSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { access, stat } from 'node:fs/promises';
 import { Socket } from 'node:net';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { causeOf } from '../../common/errors.js';
+import { causeOf, InputError } from '../../common/errors.js';
 import { mostProbeLike } from '../../ingest/choose-flow.js';
-import { followTrace, growingFile } from '../../ingest/follow-trace.js';
+import { followTrace } from '../../ingest/follow-trace.js';
 import type { ReadOptions } from '../../ingest/format.js';
 import type { ProbeFlow } from '../../probes/flow.js';
+import { wallClockSeconds } from '../clock.js';
 import { LIMITS } from '../limits.js';
 import { faultOfPathName } from '../path-name.js';
+import { FollowedFile } from './followed-file.js';
 import type { Inlet, Input } from './inlet.js';
 
 const POLL_MS = 500;
@@ -33,7 +35,7 @@ class FlowRouter {
   async read(bytes: AsyncIterable<Uint8Array>): Promise<void> {
     const { file, reading } = this.input;
     const name = file === '-' ? 'standard input' : file;
-    const settled = followTrace(bytes, { ...reading, name });
+    const settled = followTrace(bytes, { ...reading, name, nowSeconds: wallClockSeconds });
     let next = await settled.next();
     for (; !next.done; next = await settled.next()) await this.route(next.value);
     for (const { message } of next.value.warnings) this.inlet.onNotice(message);
@@ -81,45 +83,41 @@ async function* untilStopped(stream: Readable, signal: AbortSignal): AsyncGenera
   }
 }
 
-/** Resolves when another file has the name, when the file has shrunk, or when the daemon stops. */
-async function replacementOf(
-  file: string,
-  inlet: Inlet,
-  known: { ino: number; size: number },
-): Promise<void> {
-  while (await inlet.pause(POLL_MS)) {
-    const now = (await stat(file).catch(() => undefined)) ?? known;
-    if (now.ino !== known.ino || now.size < known.size) return;
-    known = now;
+/** As `tail -F` does, it waits for the file, and goes on when the file is rotated or emptied. */
+async function followFile(router: FlowRouter, inlet: Inlet, { file, path }: OpenInput): Promise<void> {
+  const followed = new FollowedFile(file, inlet);
+  try {
+    do {
+      try {
+        // A named pipe is opened again for its next writer.
+        const isPipe = (await stat(file)).isFIFO();
+        if (!isPipe) await access(file, constants.R_OK);
+        inlet.noteRecovery(path);
+        await router.read(isPipe ? untilStopped(pipeAt(file), inlet.signal) : followed.nextTrace());
+      } catch (error) {
+        if (inlet.signal.aborted) return;
+        const isUnreadable = error instanceof InputError && error.cause === undefined;
+        const cause = error instanceof InputError ? error.message : `${file}: ${causeOf(error)}`;
+        inlet.noteTrouble(
+          path,
+          `${cause}; ${isUnreadable ? 'it is read again once it is replaced' : 'waiting for it'}`,
+        );
+        if (isUnreadable) await followed.passOver().catch(() => undefined);
+      }
+    } while (await inlet.pause(POLL_MS));
+  } finally {
+    await followed.close();
   }
 }
 
-/** As `tail -F` does, it waits for the file, and starts again when the file is rotated or emptied. */
-async function followFile(router: FlowRouter, inlet: Inlet, file: string): Promise<void> {
-  for (let isAwaited = false; !inlet.signal.aborted;) {
-    const stats = await stat(file).catch((error: unknown) => {
-      if (!isAwaited) inlet.onNotice(`${file}: ${causeOf(error)}; waiting for it`);
-      isAwaited = true;
-    });
-    if (stats?.isFIFO()) return router.read(untilStopped(pipeAt(file), inlet.signal));
-    if (!stats) await inlet.pause(POLL_MS);
-    else {
-      const replaced = new AbortController();
-      const replacement = replacementOf(file, inlet, stats).then(() => replaced.abort());
-      await router.read(growingFile(file, replaced.signal)).catch((error: unknown) => {
-        if (!inlet.signal.aborted) inlet.onNotice(`${causeOf(error)}; it is read again once it is replaced`);
-      });
-      await replacement;
-    }
-  }
-}
-
+/** Follows a file, a named pipe or standard input. */
 export function openInput(input: OpenInput): Input {
   return async (inlet) => {
     const router = new FlowRouter(inlet, input);
-    if (input.file !== '-') return followFile(router, inlet, input.file);
-    await router.read(untilStopped(process.stdin, inlet.signal));
-    if (!inlet.signal.aborted)
-      inlet.onNotice('standard input has ended; the last estimates are still served');
+    if (input.file !== '-') return followFile(router, inlet, input);
+    const end = await router
+      .read(untilStopped(process.stdin, inlet.signal))
+      .then(() => 'standard input has ended; the last estimates are still served', causeOf);
+    if (!inlet.signal.aborted) inlet.noteTrouble(input.path, end);
   };
 }

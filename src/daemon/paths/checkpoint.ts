@@ -1,10 +1,14 @@
 import { z } from 'zod';
 import type { BaseDelay } from '../../estimate/report.js';
 import type { ProbeFlow, ProbeTraits } from '../../probes/flow.js';
-import { totalsSchema } from '../feed/messages.js';
+import { NewerFormatError } from '../errors.js';
+import { outagesSchema, totalsSchema } from '../feed/messages.js';
+import { findingSchema, findingsSchema } from './last-known.js';
 
+/** Optional fields may be added within a version. */
 export const CHECKPOINT_VERSION = 1;
 
+/** One post, or one entry of a journal. */
 export type Probes = Pick<ProbeFlow, 'probes' | 'traits'>;
 
 const position = z.int().nonnegative();
@@ -18,6 +22,9 @@ const checkpointSchema = z.object({
   base: z
     .custom<BaseDelay>((value) => z.object({ delaySeconds: z.number() }).safeParse(value).success)
     .nullable(),
+  capacity: findingSchema.optional(),
+  findings: findingsSchema.optional(),
+  outages: outagesSchema.optional(),
   lapEndSeconds: z.number().nullable(),
   runs: z.array(
     z.object({
@@ -25,6 +32,7 @@ const checkpointSchema = z.object({
       lastSeq: z.number(),
       firstSentSeconds: z.number(),
       lastSentSeconds: z.number(),
+      isOutOfPlace: z.boolean().optional(),
     }),
   ),
   /** Where the last three laps start in the journal. The window lies within them. */
@@ -44,9 +52,7 @@ export interface Journal {
   save(checkpoint: Checkpoint): Promise<void>;
 }
 
-/** A checkpoint from a later release, which this one must not overwrite. */
-export class NewerFormatError extends Error {}
-
+/** Throws for text that is damaged, and `NewerFormatError` for a later format. */
 export function parseCheckpoint(json: string): Checkpoint {
   const value: unknown = JSON.parse(json);
   const version = z.object({ version: z.int() }).safeParse(value).data?.version ?? 0;

@@ -1,22 +1,23 @@
+import type { ProbeBatch } from '../../probes/batch.js';
 import { sentAt } from './probe-lookup.js';
-import type { Sifted } from './sift.js';
+import type { ProbeWindow } from './window.js';
 
 const EVIDENCE_SECONDS = 10;
 
 /**
- * Notices that a sender's clock is behind the window, because it was set back or once read far ahead.
- * Its probes are then new and yet too old, as those of a backlog are, but they come at the pace of real time.
+ * Notices that a sender's clock is behind the window where the sequence numbers do not show it, as after a reboot.
+ * Its probes are then new and yet old, as those of a backlog are, but they come at the pace of real time.
  */
 export class ClockWatch {
   private since: { arrivedSeconds: number; sentSeconds: number } | undefined;
 
-  wasSetBack({ news, late }: Sifted, arrivedSeconds: number): boolean {
+  wasSetBack(news: ProbeBatch, window: ProbeWindow, arrivedSeconds: number): boolean {
     if (news.length === 0) return false;
-    if (late < news.length) {
+    const now = { arrivedSeconds, sentSeconds: sentAt(news, news.length - 1) };
+    if (now.sentSeconds >= window.newestSeconds) {
       this.since = undefined;
       return false;
     }
-    const now = { arrivedSeconds, sentSeconds: sentAt(news, news.length - 1) };
     const since = (this.since ??= now);
     const waitedSeconds = now.arrivedSeconds - since.arrivedSeconds;
     if (waitedSeconds < EVIDENCE_SECONDS) return false;

@@ -1,6 +1,13 @@
 import { analyzeFlow } from '../../estimate/analyze.js';
+import type { AnalyzeOptions } from '../../estimate/report.js';
+import type { ProbeFlow } from '../../probes/flow.js';
 import { serveTasks } from '../../runtime/worker-pool.js';
-import type { Question } from './estimator-pool.js';
+
+/** What the daemon asks of a thread. The answer is a report. */
+export interface Question {
+  flow: ProbeFlow;
+  options: AnalyzeOptions;
+}
 
 /**
  * Joining posts leaves rounding errors that depend on where they were cut. This gives each time the value

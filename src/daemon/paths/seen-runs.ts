@@ -9,6 +9,8 @@ export interface Run {
   lastSeq: number;
   firstSentSeconds: number;
   lastSentSeconds: number;
+  /** The window does not hold them under these times: they were dated far ahead, or the clock was set since. */
+  isOutOfPlace?: boolean;
 }
 
 function holds(run: Run, seq: number, sentSeconds: number): boolean {
@@ -32,11 +34,28 @@ export class SeenRuns {
     return this.runs.some((run) => holds(run, batch.seq[index], sentAt(batch, index)));
   }
 
+  hasOutOfPlace(batch: ProbeBatch, index: number): boolean {
+    return this.runs.some((run) => run.isOutOfPlace && holds(run, batch.seq[index], sentAt(batch, index)));
+  }
+
+  markOutOfPlace(): void {
+    for (const run of this.runs) run.isOutOfPlace = true;
+  }
+
+  addOutOfPlace(batch: ProbeBatch): void {
+    const apart = new SeenRuns();
+    apart.add(batch);
+    apart.markOutOfPlace();
+    // Before the last run, which the next probes carry on.
+    this.runs.splice(-1, 0, ...apart.runs);
+    while (this.runs.length > MAX_RUNS) this.joinOldest();
+  }
+
   add(batch: ProbeBatch): void {
     for (let i = 0; i < batch.length; i++) {
       const [seq, sent] = [batch.seq[i], sentAt(batch, i)];
       const run = this.runs.at(-1);
-      if (run && seq === run.lastSeq + 1 && sent >= run.lastSentSeconds) {
+      if (run && !run.isOutOfPlace && seq === run.lastSeq + 1 && sent >= run.lastSentSeconds) {
         run.lastSeq = seq;
         run.lastSentSeconds = sent;
       } else if (!this.has(batch, i)) {

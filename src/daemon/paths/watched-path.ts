@@ -1,16 +1,24 @@
-import type { AnalyzeOptions, BaseDelay, Report } from '../../estimate/report.js';
+import type { AnalyzeOptions, Report } from '../../estimate/report.js';
+import { formatSeconds } from '../../report/units.js';
 import { sliceBatch, type ProbeBatch } from '../../probes/batch.js';
 import { flowOf, PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../../probes/flow.js';
-import type { Totals } from '../feed/messages.js';
+import type { LastKnown, Outages, Totals } from '../feed/messages.js';
+import { Turns } from '../turns.js';
 import { CHECKPOINT_VERSION, type Checkpoint, type Journal, type Probes } from './checkpoint.js';
 import { ClockWatch } from './clock-watch.js';
+import { Memory } from './memory.js';
+import { LeapGuard } from './leap-guard.js';
+import { OutageWatch } from './outage-watch.js';
 import { firstSentFrom, SAME_INSTANT_SECONDS, sentAt } from './probe-lookup.js';
 import { SeenRuns } from './seen-runs.js';
+import { findSetBack } from './set-back.js';
 import { sift } from './sift.js';
 import { ProbeWindow } from './window.js';
 
+/** The estimator, wherever it runs. */
 export type Analyze = (flow: ProbeFlow, options: AnalyzeOptions) => Promise<Report>;
 
+/** What the user has chosen for a path. */
 export interface PathSettings {
   windowSeconds: number;
   options: AnalyzeOptions;
@@ -19,6 +27,10 @@ export interface PathSettings {
 interface PathSetUp extends PathSettings {
   analyze: Analyze;
   journal?: Journal;
+  /** Told when the sender's clock misbehaves. */
+  onNotice?: (message: string) => void;
+  /** Gets the report at the end of each lap, with the time at which the lap's last post came. */
+  onLap?: (report: Report, arrivedSeconds: number) => void;
 }
 
 /** What became of one post's probes. The `late` ones are among the `accepted`, and older than the window. */
@@ -31,8 +43,8 @@ export interface Receipt {
 /**
  * One path's window, and what it remembers beyond it.
  *
- * The sender's time is cut into laps, and the base delay to remember is learned at the end of each, not from
- * the estimates as they are published. So it depends on the probes alone, however fast they came. The first
+ * The sender's time is cut into laps, and what later windows are reminded of is learned at the end of each, not
+ * from the estimates as they are published. So it depends on the probes alone, however fast they came. The first
  * lap is a whole window, so a trace that fits gives exactly what `analyze` gives. Later laps are half a
  * window, so that each window overlaps the one that its base delay came from.
  */
@@ -46,40 +58,76 @@ export class WatchedPath {
   private window: ProbeWindow;
   private seen = new SeenRuns();
   private traits = PLAIN_TRAITS;
-  private base: BaseDelay | null = null;
   private lapEndSeconds: number | null = null;
   private lapsFrom: Checkpoint['lapsFrom'] = [0, 0, 0];
+  private readonly memory: Memory;
+  private readonly outageWatch: OutageWatch;
   private readonly clockWatch = new ClockWatch();
+  private readonly leapGuard = new LeapGuard();
+  private hasToldOfLeap = false;
   private latest: { revision: number; report: Promise<Report> } | undefined;
-  private lastPost: Promise<unknown> = Promise.resolve();
+  private savedRevision = 0;
+  private readonly turns = new Turns();
 
   constructor(
     readonly name: string,
-    private readonly setUp: PathSetUp,
+    private setUp: PathSetUp,
     checkpoint?: Checkpoint,
   ) {
     this.window = new ProbeWindow(setUp.windowSeconds);
+    this.memory = new Memory(checkpoint);
+    this.outageWatch = new OutageWatch(checkpoint?.outages);
     if (!checkpoint) return;
     this.totals = checkpoint.totals;
     this.heardSeconds = checkpoint.heardSeconds;
     this.seen = new SeenRuns(checkpoint.runs);
     this.traits = checkpoint.traits;
-    this.base = checkpoint.base;
     this.lapEndSeconds = checkpoint.lapEndSeconds;
     this.lapsFrom = checkpoint.lapsFrom;
+    // It has something to show even if its probes have been deleted.
+    if (this.totals.sent > 0) this.revision++;
+  }
+
+  get lastKnown(): LastKnown {
+    return this.memory.lastKnown;
+  }
+
+  get outages(): Outages {
+    return this.outageWatch.outages;
+  }
+
+  /** The probes stay. A window that has grown fills as more come. */
+  configure(settings: PathSettings): void {
+    const { windowSeconds, options } = this.setUp;
+    if (
+      JSON.stringify([windowSeconds, options]) === JSON.stringify([settings.windowSeconds, settings.options])
+    )
+      return;
+    this.setUp = { ...this.setUp, ...settings };
+    this.window.resize(settings.windowSeconds);
+    if (this.lapEndSeconds !== null && !this.window.isEmpty)
+      this.lapEndSeconds = Math.min(this.lapEndSeconds, this.window.newestSeconds + settings.windowSeconds);
+    if (this.revision > 0) this.revision++;
+  }
+
+  /** For a sender that cannot tell which way its probes vanish, and so reports none of them. */
+  noteOutage(startSeconds: number): void {
+    if (this.revision > 0 && this.outageWatch.begin(startSeconds)) this.revision++;
   }
 
   /** Puts back probes that the checkpoint has already counted. */
   refill(probes: ProbeBatch): void {
-    this.window.add(probes);
-    this.revision++;
+    let rest = this.leapGuard.sieve(probes, this.window, this.lapEndSeconds ?? -Infinity).credible;
+    for (let step; (step = findSetBack(rest, this.window, this.traits)); rest = step.after) {
+      this.window.add(step.before);
+      this.window.moveBack(step.seconds);
+    }
+    this.addToWindow(rest);
   }
 
   /** Resolves once the probes are in the journal. Posts take turns, so each is checked against the last. */
   accept(probes: Probes, arrivedSeconds: number): Promise<Receipt> {
-    const receipt = this.lastPost.then(() => this.take(probes, arrivedSeconds));
-    this.lastPost = receipt.catch(() => undefined);
-    return receipt;
+    return this.turns.run(this.name, () => this.take(probes, arrivedSeconds));
   }
 
   /** The estimate of the window as it stands. */
@@ -87,67 +135,130 @@ export class WatchedPath {
     if (this.latest?.revision !== this.revision) {
       const { options, analyze } = this.setUp;
       const flow = flowOf(this.window.probes(), { id: this.name, traits: this.traits });
-      const report = analyze(flow, { ...options, rememberedBase: this.base });
+      const report = this.memory.estimate(
+        (reminders) => analyze(flow, { ...options, ...reminders }),
+        this.heardSeconds,
+      );
       this.latest = { revision: this.revision, report };
     }
     return this.latest.report;
   }
 
+  /** Stores what the path remembers. Unless `isForced`, it does so only if that has changed. */
+  saveCheckpoint(isForced = false): Promise<void> {
+    return this.turns.run(this.name, async () => {
+      if (isForced || this.savedRevision !== this.revision) await this.save();
+    });
+  }
+
   private async take({ probes, traits }: Probes, arrivedSeconds: number): Promise<Receipt> {
     let sifted = sift(probes, this.window, this.seen);
     const isAnotherKind = probes.length > 0 && traits.delay !== this.traits.delay;
-    if (isAnotherKind || this.clockWatch.wasSetBack(sifted, arrivedSeconds)) {
+    if (isAnotherKind || this.clockWatch.wasSetBack(sifted.news, this.window, arrivedSeconds)) {
+      if (!isAnotherKind) this.tell("its sender's clock has gone back, so a new window starts");
       this.heardSeconds = arrivedSeconds;
       await this.startAfresh(traits);
       sifted = sift(probes, this.window, this.seen);
     }
-    const { news, gain, late } = sifted;
-    if (news.length > 0) {
-      const postFrom = this.setUp.journal?.position ?? 0;
-      await this.setUp.journal?.append({ probes: news, traits });
-      const { sent, lost, recovered } = this.totals;
-      this.totals = { sent: sent + gain.sent, lost: lost + gain.lost, recovered: recovered + gain.recovered };
-      this.traits = traits;
-      this.seen.add(news);
-      if (late < news.length) this.heardSeconds = arrivedSeconds;
-      if (await this.advance(news, postFrom)) await this.saveCheckpoint();
+    const { news, gain } = sifted;
+    const receipt = { accepted: news.length, duplicates: probes.length - news.length, late: 0 };
+    if (news.length === 0) return receipt;
+
+    const postFrom = this.setUp.journal?.position ?? 0;
+    await this.setUp.journal?.append({ probes: news, traits });
+    const { sent, lost, recovered } = this.totals;
+    this.totals = { sent: sent + gain.sent, lost: lost + gain.lost, recovered: recovered + gain.recovered };
+    this.traits = traits;
+    const lapsBefore = this.lapsFrom;
+    let rest = this.withoutLeaps(news, arrivedSeconds);
+    for (let step; (step = findSetBack(rest, this.window, traits)); rest = step.after) {
+      receipt.late += await this.advance(step.before, arrivedSeconds, postFrom);
+      this.followClockBack(step.seconds);
     }
-    return { accepted: news.length, duplicates: probes.length - news.length, late };
+    receipt.late += await this.advance(rest, arrivedSeconds, postFrom);
+    if (this.lapsFrom !== lapsBefore) await this.save();
+    return receipt;
   }
 
-  /** Adds the probes a lap at a time, and tells whether a lap ended. */
-  private async advance(probes: ProbeBatch, postFrom: number): Promise<boolean> {
-    const { windowSeconds } = this.setUp;
-    const firstLapEnd = (this.lapEndSeconds ??= sentAt(probes, 0) + windowSeconds);
+  private withoutLeaps(news: ProbeBatch, arrivedSeconds: number): ProbeBatch {
+    const expectedSeconds = this.window.newestSeconds + arrivedSeconds - this.heardSeconds;
+    const { credible, doubtful } = this.leapGuard.sieve(news, this.window, expectedSeconds);
+    if (doubtful.length === 0) return credible;
+    this.seen.addOutOfPlace(doubtful);
+    if (!this.hasToldOfLeap)
+      this.tell(
+        `probe ${doubtful.seq[0]} is dated far ahead of the others; such probes are kept out of the estimate`,
+      );
+    this.hasToldOfLeap = true;
+    return credible;
+  }
+
+  /** The window moves to the new clock and keeps its delays, so the estimator sees one step in them, as it may anyway. */
+  private followClockBack(seconds: number): void {
+    this.tell(
+      `its sender's clock was set back by about ${formatSeconds(seconds)}; the window has moved with it`,
+    );
+    this.window.moveBack(seconds);
+    this.seen.markOutOfPlace();
+    this.memory.forgetClock();
+    if (this.lapEndSeconds !== null) this.lapEndSeconds -= seconds;
+  }
+
+  /** Adds the probes a lap at a time, and returns how many of them are older than the window. */
+  private async advance(probes: ProbeBatch, arrivedSeconds: number, postFrom: number): Promise<number> {
+    if (probes.length === 0) return 0;
+    const late = firstSentFrom(probes, this.window.startSeconds);
+    if (late < probes.length) this.heardSeconds = arrivedSeconds;
+    this.seen.add(probes);
+    this.outageWatch.observe(probes, this.window.newestSeconds, arrivedSeconds);
+    this.lapEndSeconds ??= sentAt(probes, 0) + this.setUp.windowSeconds;
     for (let rest = probes; ;) {
       const inLap = firstSentFrom(rest, this.lapEndSeconds + SAME_INSTANT_SECONDS);
-      if (inLap > 0) this.refill(sliceBatch(rest, 0, inLap));
-      if (inLap === rest.length) return this.lapEndSeconds !== firstLapEnd;
+      if (inLap > 0) this.addToWindow(sliceBatch(rest, 0, inLap));
+      if (inLap === rest.length) return late;
       // An estimate that fails is told of when it is published, and must not keep probes out.
-      this.base = (await this.report().catch(() => undefined))?.baseDelay ?? this.base;
+      const report = await this.report().catch(() => undefined);
+      if (report) this.memory.endLap(report, arrivedSeconds);
+      if (report) this.setUp.onLap?.(report, arrivedSeconds);
       this.lapsFrom = [this.lapsFrom[1], this.lapsFrom[2], postFrom];
-      this.lapEndSeconds = sentAt(rest, inLap) + windowSeconds / 2;
-      this.refill(sliceBatch(rest, inLap, inLap + 1));
+      this.lapEndSeconds = sentAt(rest, inLap) + this.setUp.windowSeconds / 2;
+      this.addToWindow(sliceBatch(rest, inLap, inLap + 1));
       rest = sliceBatch(rest, inLap + 1);
     }
   }
 
-  /** For probes that cannot be compared with those before them. Only the totals carry on. */
+  private addToWindow(probes: ProbeBatch): void {
+    this.window.add(probes);
+    this.revision++;
+  }
+
+  /** For probes that cannot be compared with those before them. The totals and the last known figures carry on. */
   private async startAfresh(traits: ProbeTraits): Promise<void> {
     this.window = new ProbeWindow(this.setUp.windowSeconds);
     this.seen = new SeenRuns();
     this.traits = traits;
-    this.base = this.lapEndSeconds = null;
+    this.memory.forgetClock();
+    this.lapEndSeconds = null;
     const position = this.setUp.journal?.position ?? 0;
     this.lapsFrom = [position, position, position];
-    await this.saveCheckpoint();
+    await this.save();
   }
 
-  /** Not while a post is being taken. */
-  async saveCheckpoint(): Promise<void> {
-    const { name: path, traits, totals, heardSeconds, base, lapEndSeconds, lapsFrom } = this;
+  private async save(): Promise<void> {
+    const { name: path, traits, totals, heardSeconds, outages, lapEndSeconds, lapsFrom, revision } = this;
     const { journal } = this.setUp;
-    const memory = { traits, totals, heardSeconds, base, lapEndSeconds, lapsFrom, runs: this.seen.runs };
-    await journal?.save({ version: CHECKPOINT_VERSION, path, ...memory, upTo: journal.position });
+    const state = { traits, totals, heardSeconds, outages, lapEndSeconds, lapsFrom, runs: this.seen.runs };
+    await journal?.save({
+      version: CHECKPOINT_VERSION,
+      path,
+      ...state,
+      ...this.memory.stored,
+      upTo: journal.position,
+    });
+    this.savedRevision = revision;
+  }
+
+  private tell(message: string): void {
+    this.setUp.onNotice?.(`${this.name}: ${message}`);
   }
 }

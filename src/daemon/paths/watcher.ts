@@ -1,7 +1,8 @@
 import { causeOf } from '../../common/errors.js';
 import type { Report } from '../../estimate/report.js';
-import { FEED_VERSION, nowSeconds, type EstimateMessage } from '../feed/messages.js';
-import { Rejection } from '../limits.js';
+import { wallClockSeconds } from '../clock.js';
+import { TooManyPathsError } from '../errors.js';
+import { FEED_VERSION, type EstimateMessage } from '../feed/messages.js';
 import type { Checkpoint, Journal } from './checkpoint.js';
 import { WatchedPath, type Analyze, type PathSettings } from './watched-path.js';
 
@@ -11,6 +12,7 @@ const SLOTS = 100;
 const SLOT_STRIDE = 37;
 const SILENCE_BEFORE_EVICTION_SECONDS = 86_400;
 
+/** What a watcher works with. */
 export interface WatcherSetUp {
   everySeconds: number;
   maxPaths: number;
@@ -18,7 +20,13 @@ export interface WatcherSetUp {
   analyze: Analyze;
   /** If this fails, the estimate is published again at the path's next tick. */
   publish: (estimate: EstimateMessage) => void | Promise<void>;
+  /** A path of the config file never gives way to another. */
+  isConfigured?: (path: string) => boolean;
   onEvicted: (path: string) => void;
+  /** See `WatchedPath`. */
+  onLap?: (path: string, report: Report, arrivedSeconds: number) => void;
+  /** Told why a path's estimate failed. */
+  onFailure?: (path: string, cause: string) => void;
   onNotice: (message: string) => void;
 }
 
@@ -42,6 +50,10 @@ export class Watcher {
     return this.entries.get(name)?.path;
   }
 
+  paths(): WatchedPath[] {
+    return [...this.entries.values()].map(({ path }) => path);
+  }
+
   /** Undefined for a path that has no probes here, and while the windows are being rebuilt. */
   currentReport(name: string): Promise<Report> | undefined {
     const path = this.get(name);
@@ -51,19 +63,25 @@ export class Watcher {
   /** Throws unless there is room for one more path. One that has long been silent gives way. */
   private makeRoom(): void {
     if (this.entries.size < this.setUp.maxPaths) return;
-    const silentSince = nowSeconds() - SILENCE_BEFORE_EVICTION_SECONDS;
+    const silentSince = wallClockSeconds() - SILENCE_BEFORE_EVICTION_SECONDS;
     for (const [name, entry] of this.entries) {
       if (entry.path.heardSeconds === 0 || entry.path.heardSeconds > silentSince) continue;
+      if (this.setUp.isConfigured?.(name)) continue;
       this.remove(name);
       return this.setUp.onEvicted(name);
     }
-    throw new Rejection(403, `the daemon already watches ${this.setUp.maxPaths} paths (--max-paths)`);
+    throw new TooManyPathsError(`the daemon already watches ${this.setUp.maxPaths} paths (--max-paths)`);
   }
 
   add(name: string, journal?: Journal, checkpoint?: Checkpoint): WatchedPath {
     this.makeRoom();
-    const { analyze, settingsOf } = this.setUp;
-    const path = new WatchedPath(name, { ...settingsOf(name), analyze, journal }, checkpoint);
+    const { analyze, settingsOf, onNotice } = this.setUp;
+    const onLap = this.setUp.onLap?.bind(undefined, name);
+    const path = new WatchedPath(
+      name,
+      { ...settingsOf(name), analyze, journal, onNotice, onLap },
+      checkpoint,
+    );
     const slot = this.slots[(this.pathsAdded++ * SLOT_STRIDE) % SLOTS];
     const entry = { path, slot, publishedRevision: 0, isBusy: false };
     this.entries.set(name, entry);
@@ -84,7 +102,7 @@ export class Watcher {
     this.timer = setInterval(() => {
       const due = slotNow();
       for (let slot = Math.max(done, due - SLOTS) + 1; slot <= due; slot++) {
-        const tickSeconds = nowSeconds() - (performance.now() - slot * slotMs) / 1000;
+        const tickSeconds = wallClockSeconds() - (performance.now() - slot * slotMs) / 1000;
         for (const entry of this.slots[slot % SLOTS]) void this.tick(entry, tickSeconds);
       }
       done = due;
@@ -93,7 +111,7 @@ export class Watcher {
 
   /** Publishes what is new without waiting for its tick. */
   async publishAll(): Promise<void> {
-    await Promise.all([...this.entries.values()].map((entry) => this.tick(entry, nowSeconds())));
+    await Promise.all([...this.entries.values()].map((entry) => this.tick(entry, wallClockSeconds())));
   }
 
   stopTicking(): void {
@@ -102,15 +120,19 @@ export class Watcher {
 
   /** A path whose last estimate is still being worked out skips the tick, so overload builds no backlog. */
   private async tick(entry: Entry, tickSeconds: number): Promise<void> {
-    const { name: path, revision, totals, heardSeconds } = entry.path;
+    const { name: path, revision, totals, heardSeconds, outages } = entry.path;
     if (entry.isBusy || revision === entry.publishedRevision) return;
     entry.isBusy = true;
     try {
       const report = await entry.path.report().catch((error: unknown) => {
         this.setUp.onNotice(`${path}: the estimate failed: ${causeOf(error)}`);
+        this.setUp.onFailure?.(path, causeOf(error));
       });
       const head = { version: FEED_VERSION, type: 'estimate', path, tickSeconds, heardSeconds } as const;
-      if (report) await this.setUp.publish({ ...head, stale: false, totals, report });
+      const { lastKnown } = entry.path;
+      // The path may have been removed meanwhile.
+      if (report && this.entries.get(path) === entry)
+        await this.setUp.publish({ ...head, stale: false, totals, outages, lastKnown, report });
       entry.publishedRevision = revision;
     } catch {
       // The broker is away, which its connection tells of.

@@ -13,7 +13,9 @@ const NEAR_ZERO_SECONDS = 100_000;
 
 /** A path's probes of the last so many seconds, by the sender's clock, in sending order. */
 export class ProbeWindow {
+  /** The send time and the number of the probe that was sent last. */
   newestSeconds = -Infinity;
+  newestSeq = NaN;
   /** Joined only when they are read, so that a post costs its own size and not the window's. */
   private parts: ProbeBatch[] = [];
   private unjoinedProbes = 0;
@@ -21,7 +23,11 @@ export class ProbeWindow {
   /** Where the window starts while it holds as many probes as it may. */
   private crowdedOutSeconds = -Infinity;
 
-  constructor(private readonly spanSeconds: number) {}
+  constructor(public spanSeconds: number) {}
+
+  get isEmpty(): boolean {
+    return this.parts.length === 0;
+  }
 
   /** Probes sent before this have left the window. */
   get startSeconds(): number {
@@ -31,10 +37,31 @@ export class ProbeWindow {
   add(batch: ProbeBatch): void {
     if (batch.length === 0) return;
     if (sentAt(batch, 0) <= this.newestSeconds + SAME_INSTANT_SECONDS) this.isInOrder = false;
-    this.newestSeconds = Math.max(this.newestSeconds, sentAt(batch, batch.length - 1));
+    const last = batch.length - 1;
+    if (sentAt(batch, last) >= this.newestSeconds) {
+      [this.newestSeconds, this.newestSeq] = [sentAt(batch, last), batch.seq[last]];
+    }
     this.parts.push(batch);
     this.unjoinedProbes += batch.length;
     if (this.unjoinedProbes > Math.min(this.parts[0].length, LIMITS.windowProbes / 10)) this.probes();
+  }
+
+  resize(spanSeconds: number): void {
+    // What has left a shorter window stays out of it.
+    this.crowdedOutSeconds = this.startSeconds;
+    this.spanSeconds = spanSeconds;
+    if (!this.isEmpty) this.parts = [this.join()];
+  }
+
+  /** Dates every probe earlier by `seconds`, at both its ends. */
+  moveBack(seconds: number): void {
+    if (this.isEmpty) return;
+    const [held, whole] = [this.probes(), Math.floor(seconds)];
+    const earlier = (times: Float64Array): Float64Array => times.map((time) => time - (seconds - whole));
+    const [sentSeconds, receivedSeconds] = [earlier(held.sentSeconds), earlier(held.receivedSeconds)];
+    this.parts = [{ ...held, originSeconds: held.originSeconds - whole, sentSeconds, receivedSeconds }];
+    this.newestSeconds = sentAt(this.parts[0], held.length - 1);
+    this.crowdedOutSeconds -= seconds;
   }
 
   /** The batch is never changed afterwards. */

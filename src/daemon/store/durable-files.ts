@@ -1,6 +1,7 @@
 import { open, rename, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
+/** Opens a file for `use`, and closes it whatever happens. */
 export async function withFile<Result>(
   path: string,
   flags: string,

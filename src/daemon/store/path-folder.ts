@@ -1,20 +1,15 @@
 import { mkdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, InputError } from '../../common/errors.js';
-import { TABLE_HEADER, tableAnnotation } from '../../probes/table-text.js';
-import { nowSeconds } from '../feed/messages.js';
-import { Rejection } from '../limits.js';
-import {
-  NewerFormatError,
-  parseCheckpoint,
-  type Checkpoint,
-  type Journal,
-  type Probes,
-} from '../paths/checkpoint.js';
+import { PLAIN_TRAITS } from '../../probes/flow.js';
+import { wallClockSeconds } from '../clock.js';
+import { NewerFormatError, StorageError } from '../errors.js';
+import { parseCheckpoint, type Checkpoint, type Journal, type Probes } from '../paths/checkpoint.js';
 import type { WatchedPath } from '../paths/watched-path.js';
 import { replaceFile, syncFolderOf } from './durable-files.js';
 import {
   appendRows,
+  headOf,
   listTables,
   mendTail,
   readHead,
@@ -25,13 +20,16 @@ import {
 } from './tables.js';
 
 const CHECKPOINT_FILE = 'path.json';
-const INSUFFICIENT_STORAGE = 507;
+/** A path keeps its last window through a silence this long, however short `--keep` is. */
+const WINDOW_KEPT_SECONDS = 86_400;
 
+/** How probes are kept. */
 export interface StoragePolicy {
   rotateBytes: number;
   /** Tables are kept for ever if this is left out. */
   keepSeconds?: number;
-  onNotice: (message: string) => void;
+  /** Told of each damaged file, with the number of lines lost if that is known. */
+  onDamage: (message: string, count?: number) => void;
 }
 
 interface OpenTable {
@@ -44,8 +42,6 @@ interface OpenTable {
 export class PathFolder implements Journal {
   position = 0;
   private current: OpenTable | undefined;
-  /** The window needs the tables from here on, however old they are. */
-  private neededFrom = 0;
   private isRestoring = false;
 
   constructor(
@@ -53,14 +49,16 @@ export class PathFolder implements Journal {
     private readonly policy: StoragePolicy,
   ) {}
 
-  async readCheckpoint(): Promise<Checkpoint | undefined> {
+  /** Undefined if there is none, or if it is damaged, which is told unless `isQuiet`. */
+  async readCheckpoint(isQuiet = false): Promise<Checkpoint | undefined> {
     const file = join(this.folder, CHECKPOINT_FILE);
     try {
       return parseCheckpoint(await readFile(file, 'utf8'));
     } catch (error) {
       if (error instanceof NewerFormatError) throw new InputError(`${file}: ${error.message}`);
       const isAbsent = (error as NodeJS.ErrnoException).code === 'ENOENT';
-      if (!isAbsent) this.policy.onNotice(`${file}: ${causeOf(error)}; a post to the path rebuilds it`);
+      if (!isAbsent && !isQuiet)
+        this.policy.onDamage(`${file}: ${causeOf(error)}; a post to the path rebuilds it`);
       return undefined;
     }
   }
@@ -72,25 +70,34 @@ export class PathFolder implements Journal {
     });
     const tables = await listTables(this.folder);
     const last = tables.at(-1);
-    if (last) await mendTail(last);
-    const [windowFrom, upTo] = checkpoint ? [checkpoint.lapsFrom[0], checkpoint.upTo] : [0, 0];
+    const tornBytes = last ? await mendTail(last) : 0;
+    if (tornBytes > 0)
+      this.policy.onDamage(
+        `${path.name}: ${last?.file}: its unfinished last line of ${tornBytes} bytes was cut off`,
+      );
+    const upTo = checkpoint?.upTo ?? 0;
     let isLastSound = false;
-    for (const table of tables) isLastSound = await this.replay(table, path, windowFrom, upTo);
-    const end = last ? last.start + last.bytes : 0;
-    this.position = Math.max(end, upTo);
-    this.neededFrom = windowFrom;
-    if (last?.bytes && isLastSound) this.current = { ...last, head: await readHead(last) };
+    for (const [index, table] of tables.entries()) {
+      const missingBytes = Math.min(tables[index + 1]?.start ?? upTo, upTo) - table.start - table.bytes;
+      if (missingBytes > 0 && table.start + table.bytes + missingBytes > (checkpoint?.lapsFrom[0] ?? 0))
+        this.policy.onDamage(
+          `${path.name}: ${table.file}: ${missingBytes} bytes are missing at or after its end`,
+        );
+      isLastSound = await this.replay(table, path, checkpoint);
+    }
+    this.position = Math.max(last ? last.start + last.bytes : 0, upTo);
+    if (last?.bytes && isLastSound) this.current = { ...last, head: (await readHead(last)) ?? '' };
   }
 
   async append({ probes, traits }: Probes): Promise<void> {
     if (this.isRestoring) return;
-    const head = tableAnnotation(traits) + TABLE_HEADER;
+    const head = headOf(traits);
     await this.writing(async () => {
       if (this.current && (await this.canContinue(this.current, head))) {
-        this.position += await appendRows(this.current.file, probes);
+        this.position += await appendRows(this.current.file, this.position - this.current.start, probes);
         return;
       }
-      await this.removeOldTables();
+      await this.prune();
       const table = { file: tableFile(this.folder, this.position), start: this.position, head };
       this.position += await startTable(table.file, head, probes);
       this.current = table;
@@ -102,26 +109,51 @@ export class PathFolder implements Journal {
     await this.writing(() =>
       replaceFile(join(this.folder, CHECKPOINT_FILE), `${JSON.stringify(checkpoint)}\n`),
     );
-    this.neededFrom = checkpoint.lapsFrom[0];
   }
 
-  /** Tells whether the table could be read. */
-  private async replay(table: Table, path: WatchedPath, windowFrom: number, upTo: number): Promise<boolean> {
+  /** Deletes the tables that are older than `--keep`, but none that a restart would need. */
+  async prune(): Promise<void> {
+    const { keepSeconds } = this.policy;
+    if (keepSeconds === undefined) return;
+    const checkpoint = await this.readCheckpoint(true);
+    if (!checkpoint) return;
+    const tables = await listTables(this.folder);
+    const heardSeconds = Math.max(checkpoint.heardSeconds, tables.at(-1)?.writtenSeconds ?? 0);
+    const isWindowKept = wallClockSeconds() - heardSeconds < Math.max(keepSeconds, WINDOW_KEPT_SECONDS);
+    const neededFrom = isWindowKept ? checkpoint.lapsFrom[0] : checkpoint.upTo;
+    for (const { file, start, bytes, writtenSeconds } of tables) {
+      if (start + bytes <= neededFrom && writtenSeconds < wallClockSeconds() - keepSeconds)
+        await rm(file, { force: true });
+    }
+  }
+
+  /** Tells whether the table is whole, as far as it was read. */
+  private async replay(
+    table: Table,
+    path: WatchedPath,
+    checkpoint: Checkpoint | undefined,
+  ): Promise<boolean> {
+    const [windowFrom, upTo] = checkpoint ? [checkpoint.lapsFrom[0], checkpoint.upTo] : [0, 0];
+    if (table.bytes === 0 || table.start + table.bytes <= windowFrom) return false;
     this.isRestoring = true;
     this.position = Math.max(upTo, table.start);
     try {
-      const counted = await readRows(table, windowFrom, upTo);
+      const ownHead = await readHead(table);
+      const head = ownHead ?? headOf(checkpoint?.traits ?? PLAIN_TRAITS);
+      const counted = await readRows(table, head, windowFrom, upTo);
       if (counted) path.refill(counted.probes);
-      const uncounted = await readRows(table, upTo, Infinity);
-      if (uncounted) await path.accept(uncounted, table.writtenSeconds);
-      const skipped = [counted, uncounted]
-        .flatMap((flow) => flow?.warnings ?? [])
-        .some(({ code }) => code === 'lines-skipped');
-      if (skipped)
-        this.policy.onNotice(`${path.name}: the estimate goes without the damaged rows of ${table.file}`);
-      return true;
+      const uncounted = await readRows(table, head, upTo, Infinity);
+      if (uncounted) await path.accept(uncounted, Math.max(table.writtenSeconds, path.heardSeconds));
+      const lines = Math.max((counted?.damagedLines ?? 0) + (uncounted?.damagedLines ?? 0), ownHead ? 0 : 1);
+      if (lines > 0) {
+        const count = lines === 1 ? '1 damaged line' : `${lines} damaged lines`;
+        this.policy.onDamage(`${path.name}: the estimate goes without ${count} of ${table.file}`, lines);
+      }
+      return lines === 0;
     } catch (error) {
-      this.policy.onNotice(`${path.name}: the estimate goes without a damaged table: ${causeOf(error)}`);
+      this.policy.onDamage(
+        `${path.name}: the estimate goes without the damaged ${table.file}: ${causeOf(error)}`,
+      );
       return false;
     } finally {
       this.isRestoring = false;
@@ -135,19 +167,11 @@ export class PathFolder implements Journal {
     return (await stat(table.file).catch(() => undefined))?.size === bytes;
   }
 
-  private async removeOldTables(): Promise<void> {
-    const { keepSeconds } = this.policy;
-    if (keepSeconds === undefined) return;
-    for (const { file, start, bytes, writtenSeconds } of await listTables(this.folder)) {
-      if (start + bytes <= this.neededFrom && writtenSeconds < nowSeconds() - keepSeconds) await rm(file);
-    }
-  }
-
   private async writing(write: () => Promise<void>): Promise<void> {
     try {
       await write();
     } catch (error) {
-      throw new Rejection(INSUFFICIENT_STORAGE, `${this.folder}: cannot be written: ${causeOf(error)}`);
+      throw new StorageError(`${this.folder}: cannot be written: ${causeOf(error)}`);
     }
   }
 }

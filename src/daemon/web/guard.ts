@@ -2,8 +2,9 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { BlockList, isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { Rejection } from '../limits.js';
+import { Rejection } from './rejection.js';
 
+/** Who may use the daemon. */
 export interface Access {
   token?: string;
   /** Names by which the daemon may be asked for, besides its own. */
@@ -16,6 +17,7 @@ const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
 LOOPBACK.addAddress('::1', 'ipv6');
 
+/** Whether an address or a name stays on this machine. */
 export function isLoopback(host: string): boolean {
   const family = isIP(host);
   return family ? LOOPBACK.check(host, family === 6 ? 'ipv6' : 'ipv4') : host === 'localhost';

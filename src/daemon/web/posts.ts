@@ -6,7 +6,8 @@ import { openAnyFormat } from '../../ingest/sniffer.js';
 import { probeTableFormat } from '../../ingest/table/table-reader.js';
 import { allocateBatch } from '../../probes/batch.js';
 import { flowOf, type ProbeFlow } from '../../probes/flow.js';
-import { LIMITS, Rejection } from '../limits.js';
+import { LIMITS } from '../limits.js';
+import { Rejection } from './rejection.js';
 
 const TOO_LARGE = `a post holds at most ${LIMITS.postBytes / 2 ** 20} MiB; "queuescope push" sends a long trace in parts`;
 
@@ -40,7 +41,7 @@ export class PostReader {
 
 /** Parses each chunk as it comes, so that a long post does not hold the event loop. */
 async function readTable(request: IncomingMessage, admit: (chunk: Buffer) => void): Promise<ProbeFlow> {
-  const source = new ByteSource(request.iterator({ destroyOnReturn: false }), 'the post');
+  const source = new ByteSource(request.iterator({ destroyOnReturn: false }), 'the post', ['gzip']);
   const reader = openAnyFormat([probeTableFormat], source.name, {});
   try {
     for await (const chunk of source.chunks()) {

@@ -3,11 +3,12 @@ import { createServer, STATUS_CODES, IncomingMessage, type Server, type ServerRe
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf, InputError } from '../../common/errors.js';
-import { LIMITS, Rejection } from '../limits.js';
+import { LIMITS } from '../limits.js';
 import type { DaemonSettings } from '../settings.js';
 import { Api, json, type Services } from './api.js';
 import { loadDashboardFiles, type Content } from './dashboard-files.js';
 import { checkHost, checkOrigin, checkToken } from './guard.js';
+import { Rejection, rejectionOf } from './rejection.js';
 
 const FEED_ROUTE = '/v1/feed';
 const HEADERS_TIMEOUT_MS = 10_000;
@@ -120,18 +121,21 @@ export class WebServer {
     if (origin) response.setHeader('access-control-allow-origin', origin);
     if (request.method === 'OPTIONS') {
       response.setHeader('access-control-allow-headers', 'authorization, content-type');
+      response.setHeader('access-control-allow-methods', 'GET, POST, DELETE');
       return json({});
     }
-    const { pathname } = partsOf(request);
+    const { pathname, query } = partsOf(request);
     const route = this.api.routeOf(pathname);
     if (!route?.isPublic) checkToken(request, access);
     if (pathname === FEED_ROUTE) throw new Rejection(426, 'the feed is a WebSocket');
     if (!route) throw new Rejection(404, 'there is no such route');
-    if (route.method !== (request.method === 'HEAD' ? 'GET' : request.method)) {
-      response.setHeader('allow', route.method);
-      throw new Rejection(405, `this route takes ${route.method}`);
+    const answer = route.methods[request.method === 'HEAD' ? 'GET' : (request.method ?? '')];
+    if (!answer) {
+      const methods = Object.keys(route.methods);
+      response.setHeader('allow', methods.join(', '));
+      throw new Rejection(405, `this route takes ${methods.join(' or ')}`);
     }
-    return route.answer(request);
+    return answer(request, query);
   }
 
   private upgrade(request: IncomingMessage, socket: Socket, head: Buffer): void {
@@ -157,7 +161,8 @@ export class WebServer {
   }
 
   private rejectionOf(error: unknown): Rejection {
-    if (error instanceof Rejection) return error;
+    const expected = rejectionOf(error);
+    if (expected) return expected;
     this.settings.onNotice(`a request failed: ${causeOf(error)}`);
     return new Rejection(500, causeOf(error));
   }

@@ -22,7 +22,15 @@ function setUp() {
   const outbox = new Outbox(board, stream, (json) => stream.write(json));
   board.on('change', (path, change) => outbox.owe(path, change));
   const post = (path, tickSeconds, heardSeconds = Date.now() / 1000) =>
-    board.post({ version: 1, type: 'estimate', path, tickSeconds, heardSeconds, totals: {}, report });
+    board.post({
+      version: 1,
+      type: 'estimate',
+      path,
+      tickSeconds,
+      heardSeconds,
+      totals: { sent: 1, lost: 0, recovered: 0 },
+      report,
+    });
   return { board, reader, stream, outbox, post };
 }
 
@@ -64,7 +72,7 @@ describe('the board', () => {
   it('keeps the last 300 points of history', () => {
     const { board, post } = setUp();
     for (let tick = 1; tick <= 350; tick++) post('a', tick);
-    expect(board.history('a')).toHaveLength(300);
-    expect(board.history('a')[0].tickSeconds).toBe(51);
+    expect(board.recentPoints('a')).toHaveLength(300);
+    expect(board.recentPoints('a')[0].tickSeconds).toBe(51);
   });
 });

@@ -3,10 +3,12 @@ import { describe, expect, it } from 'vitest';
 import { WatchedPath } from '../../../src/daemon/paths/watched-path.js';
 import { analyzeFlow } from '../../../src/estimate/analyze.js';
 import { Random } from '../../../src/numerics/random.js';
-import { inSendingOrder, LOST, sliceBatch } from '../../../src/probes/batch.js';
+import { allocateBatch, inSendingOrder, LOST, sliceBatch } from '../../../src/probes/batch.js';
 import { ProbeBuilder } from '../../../src/probes/builder.js';
-import { PLAIN_TRAITS } from '../../../src/probes/flow.js';
+import { flowOf, PLAIN_TRAITS } from '../../../src/probes/flow.js';
 import { EPOCH_SECONDS } from '../sample-probes.js';
+
+const BLANK_REPORT = analyzeFlow(flowOf(allocateBatch(0)));
 
 const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
 
@@ -20,6 +22,7 @@ function post(seqs, { sentOf = (seq) => seq, isLost = false, origin = 0, traits 
 /** In place of an estimate, `report` gives the window that the estimator would have seen. */
 function pathOf(windowSeconds, journal = undefined) {
   const analyze = async ({ probes }) => ({
+    ...BLANK_REPORT,
     seqs: [...probes.seq],
     lost: probes.receivedSeconds.filter(Number.isNaN).length,
   });
@@ -71,7 +74,7 @@ describe("a path's window", () => {
     await path.accept(post([0, 1], { isLost: true }), 0);
     await path.accept(post([1, 2]), 0);
     await path.accept(post([1, 2], { isLost: true }), 0);
-    expect(await path.report()).toEqual({ seqs: [0, 1, 2], lost: 1 });
+    expect(await path.report()).toMatchObject({ seqs: [0, 1, 2], lost: 1 });
     expect(path.totals).toEqual({ sent: 3, lost: 2, recovered: 1 });
   });
 
@@ -82,9 +85,9 @@ describe("a path's window", () => {
     expect((await path.report()).seqs).toEqual([0, 1, 2, 0, 1, 2]);
   });
 
-  it('recovers within 10 s from a send time in the far future', async () => {
+  it('recovers within 10 s from a first send time in the far future', async () => {
     const path = pathOf(60);
-    await path.accept(post([0], { sentOf: () => 4e9 }), 0);
+    await path.accept(post([500], { sentOf: () => 4e9 }), 0);
     for (const seq of range(1, 14)) await path.accept(post([seq]), seq);
     expect((await path.report()).seqs).toEqual([11, 12, 13]);
     expect(path.totals.sent).toBe(14);

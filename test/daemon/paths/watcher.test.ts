@@ -1,5 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { Watcher } from '../../../src/daemon/paths/watcher.js';
+import { analyzeFlow } from '../../../src/estimate/analyze.js';
 import { flowOf } from '../../../src/probes/flow.js';
 import { sliceBatch } from '../../../src/probes/batch.js';
 import { sampleProbes } from '../sample-probes.js';
@@ -14,7 +15,7 @@ function setUp(changes = {}) {
     everySeconds: 1,
     maxPaths: 10,
     settingsOf: () => ({ windowSeconds: 60, options: {} }),
-    analyze: async (flow) => ({ probes: flow.probes.length }),
+    analyze: async (flow) => analyzeFlow(flow),
     publish: (estimate) => void published.push(estimate),
     onEvicted: (path) => evicted.push(path),
     onNotice: (message) => notices.push(message),
@@ -49,7 +50,7 @@ describe('the watcher', () => {
 
   it("tells of an estimate that fails, and goes on with the other paths'", async () => {
     const analyze = ({ id }) =>
-      id === 'bad' ? Promise.reject(new Error('out of memory')) : Promise.resolve({});
+      id === 'bad' ? Promise.reject(new Error('out of memory')) : Promise.resolve(analyzeFlow(probe(0)));
     const { watcher, published, notices } = setUp({ analyze });
     for (const name of ['bad', 'good']) await watcher.add(name).accept(probe(0), now());
     await vi.advanceTimersByTimeAsync(3000);
