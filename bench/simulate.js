@@ -10,7 +10,6 @@ const PROBES_PER_SECOND = 250;
 // Each takes a few seconds, so that neither program's start-up counts for much.
 const NS2_PROBES = 1e6;
 const OUR_PROBES = { a: 2e7, c: 1e7 };
-const TARGETS = { a: 10, c: 2 };
 
 const folder = scratchFolder();
 const simulate = (...args) => [...QUEUESCOPE, 'simulate', ...args.map(String)];
@@ -35,7 +34,6 @@ function speedRow(paperCase) {
     'ns-2, M packets/s': Number((theirs / 1e6).toFixed(2)),
     'ours, M packets/s': Number((packets / cpuSeconds / 1e6).toFixed(1)),
     ratio: Number((packets / cpuSeconds / theirs).toFixed(1)),
-    target: TARGETS[paperCase],
     'ratio, writing a table': Number((withTable / theirs).toFixed(1)),
   };
 }

@@ -1,5 +1,5 @@
 import type { Random } from '../numerics/random.js';
-import { allocateBatch, isLost, LOST, type ProbeBatch } from '../probes/batch.js';
+import { allocateBatch, LOST, type ProbeBatch } from '../probes/batch.js';
 import type { BottleneckMeter } from './bottleneck-meter.js';
 import { DelayLine } from './engine/delay-line.js';
 import { Timer, type EventQueue } from './engine/event-queue.js';
@@ -50,18 +50,17 @@ export class ProbeStream {
     return this.settled === this.spec.count;
   }
 
-  /** The probes that are settled and have none under way before them, with true arrival times read by `clock`. */
-  take(clock: (seconds: number) => number): ProbeBatch {
-    let length = 0;
-    while (length < this.arrivalSeconds.length && this.arrivalSeconds.get(length) !== UNDER_WAY) length++;
+  /** The probes that are settled and have none under way before them, with their true arrival times. */
+  take(): ProbeBatch {
+    const { arrivalSeconds, taken } = this;
+    let length = this.settled === this.sent ? arrivalSeconds.length : 0;
+    while (length < arrivalSeconds.length && arrivalSeconds.get(length) !== UNDER_WAY) length++;
     const batch = allocateBatch(length);
     batch.bytes.fill(this.spec.bytes);
-    for (let i = 0; i < length; i++) {
-      const arrivalSeconds = this.arrivalSeconds.shift();
-      batch.seq[i] = this.taken++;
-      batch.sentSeconds[i] = this.sentSeconds.shift();
-      batch.receivedSeconds[i] = isLost(arrivalSeconds) ? LOST : clock(arrivalSeconds);
-    }
+    this.sentSeconds.shiftInto(batch.sentSeconds);
+    arrivalSeconds.shiftInto(batch.receivedSeconds);
+    this.taken += length;
+    for (let i = 0; i < length; i++) batch.seq[i] = taken + i;
     return batch;
   }
 

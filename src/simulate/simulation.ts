@@ -1,5 +1,5 @@
 import { Random } from '../numerics/random.js';
-import { concatBatches, type ProbeBatch } from '../probes/batch.js';
+import { concatBatches, isLost, type ProbeBatch } from '../probes/batch.js';
 import { BottleneckMeter } from './bottleneck-meter.js';
 import { EventQueue } from './engine/event-queue.js';
 import { createLink } from './links/create-link.js';
@@ -21,7 +21,7 @@ export class Simulation {
   readonly links: Link[];
   readonly probes: ProbeStream;
   private readonly meter: BottleneckMeter;
-  private readonly clock: (seconds: number) => number;
+  private readonly clock: ((seconds: number) => number) | undefined;
 
   constructor(
     readonly scenario: Scenario,
@@ -36,7 +36,7 @@ export class Simulation {
     );
     this.meter = new BottleneckMeter(this.links[bottleneckIndex(scenario)]);
     this.probes = new ProbeStream(scenario.probes, this.links, this.meter, events, stream(STREAMS.probes));
-    this.clock = receiverClock(scenario.clock ?? {}, startSeconds, stream(STREAMS.clock));
+    this.clock = scenario.clock && receiverClock(scenario.clock, startSeconds, stream(STREAMS.clock));
     scenario.cross.forEach((spec, index) =>
       addCrossTraffic(spec, {
         events,
@@ -53,7 +53,13 @@ export class Simulation {
    */
   advanceTo(seconds: number): ProbeBatch {
     if (!this.probes.isFinished) this.events.runUntil(seconds);
-    return this.probes.take(this.clock);
+    const { clock } = this;
+    const batch = this.probes.take();
+    if (clock)
+      batch.receivedSeconds = batch.receivedSeconds.map((arrival) =>
+        isLost(arrival) ? arrival : clock(arrival),
+      );
+    return batch;
   }
 
   /** The rest of the run, a step at a time. A batch may be empty. */

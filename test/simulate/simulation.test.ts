@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { linearRegression, mean, sampleStandardDeviation } from 'simple-statistics';
 import { describe, expect, test } from 'vitest';
 import { concatBatches, isLost, type ProbeBatch } from '../../src/probes/batch.js';
@@ -14,7 +15,11 @@ function oneLink(link: Partial<LinkSpec>, cross: CrossSpec[], count = 20_000): S
 
 const poisson = (rateBps: number, bytes = 1250): CrossSpec => ({ kind: 'poisson', rateBps, bytes });
 const delaysOf = ({ sentSeconds, receivedSeconds }: ProbeBatch) =>
-  Array.from(receivedSeconds, (received, i) => received - sentSeconds[i]).filter((delay) => !isLost(delay));
+  receivedSeconds.map((received, i) => received - sentSeconds[i]).filter((delay) => !isLost(delay));
+const meanDelayOf = (probes: ProbeBatch) => {
+  const delays = delaysOf(probes);
+  return delays.reduce((total, delay) => total + delay) / delays.length;
+};
 
 /** Within four standard errors. */
 function expectMeanNear(samples: number[], expected: number) {
@@ -49,7 +54,7 @@ describe('agreement with theory', () => {
         exact.lossProbability,
       );
       expectMeanNear(
-        runs.map(({ probes }) => mean(delaysOf(probes))),
+        runs.map(({ probes }) => meanDelayOf(probes)),
         exact.responseSeconds,
       );
       const busyShares = runs.map(({ truth }) => 1 - truth.probesFindingEmptyQueue / truth.probesSent);
@@ -66,7 +71,7 @@ describe('agreement with theory', () => {
     // 1,500 + 200 packets a second take 0.1 ms, and 500 take 1 ms.
     const waitSeconds = (1700 * 1e-4 ** 2 + 500 * 1e-3 ** 2) / (2 * (1 - 0.67));
     expectMeanNear(
-      SEEDS.map((seed) => mean(delaysOf(simulate(scenario, seed).probes)) - 1e-4),
+      SEEDS.map((seed) => meanDelayOf(simulate(scenario, seed).probes) - 1e-4),
       waitSeconds,
     );
   });
@@ -107,7 +112,7 @@ describe('links', () => {
     const red = { minPackets: 50, maxPackets: 150, maxProbability: 0.1 };
     const scenario = oneLink({ bufferPackets: 1000, red }, [poisson(1e7 / 0.9 - 2e5, 125)], 5000);
     // Evenly spread drops come at twice the nominal chance, so 10 % of loss needs half of maxProbability.
-    const waitingPackets = (mean(delaysOf(simulate(scenario, 1).probes)) - 0.01) / 1e-4;
+    const waitingPackets = (meanDelayOf(simulate(scenario, 1).probes) - 0.01) / 1e-4;
     expect(Math.abs(waitingPackets - 100)).toBeLessThan(5);
   });
 
@@ -182,7 +187,7 @@ describe("the receiver's clock", () => {
   /** [true arrival time, error of the reading] */
   function errorsOf(clock: Scenario['clock']) {
     const { receivedSeconds } = simulate({ ...scenario, clock }, 1).probes;
-    expect(Array.from(receivedSeconds, isLost)).toEqual(Array.from(perfect, isLost));
+    expect(receivedSeconds.map(isLost).join()).toBe(perfect.map(isLost).join());
     return Array.from(perfect, (time, i) => [time, receivedSeconds[i] - time]).filter(
       ([time]) => !isLost(time),
     );
@@ -227,12 +232,14 @@ describe('repeatability', () => {
       const withCount = (count: number) => ({ ...PRESETS[name], probes: { ...PRESETS[name].probes, count } });
       const whole = simulate(withCount(3000), 7);
       const stepped = new Simulation(withCount(3000), 7);
-      expect(concatBatches([...stepped.batches(0.013)])).toEqual(whole.probes);
+      expect(isDeepStrictEqual(concatBatches([...stepped.batches(0.013)]), whole.probes)).toBe(true);
       expect(stepped.truth()).toEqual(whole.truth);
 
-      const endless = new Simulation(withCount(Infinity), 7).advanceTo(30);
-      expect(endless.receivedSeconds.slice(0, 2900)).toEqual(whole.probes.receivedSeconds.slice(0, 2900));
-      expect(simulate(withCount(3000), 8).probes).not.toEqual(whole.probes);
+      const endless = new Simulation(withCount(Infinity), 7).advanceTo(whole.probes.sentSeconds[2999] + 1);
+      expect(endless.receivedSeconds.slice(0, 2900).join()).toBe(
+        whole.probes.receivedSeconds.slice(0, 2900).join(),
+      );
+      expect(simulate(withCount(1), 8).probes.sentSeconds[0]).not.toBe(whole.probes.sentSeconds[0]);
     },
   );
 });

@@ -1,14 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { chooseFlow } from '../../src/ingest/choose-flow.js';
 import { readTrace } from '../../src/ingest/read-trace.js';
-import type { ProbeBatch } from '../../src/probes/batch.js';
+import { allocateBatch, type ProbeBatch } from '../../src/probes/batch.js';
 import { TABLE_HEADER, tableRows } from '../../src/probes/table-text.js';
 import { PRESETS } from '../../src/simulate/presets.js';
 import { onTandem, type Scenario } from '../../src/simulate/scenario.js';
 import { simulate, Simulation } from '../../src/simulate/simulation.js';
 import { ns2Pieces } from '../../src/simulate/writers/ns2.js';
 import { pcapPieces } from '../../src/simulate/writers/pcap.js';
-import { tablePieces } from '../../src/simulate/writers/table.js';
+import { rowBytes, tablePieces } from '../../src/simulate/writers/table.js';
 
 const shortened = (scenario: Scenario, count = 1500) => ({
   ...scenario,
@@ -69,6 +69,16 @@ test.each([0, -7.25, 123_456.789])(
     expect(text).toBe(TABLE_HEADER + tableRows(simulate(scenario, 1).probes));
   },
 );
+
+test('so are rows with numbers of every length, and a time that rounds up to a second', () => {
+  const numbers = Array.from({ length: 12 }, (_, power) => [10 ** power - 1, 10 ** power]).flat();
+  const batch = allocateBatch(numbers.length);
+  batch.seq.set(numbers);
+  batch.sentSeconds.set(numbers.map((number) => (number % 30_000_001) + 0.25));
+  batch.receivedSeconds.fill(4.9999999999);
+  batch.bytes.set(numbers.map((number) => number % 65_536));
+  expect(rowBytes(batch).toString()).toBe(tableRows(batch));
+});
 
 describe.each([
   ['case C', shortened(PRESETS['paper-c'])],

@@ -2,7 +2,7 @@ import { PacketLine, type Discipline, type Packet, type QueueContext } from './d
 
 /** First in, first out, with no drops but those of the link's hard limit. */
 export class DropTail implements Discipline {
-  readonly line = new PacketLine();
+  protected readonly line = new PacketLine();
 
   constructor(protected readonly context: QueueContext) {}
 

@@ -55,19 +55,22 @@ export class EventQueue {
 
   /** Fires every timer that is due by then. With `Infinity`, it runs until none is left or it is halted. */
   runUntil(endSeconds: number): void {
-    const { heap } = this;
     this.isHalted = false;
     this.endSeconds = endSeconds;
-    while (heap.length > 0 && heap[0].atSeconds <= endSeconds) {
+    this.fireDueTimers();
+    if (!this.isHalted && endSeconds !== Infinity) this.nowSeconds = Math.max(this.nowSeconds, endSeconds);
+  }
+
+  private fireDueTimers(): void {
+    const { heap } = this;
+    while (!this.isHalted && heap.length > 0 && heap[0].atSeconds <= this.endSeconds) {
       const timer = heap[0];
       this.nowSeconds = timer.atSeconds;
       // Most timers set themselves again, so one keeps its place while it fires: that saves a pop and a push.
       timer.isSet = false;
       timer.onFire();
       if (!timer.isSet) this.cancel(timer);
-      if (this.isHalted) return;
     }
-    if (endSeconds !== Infinity) this.nowSeconds = Math.max(this.nowSeconds, endSeconds);
   }
 
   /** Puts the timer in the hole at `index`, then moves it up or down until the heap is in order. */

@@ -26,11 +26,12 @@ export class Exponentials {
 
   private refill(): void {
     const { block, random } = this;
-    for (let filled = 0; filled < BLOCK_LENGTH;) {
+    const widths = WIDTHS;
+    for (let filled = 0; filled < block.length;) {
       const bits = random.uint32();
-      const strip = bits & (STRIPS - 1);
-      const x = ((bits >>> 8) + 0.5) * 2 ** -24 * WIDTHS[strip];
-      if (x < WIDTHS[strip + 1]) block[filled++] = x;
+      const strip = bits & 0xff;
+      const x = ((bits >>> 8) + 0.5) * 2 ** -24 * widths[strip];
+      if (x < widths[strip + 1]) block[filled++] = x;
       else if (strip === 0) block[filled++] = TAIL_START + random.exponential(1);
       else if (HEIGHTS[strip] + random.uniform() * (HEIGHTS[strip + 1] - HEIGHTS[strip]) < Math.exp(-x))
         block[filled++] = x;

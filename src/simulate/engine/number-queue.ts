@@ -20,6 +20,15 @@ export class NumberQueue {
     return value;
   }
 
+  /** Removes as many of the oldest values as fill `target`. The queue must have that many. */
+  shiftInto(target: Float64Array): void {
+    const beforeWrap = this.values.subarray(this.head, this.head + target.length);
+    target.set(beforeWrap);
+    target.set(this.values.subarray(0, target.length - beforeWrap.length), beforeWrap.length);
+    this.head = (this.head + target.length) & this.mask;
+    this.length -= target.length;
+  }
+
   /** The oldest value has index 0. */
   get(index: number): number {
     return this.values[(this.head + index) & this.mask];

@@ -1,11 +1,10 @@
 import type { RedRule } from '../disciplines/red.js';
 import { NumberQueue } from '../engine/number-queue.js';
-import type { Passage } from './passage.js';
 
 /** The rule by which a `FifoLink` drops packets. It keeps only the times at which packets leave. */
 export interface FifoLimit {
-  /** Takes the packet in, unless it must be dropped. */
-  admit(passage: Passage): boolean;
+  /** Takes in a packet that would wait so long and leave then, unless it must be dropped. */
+  admit(nowSeconds: number, leavesSeconds: number, waitSeconds: number, bytes: number): boolean;
 }
 
 /** Room for so many packets, the one in service included. */
@@ -18,10 +17,10 @@ export class PacketLimit implements FifoLimit {
     this.departureSeconds = new Float64Array(limit);
   }
 
-  admit(passage: Passage): boolean {
+  admit(nowSeconds: number, leavesSeconds: number): boolean {
     const { departureSeconds, oldest } = this;
-    if (departureSeconds[oldest] > passage.offeredSeconds) return false;
-    departureSeconds[oldest] = passage.departureSeconds;
+    if (departureSeconds[oldest] > nowSeconds) return false;
+    departureSeconds[oldest] = leavesSeconds;
     this.oldest = oldest + 1 < departureSeconds.length ? oldest + 1 : 0;
     return true;
   }
@@ -35,14 +34,14 @@ export class ByteLimit implements FifoLimit {
 
   constructor(private readonly limit: number) {}
 
-  admit({ bytes, offeredSeconds, waitSeconds }: Passage): boolean {
+  admit(nowSeconds: number, _leavesSeconds: number, waitSeconds: number, bytes: number): boolean {
     if (waitSeconds === 0) return true;
-    while (this.startSeconds.length > 0 && this.startSeconds.get(0) <= offeredSeconds) {
+    while (this.startSeconds.length > 0 && this.startSeconds.get(0) <= nowSeconds) {
       this.startSeconds.shift();
       this.waitingBytes -= this.sizes.shift();
     }
     if (this.waitingBytes + bytes > this.limit) return false;
-    this.startSeconds.push(offeredSeconds + waitSeconds);
+    this.startSeconds.push(nowSeconds + waitSeconds);
     this.sizes.push(bytes);
     this.waitingBytes += bytes;
     return true;
@@ -59,15 +58,14 @@ export class RedLimit implements FifoLimit {
     private readonly hardLimit: FifoLimit,
   ) {}
 
-  admit(passage: Passage): boolean {
+  admit(nowSeconds: number, leavesSeconds: number, waitSeconds: number, bytes: number): boolean {
     const { departureSeconds } = this;
-    while (departureSeconds.length > 0 && departureSeconds.get(0) <= passage.offeredSeconds)
-      departureSeconds.shift();
+    while (departureSeconds.length > 0 && departureSeconds.get(0) <= nowSeconds) departureSeconds.shift();
     const waitingPackets = Math.max(departureSeconds.length - 1, 0);
-    if (this.rule.drops(waitingPackets, passage.offeredSeconds - this.lastDepartureSeconds)) return false;
-    if (!this.hardLimit.admit(passage)) return false;
-    this.lastDepartureSeconds = passage.departureSeconds;
-    departureSeconds.push(passage.departureSeconds);
+    if (this.rule.drops(waitingPackets, nowSeconds - this.lastDepartureSeconds)) return false;
+    if (!this.hardLimit.admit(nowSeconds, leavesSeconds, waitSeconds, bytes)) return false;
+    this.lastDepartureSeconds = leavesSeconds;
+    departureSeconds.push(leavesSeconds);
     return true;
   }
 }

@@ -18,7 +18,6 @@ function bufferOf(spec: LinkSpec, random: Random): FifoLimit {
  * as it arrives. With no events and no record for each packet, this is several times as fast as a `QueuedLink`.
  */
 export class FifoLink implements Link {
-  readonly setsTimers = false;
   tally = new Tally();
   observer: LinkObserver | undefined;
   readonly delaySeconds: number;
@@ -43,31 +42,43 @@ export class FifoLink implements Link {
 
   /** A packet arrives now. Returns its fate, which its flow hears too. */
   offer(flow: Flow, seq: number, bytes: number): Passage {
-    const { passage, tally, serviceFactors } = this;
+    const { passage, observer } = this;
     const { nowSeconds } = this.events;
-    const backlogSeconds = this.busyUntilSeconds - nowSeconds;
-    // max(backlog, 0), without a branch that the processor would often guess wrong.
-    const waitSeconds = (backlogSeconds + Math.abs(backlogSeconds)) / 2;
-    const departureSeconds =
-      nowSeconds + waitSeconds + bytes * this.secondsPerByte * (serviceFactors ? serviceFactors.next() : 1);
     passage.bytes = bytes;
     passage.offeredSeconds = nowSeconds;
-    passage.waitSeconds = waitSeconds;
-    passage.departureSeconds = departureSeconds;
-    passage.arrivalSeconds = departureSeconds + this.delaySeconds;
-    if (this.buffer.admit(passage)) {
-      this.busyUntilSeconds = departureSeconds;
-      passage.fate = this.randomLoss > 0 && this.random.uniform() < this.randomLoss ? 'lost' : 'delivered';
-    } else {
-      passage.fate = 'dropped';
-      tally.addDrop(passage);
+    passage.waitSeconds = this.backlogSeconds(nowSeconds);
+    passage.fate = this.pass(nowSeconds, bytes);
+    passage.departureSeconds = this.busyUntilSeconds;
+    passage.arrivalSeconds = this.busyUntilSeconds + this.delaySeconds;
+    if (observer) {
+      observer.onOffer(flow, seq, passage);
+      observer.onFate(flow, seq, passage);
     }
+    flow.onFate?.(seq, passage);
+    return passage;
+  }
+
+  /** A packet of which nobody hears. It may come ahead of the clock, as long as no other can come before it. */
+  pass(nowSeconds: number, bytes: number): Passage['fate'] {
+    const { tally, serviceFactors } = this;
+    const waitSeconds = this.backlogSeconds(nowSeconds);
+    const serviceSeconds = bytes * this.secondsPerByte;
+    const departureSeconds =
+      nowSeconds + waitSeconds + (serviceFactors ? serviceSeconds * serviceFactors.next() : serviceSeconds);
     tally.packets++;
     tally.bytes += bytes;
     if (waitSeconds > tally.longestWaitSeconds) tally.longestWaitSeconds = waitSeconds;
-    this.observer?.onOffer(flow, seq, passage);
-    this.observer?.onFate(flow, seq, passage);
-    flow.onFate?.(seq, passage);
-    return passage;
+    if (!this.buffer.admit(nowSeconds, departureSeconds, waitSeconds, bytes)) {
+      tally.addDrop(bytes, waitSeconds);
+      return 'dropped';
+    }
+    this.busyUntilSeconds = departureSeconds;
+    return this.randomLoss > 0 && this.random.uniform() < this.randomLoss ? 'lost' : 'delivered';
+  }
+
+  private backlogSeconds(nowSeconds: number): number {
+    const leftSeconds = this.busyUntilSeconds - nowSeconds;
+    // max(left, 0), without a branch that the processor would often guess wrong.
+    return (leftSeconds + Math.abs(leftSeconds)) / 2;
   }
 }

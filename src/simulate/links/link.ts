@@ -18,7 +18,7 @@ export class Tally {
   servingSeconds = 0;
 
   /** Counts a packet that the queue dropped. */
-  addDrop({ bytes, waitSeconds }: Passage): void {
+  addDrop(bytes: number, waitSeconds: number): void {
     this.droppedPackets++;
     this.droppedBytes += bytes;
     this.droppedWaitSeconds += waitSeconds;
@@ -35,8 +35,6 @@ export interface LinkObserver {
 export interface Link {
   /** Propagation, after the service. */
   readonly delaySeconds: number;
-  /** Whether `offer` may set a timer. If not, a source can send many packets in one event. */
-  readonly setsTimers: boolean;
   /** Swap it for a new one to count afresh. */
   tally: Tally;
   observer: LinkObserver | undefined;

@@ -18,7 +18,7 @@ export class Passage {
   offeredSeconds = NaN;
   /** Until its service began, or it was dropped from the queue. If it was dropped on arrival, the backlog that it met. */
   waitSeconds = NaN;
-  /** When its service ends, if there is room for it. */
+  /** When its service ends, unless it was dropped. */
   departureSeconds = NaN;
   /** When it reaches the far end, if it does. */
   arrivalSeconds = NaN;

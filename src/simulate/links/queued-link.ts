@@ -8,7 +8,6 @@ import type { Transmitter } from './transmitters.js';
 
 /** Any discipline in front of any transmitter. A packet's fate is known only when it leaves the queue. */
 export class QueuedLink implements Link, QueueContext {
-  readonly setsTimers = true;
   readonly delaySeconds: number;
   tally = new Tally();
   observer: LinkObserver | undefined;
@@ -105,7 +104,7 @@ export class QueuedLink implements Link, QueueContext {
   private settle(packet: Packet, fate: Packet['fate']): void {
     const { flow, seq, tally } = packet;
     packet.fate = fate;
-    if (fate === 'dropped') tally.addDrop(packet);
+    if (fate === 'dropped') tally.addDrop(packet.bytes, packet.waitSeconds);
     tally.longestWaitSeconds = Math.max(tally.longestWaitSeconds, packet.waitSeconds);
     this.observer?.onFate(flow, seq, packet);
     flow.onFate?.(seq, packet);

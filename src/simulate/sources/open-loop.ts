@@ -1,5 +1,6 @@
 import { Timer } from '../engine/event-queue.js';
 import { Exponentials } from '../engine/exponentials.js';
+import { FifoLink } from '../links/fifo-link.js';
 import { DEFAULT_PARETO_SHAPE, type OnOffSpec, type SteadySpec } from '../scenario.js';
 import { SizeMix } from './packet-sizes.js';
 import { paretoOfMean, type Source, type SourceContext } from './source.js';
@@ -10,7 +11,11 @@ export class SteadySource implements Source {
   private readonly sizes: SizeMix;
   private readonly meanGapSeconds: number;
   private readonly gaps: Exponentials | undefined;
-  private readonly timer = new Timer(() => this.sendPackets());
+  private readonly timer = new Timer(() => {
+    const { link } = this.context;
+    if (link instanceof FifoLink && !link.observer) this.sendPackets(link);
+    else this.sendPacket();
+  });
 
   constructor(
     spec: SteadySpec,
@@ -31,14 +36,24 @@ export class SteadySource implements Source {
     this.context.events.cancel(this.timer);
   }
 
-  private sendPackets(): void {
+  private gapSeconds(): number {
+    return this.gaps ? this.gaps.next() * this.meanGapSeconds : this.meanGapSeconds;
+  }
+
+  private sendPacket(): void {
     const { events, link, flow, random } = this.context;
-    const quietUntilSeconds = link.setsTimers ? events.nowSeconds : events.quietUntilSeconds();
+    link.offer(flow, this.seq++, this.sizes.draw(random));
+    events.set(this.timer, events.nowSeconds + this.gapSeconds());
+  }
+
+  /** Such a link sets no timers, so all the packets up to the next event can go in this one. */
+  private sendPackets(link: FifoLink): void {
+    const { events, random } = this.context;
+    const quietUntilSeconds = events.quietUntilSeconds();
     let atSeconds = events.nowSeconds;
     do {
-      events.nowSeconds = atSeconds;
-      link.offer(flow, this.seq++, this.sizes.draw(random));
-      atSeconds += this.gaps ? this.gaps.next() * this.meanGapSeconds : this.meanGapSeconds;
+      link.pass(atSeconds, this.sizes.draw(random));
+      atSeconds += this.gapSeconds();
     } while (atSeconds < quietUntilSeconds);
     events.set(this.timer, atSeconds);
   }

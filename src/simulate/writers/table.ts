@@ -3,70 +3,72 @@ import { TABLE_HEADER, timeText } from '../../probes/table-text.js';
 import type { Simulation } from '../simulation.js';
 
 const LONGEST_ROW_BYTES = 64;
-const [COMMA, POINT, NEWLINE] = Buffer.from(',.\n');
-/** "000" to "999", each in the low three bytes of a little-endian word. */
-const TRIPLES = Uint32Array.from({ length: 1000 }, (_, value) =>
-  Buffer.from(`${value + 1000}\0`).readUInt32LE(1),
+/** "000" to "999", each in the low three bytes of a little-endian word, so that a shift by 8 bits drops a digit. */
+const TRIPLES = Int32Array.from({ length: 1000 }, (_, value) =>
+  Buffer.from(`${value + 1000}\0`).readInt32LE(1),
 );
 
+function putText(view: DataView, at: number, text: string): number {
+  return at + Buffer.from(view.buffer).write(text, at, 'latin1');
+}
+
+/** A number below 10⁹. Like each `put`, it returns where it ended, and may leave up to three stray bytes after that. */
+function putWhole(view: DataView, at: number, triples: Int32Array, value: number): number {
+  const thousands = (value / 1000) | 0;
+  const millions = (value / 1_000_000) | 0;
+  const head = millions > 0 ? millions : thousands > 0 ? thousands : value;
+  const digits = head >= 100 ? 3 : head >= 10 ? 2 : 1;
+  view.setInt32(at, triples[head] >> (24 - 8 * digits), true);
+  at += digits;
+  if (thousands === 0) return at;
+  if (millions > 0) {
+    view.setInt32(at, triples[thousands - 1000 * millions], true);
+    at += 3;
+  }
+  view.setInt32(at, triples[value - 1000 * thousands], true);
+  return at + 3;
+}
+
+/** The point and nine digits. */
+function putFraction(view: DataView, at: number, triples: Int32Array, nanoseconds: number): number {
+  const point = 0x2e;
+  const microseconds = (nanoseconds / 1000) | 0;
+  const milliseconds = (nanoseconds / 1_000_000) | 0;
+  view.setInt32(at, (triples[milliseconds] << 8) | point, true);
+  view.setInt32(at + 4, triples[microseconds - 1000 * milliseconds], true);
+  view.setInt32(at + 7, triples[nanoseconds - 1000 * microseconds], true);
+  return at + 10;
+}
+
 /** The text of `tableRows`, written as bytes: building strings would take longer than the simulation. */
-class RowWriter {
-  private length = 0;
-  private readonly bytes: Buffer;
-  private readonly words: DataView;
-
-  constructor(rows: number) {
-    this.bytes = Buffer.allocUnsafeSlow(rows * LONGEST_ROW_BYTES);
-    this.words = new DataView(this.bytes.buffer);
-  }
-
-  rows({ length, seq, sentSeconds, receivedSeconds, bytes }: ProbeBatch): Buffer {
-    for (let i = 0; i < length; i++) {
-      this.whole(seq[i]);
-      this.bytes[this.length++] = COMMA;
-      this.time(sentSeconds, i);
-      this.bytes[this.length++] = COMMA;
-      if (!isLost(receivedSeconds[i])) this.time(receivedSeconds, i);
-      this.bytes[this.length++] = COMMA;
-      this.whole(bytes[i]);
-      this.bytes[this.length++] = NEWLINE;
+export function rowBytes({ length, seq, sentSeconds, receivedSeconds, bytes }: ProbeBatch): Buffer {
+  // The bundler makes variables of a module's constants, which the loop would read again and again.
+  const triples = TRIPLES;
+  const comma = 0x2c;
+  const newline = 0x0a;
+  const buffer = Buffer.allocUnsafeSlow(length * LONGEST_ROW_BYTES);
+  const view = new DataView(buffer.buffer);
+  let at = 0;
+  for (let i = 0; i < length; i++) {
+    at = seq[i] < 1e9 ? putWhole(view, at, triples, seq[i] | 0) : putText(view, at, String(seq[i]));
+    for (let column = 0; column < 2; column++) {
+      buffer[at++] = comma;
+      const seconds = column === 0 ? sentSeconds[i] : receivedSeconds[i];
+      if (isLost(seconds)) continue;
+      const whole = seconds | 0;
+      const nanoseconds = ((seconds - whole) * 1e9 + 0.5) | 0;
+      if (seconds < 0 || nanoseconds === 1e9) at = putText(view, at, timeText(0, seconds));
+      else at = putFraction(view, putWhole(view, at, triples, whole), triples, nanoseconds);
     }
-    return this.bytes.subarray(0, this.length);
+    buffer[at++] = comma;
+    at = putWhole(view, at, triples, bytes[i] | 0);
+    buffer[at++] = newline;
   }
-
-  private time(column: Float64Array, index: number): void {
-    const seconds = column[index];
-    const whole = seconds | 0;
-    const nanoseconds = ((seconds - whole) * 1e9 + 0.5) | 0;
-    if (seconds < 0 || nanoseconds === 1e9) return this.text(timeText(0, seconds));
-    this.whole(whole);
-    this.bytes[this.length++] = POINT;
-    this.digits((nanoseconds / 1e6) | 0, 3);
-    this.digits(((nanoseconds / 1000) | 0) % 1000, 3);
-    this.digits(nanoseconds % 1000, 3);
-  }
-
-  private whole(value: number): void {
-    if (value >= 1e9) return this.text(String(value));
-    const thousands = ((value | 0) / 1000) | 0;
-    const rest = (value | 0) - 1000 * thousands;
-    if (thousands > 0) this.whole(thousands);
-    this.digits(rest, thousands > 0 || rest >= 100 ? 3 : rest >= 10 ? 2 : 1);
-  }
-
-  /** The last `count` digits of a number below 1000. */
-  private digits(value: number, count: number): void {
-    this.words.setUint32(this.length, TRIPLES[value] >>> (24 - 8 * count), true);
-    this.length += count;
-  }
-
-  private text(text: string): void {
-    this.length += this.bytes.write(text, this.length, 'latin1');
-  }
+  return buffer.subarray(0, at);
 }
 
 /** Runs the simulation, and yields its probe table in pieces. */
 export function* tablePieces(simulation: Simulation): Generator<Buffer> {
   yield Buffer.from(TABLE_HEADER);
-  for (const batch of simulation.batches()) yield new RowWriter(batch.length).rows(batch);
+  for (const batch of simulation.batches()) yield rowBytes(batch);
 }
