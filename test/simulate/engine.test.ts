@@ -52,6 +52,9 @@ test('NumberQueue behaves as an array does, while it wraps and grows', () => {
         else if (array.length > 0) expect(queue.shift()).toBe(array.shift());
       }
       expect(Array.from(queue, (_, index) => queue.get(index))).toEqual(array);
+      const oldest = new Float64Array(Math.floor(0.8 * array.length));
+      queue.shiftInto(oldest);
+      expect([...oldest, ...Array.from(queue, (_, index) => queue.get(index))]).toEqual(array);
     }),
   );
 });
