@@ -1,6 +1,7 @@
-import { inSendingOrder, sliceBatch } from '../probes/batch.js';
+import { sliceBatch } from '../probes/batch.js';
 import type { ProbeFlow } from '../probes/flow.js';
 import { analyzeFlow } from './analyze.js';
+import { withinRange } from './range.js';
 import type { AnalyzeOptions, Report } from './report.js';
 
 /** What an analysis of only the first so many probes gives. */
@@ -8,13 +9,16 @@ export interface ConvergencePoint extends Pick<Report, 'estimate' | 'moments' | 
   probes: number;
 }
 
+/** Fewer probes give no estimate. */
 const FIRST_COUNT = 100;
 /** Counts grow geometrically, so the whole series costs about five analyses. */
 const GROWTH = 1.25;
 
 /** Estimates against the number of probes. The last point is the analysis of the whole flow. */
-export function convergenceOf(flow: ProbeFlow, options: AnalyzeOptions = {}): ConvergencePoint[] {
-  const probes = inSendingOrder(flow.probes);
+export function convergenceOf(input: ProbeFlow, ranged: AnalyzeOptions = {}): ConvergencePoint[] {
+  const flow = withinRange(input, ranged);
+  const options = { ...ranged, startSeconds: undefined, endSeconds: undefined };
+  const { probes } = flow;
   const counts = [probes.length];
   while (counts[0] / GROWTH >= FIRST_COUNT) counts.unshift(Number((counts[0] / GROWTH).toPrecision(2)));
   return counts.map((count) => {

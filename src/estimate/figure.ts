@@ -1,7 +1,10 @@
 import type { Figure } from './report.js';
 
+/** A figure that has a value and an interval. */
+export type Estimated = Figure & { status: 'estimated' };
+
 /** The interval is widened, if need be, to hold the value; nothing we report can be negative. */
-export function estimated(value: number, low: number, high: number): Figure {
+export function estimated(value: number, low: number, high: number): Estimated {
   const shown = Math.max(value, 0);
   return {
     status: 'estimated',
@@ -12,9 +15,11 @@ export function estimated(value: number, low: number, high: number): Figure {
   };
 }
 
-export const around = (value: number, margin: number): Figure =>
+/** A value with this margin on each side. */
+export const around = (value: number, margin: number): Estimated =>
   estimated(value, value - margin, value + margin);
 
+/** What the user stated. */
 export const given = (value: number): Figure => ({
   status: 'given',
   value,
@@ -23,6 +28,7 @@ export const given = (value: number): Figure => ({
   reason: null,
 });
 
+/** No value, and why. */
 export const unknown = (reason: string): Figure => ({
   status: 'unknown',
   value: null,
@@ -31,9 +37,11 @@ export const unknown = (reason: string): Figure => ({
   reason,
 });
 
+/** A lower bound; one of 0 says nothing, and is unknown. */
 export const atLeast = (value: number, reason: string): Figure =>
   value > 0 ? { status: 'at-least', value, low: null, high: null, reason } : unknown(reason);
 
+/** Adds a margin to each side of the interval, if there is one. */
 export function widened(figure: Figure, margin: number): Figure {
   const { value, low, high } = figure;
   return value === null || low === null || high === null

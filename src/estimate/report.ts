@@ -100,6 +100,8 @@ export interface Diagnosis {
   summary: string;
   /** What to do next; null if nothing needs doing. */
   advice: string | null;
+  /** The figures that make no sense for this bottleneck, and that a display should leave out. */
+  inapplicable: FigureName[];
 }
 
 /** `outage`: nothing got through, for longer than a full queue explains. */

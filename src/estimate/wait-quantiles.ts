@@ -5,6 +5,7 @@ import type { Waits } from './delay/waits.js';
 import { asLowerBound, estimated, unknown } from './figure.js';
 import type { Figure } from './report.js';
 
+/** With fewer probes above it, a quantile is just the longest wait. */
 const MIN_PROBES_ABOVE = 5;
 
 /** Woodruff's interval: the uncertainty in the share below the quantile, read back through the distribution. */

@@ -5,6 +5,9 @@ export function quantileOf(sorted: ArrayLike<number>, share: number): number {
   return sorted[Math.min(Math.max(Math.ceil(share * sorted.length) - 1, 0), sorted.length - 1)];
 }
 
+/** The middle one of the sorted values; of two, the lower. */
+export const medianOf = (sorted: ArrayLike<number>): number => quantileOf(sorted, 0.5);
+
 /** How many of the sorted values are at or below `limit`. */
 export function countUpTo(sorted: ArrayLike<number>, limit: number): number {
   let low = 0;

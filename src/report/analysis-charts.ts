@@ -6,6 +6,8 @@ import { figureValueText } from './figure-text.js';
 import type { Chart, Marker, Series } from './html/page.js';
 
 const MAX_POINTS = 20_000;
+/** More marks would hide the waits. */
+const MOST_MARKED_PERIODS = 8;
 const HISTOGRAM_BINS = 80;
 /** One from each group of schemes that behave alike. */
 const PLOTTED_SCHEMES: SchemeId[] = ['I', 'III', 'IX', 'XI'];
@@ -46,39 +48,45 @@ function histogramOf({ sortedSeconds, length, resolutionSeconds }: Waits): Point
   return { x: y.map((_, bin) => 1e3 * (bin + 0.5) * steps * resolutionSeconds), y };
 }
 
+/** Wait against time, and the histogram of the waits. */
 export function waitCharts(
-  { estimate: { bufferSeconds } }: Report,
+  { estimate: { bufferSeconds }, diagnosis, periods }: Report,
   probes: ProbeBatch,
   waits: Waits,
 ): Chart[] {
   const { received, lost } = scatterOf(probes, waits);
   const ceilingOn = (axis: Marker['axis']): Marker[] =>
-    bufferSeconds.value === null
+    bufferSeconds.status !== 'estimated'
       ? []
       : [
           {
             axis,
             value: 1e3 * bufferSeconds.value,
-            label: `buffer: ${figureValueText('bufferSeconds', bufferSeconds)}`,
+            label: `backlog at overflow: ${figureValueText('bufferSeconds', bufferSeconds)}`,
           },
         ];
+  const changes = (periods.length <= MOST_MARKED_PERIODS ? periods.slice(1) : []).map(
+    ({ state, startSeconds }): Marker => ({ axis: 'x', value: startSeconds, label: state }),
+  );
   const thinning = received.x.length < waits.length ? ' An even sample of the probes is shown.' : '';
   return [
     {
       title: 'Wait against time',
-      caption: `A loss is drawn at the wait of the probe before it: overflows line up near the top.${thinning}`,
+      caption: `A loss is drawn at the wait of the probe before it: overflows line up near the top, and early drops do not.${thinning}`,
       x: { label: 'Time (s)' },
       y: { label: 'Wait (ms)', min: 0 },
       series: [
         { label: 'received', style: 'points', ...received },
         { label: 'lost', style: 'points', color: 'alert', ...lost },
       ],
-      markers: ceilingOn('y'),
+      markers: [...ceilingOn('y'), ...changes],
     },
     {
       title: 'Distribution of waits',
       caption:
-        'The buffer is the mean backlog at an overflow. A full queue of larger packets holds more, so some waits exceed it.',
+        diagnosis.queue === 'drop-tail' && bufferSeconds.status === 'estimated'
+          ? 'The line is the mean backlog at an overflow. A full queue of larger packets holds more, so some waits exceed it.'
+          : undefined,
       x: { label: 'Wait (ms)', min: 0 },
       y: { label: 'Probes (%)', min: 0 },
       series: [{ label: 'probes', style: 'bars', ...histogramOf(waits) }],
@@ -87,6 +95,7 @@ export function waitCharts(
   ];
 }
 
+/** The figures against the number of probes; those that are never known are left out. */
 export function convergenceCharts(points: readonly ConvergencePoint[]): Chart[] {
   const x = points.map(({ probes }) => probes);
   const estimateSeries = (name: FigureName, scale: number): Series[] => {
@@ -114,7 +123,7 @@ export function convergenceCharts(points: readonly ConvergencePoint[]): Chart[] 
     series: series.filter(({ y }) => Array.from(y).some(Number.isFinite)),
   });
   return [
-    chartOf('Buffer, time to drain', 'ms', estimateSeries('bufferSeconds', 1e3)),
+    chartOf('Backlog at overflow', 'ms', estimateSeries('bufferSeconds', 1e3)),
     chartOf('Cross traffic, carried', 'Mbit/s', estimateSeries('crossCarriedBps', 1e-6)),
     chartOf('Buffer K', 'Packets', [...estimateSeries('bufferPackets', 1), ...schemeSeries('bufferPackets')]),
     chartOf('Cross traffic λ, by scheme', 'Packets/s', schemeSeries('crossPacketsPerSecond')),

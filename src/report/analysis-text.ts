@@ -1,27 +1,44 @@
 import type { ConvergencePoint } from '../estimate/convergence.js';
 import type { Report } from '../estimate/report.js';
-import { momentRows, probesSentence, SCHEME_HEADINGS, schemeRows } from './analysis-rows.js';
+import { diagnosisPoints, shownFiguresOf, unsaidReasonOf } from './analysis-layout.js';
+import { momentRows, periodRows, probesSentence, SCHEME_HEADINGS, schemeRows } from './analysis-rows.js';
 import { figureRangeText, figureValueText } from './figure-text.js';
-import { FIGURE_NAMES, FIGURES } from './figures.js';
+import { FIGURES } from './figures.js';
 import { printable, textTable, wrapText } from './text-table.js';
 import { formatCount, formatNumber } from './units.js';
 
 const INDENT = '  ';
+/** As many as fit on a screen beside the rest. */
+const MOST_PERIODS = 12;
+
+const hanging = (mark: string, text: string): string =>
+  INDENT + mark + wrapText(text, INDENT + ' '.repeat(mark.length)).trimStart();
+
+const indented = ([header, ...rows]: string[][]): string[][] => [
+  header,
+  ...rows.map(([first, ...rest]) => [INDENT + first, ...rest]),
+];
+
+function diagnosisText({ diagnosis }: Report): string {
+  const points = diagnosisPoints(diagnosis);
+  const width = Math.max(...points.map(([lead]) => lead.length)) + 2;
+  return [diagnosis.title, ...points.map(([lead, text]) => hanging(lead.padEnd(width), text))].join('\n');
+}
 
 /** Figures often share a reason, so each is printed once, as a numbered note. */
-function estimateText({ estimate }: Report): string {
-  const reasons = [...new Set(FIGURE_NAMES.flatMap((name) => estimate[name].reason ?? []))];
-  const rows = FIGURE_NAMES.map((name) => {
-    const figure = estimate[name];
-    const remark = figure.reason ? `[${reasons.indexOf(figure.reason) + 1}]` : figureRangeText(name, figure);
-    return [INDENT + FIGURES[name].label, figureValueText(name, figure), remark];
+function estimateText(report: Report): string {
+  const { estimate } = report;
+  const names = shownFiguresOf(report);
+  const reasons = [...new Set(names.flatMap((name) => unsaidReasonOf(report, name) ?? []))];
+  const rows = names.flatMap((name) => {
+    const reason = unsaidReasonOf(report, name);
+    const remark = reason ? `[${reasons.indexOf(reason) + 1}]` : figureRangeText(name, estimate[name]);
+    const row = [FIGURES[name].label, figureValueText(name, estimate[name]), remark];
+    const showsLimit = name === 'bufferBytes' && estimate.queueLimit !== 'unknown';
+    return showsLimit ? [row, ['The queue counts', estimate.queueLimit, '']] : [row];
   });
-  if (estimate.queueLimit !== 'unknown')
-    rows.splice(4, 0, [`${INDENT}The queue counts`, estimate.queueLimit, '']);
-  const notes = reasons.map(
-    (reason, k) => `${INDENT}[${k + 1}] ${wrapText(reason, `${INDENT}    `).trimStart()}`,
-  );
-  return [textTable([['Bottleneck', 'Estimate', '95 % interval'], ...rows]), notes.join('\n')]
+  const notes = reasons.map((reason, k) => hanging(`[${k + 1}] `, reason));
+  return [textTable(indented([['Bottleneck', 'Estimate', '95 % interval'], ...rows])), notes.join('\n')]
     .filter(Boolean)
     .join('\n\n');
 }
@@ -38,15 +55,19 @@ function schemesText(report: Report): string {
 /** The report for a terminal. Its warnings are left to the caller, which sends them to stderr. */
 export function analysisText(report: Report): string {
   const { id, route } = report.flow;
+  const periods = periodRows(report, MOST_PERIODS);
   const sections = [
+    diagnosisText(report),
     printable(`Flow ${id}${route ? ` (${route})` : ''}: ${probesSentence(report)}`),
     estimateText(report),
+    ...(periods.length > 0 ? [textTable(indented(periods), 'lrrrrr')] : []),
     `Moments\n${textTable(momentRows(report.moments), 'llr', INDENT)}`,
     schemesText(report),
   ];
   return `${sections.join('\n\n')}\n`;
 }
 
+/** The buffer against the number of probes, as a table. */
 export function convergenceText(points: readonly ConvergencePoint[]): string {
   const cell = (value: number | null): string => (value === null ? '-' : formatNumber(value));
   const headings = ['Probes', 'Estimate', ...(points[0]?.schemes.map(({ id }) => id) ?? [])];

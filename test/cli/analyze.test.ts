@@ -30,7 +30,7 @@ it('leads with the estimate, and reads standard input', () => {
   const { status, stdout } = queuescope(['analyze', '-', '--convergence'], TABLE);
   expect(status).toBe(0);
   expect(stdout).toMatch(
-    /Capacity +1(\.00)? Mbit\/s[^]*Buffer, packets +6 packets[^]*Moments[^]*XI [^]*by number of probes/,
+    /Capacity +1(\.00)? Mbit\/s[^]*overflow, packets +6 packets[^]*Moments[^]*XI [^]*by number of probes/,
   );
 });
 
@@ -40,7 +40,7 @@ it('exits 0 with "unknown" and a warning when the probes are too few', () => {
     TABLE.split('\n').slice(0, 30).join('\n') + '\n',
   );
   expect(status).toBe(0);
-  expect(stdout).toMatch(/Buffer, packets +unknown +\[1\]/);
+  expect(stdout).toMatch(/overflow, packets +unknown/);
   expect(stdout + stderr).toMatch(/Probe for longer/);
 });
 

@@ -4,7 +4,7 @@ import { Random } from '../../src/numerics/random.js';
 import { sliceBatch } from '../../src/probes/batch.js';
 import { ProbeBuilder } from '../../src/probes/builder.js';
 import { IMIX } from '../../src/simulate/scenario.js';
-import { FIGURE_NAMES } from '../../src/report/figure-text.js';
+import { FIGURE_NAMES } from '../../src/report/figures.js';
 import {
   altered,
   analyze,
@@ -25,7 +25,7 @@ it('gives only a bound when the buffer never overflowed', () => {
   expectBelow(found.bufferPackets, 45);
   expect(found.bufferSeconds).toMatchObject({
     status: 'at-least',
-    reason: expect.stringContaining('loaded'),
+    reason: expect.stringContaining('overflow'),
   });
   expectNear(found.crossCarriedBps, truth.crossCarriedBps, 0.04);
   expect(found.codes).toEqual(['no-overflow']);
@@ -90,7 +90,8 @@ it('gives RED no buffer size', () => {
   const link = { bufferPackets: 300, red: { minPackets: 20, maxPackets: 60 } };
   const { probes, truth } = run([downloads(20)], { link });
   const found = analyze(probes, { baseDelaySeconds: truth.baseDelaySeconds });
-  expectBelow(found.bufferPackets, 300);
+  expect(found.diagnosis.queue).toBe('aqm');
+  expect(found.bufferPackets.status).toBe('unknown');
   expect(found.codes).toContain('early-drop');
 });
 

@@ -1,13 +1,19 @@
-import { defineCommand, estimatorOptions, htmlOption, jsonOption } from '../options.js';
+import { defineCommand, estimatorOptions, htmlOption, jsonOption, timeOption } from '../options.js';
 import { TRACE_POSITIONALS, withFlowArguments } from '../trace-input.js';
 
 export const analyzeCommand = defineCommand({
   command: `analyze ${TRACE_POSITIONALS}`,
-  describe: "Estimate the bottleneck's buffer and cross traffic from a trace",
+  describe: "Name the bottleneck's queue, and estimate its buffer and cross traffic, from a trace",
   builder: (parser) =>
     withFlowArguments(parser)
       .options({
         ...estimatorOptions,
+        start: timeOption(
+          'start',
+          'Leave out the probes before this time into the trace, such as 10s',
+          'not-negative',
+        ),
+        end: timeOption('end', 'Leave out the probes from this time into the trace on'),
         convergence: { type: 'boolean', describe: 'Add the estimates against the number of probes' },
         json: jsonOption,
         html: htmlOption,

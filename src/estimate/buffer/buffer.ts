@@ -1,30 +1,30 @@
-import type { Warning } from '../../common/warning.js';
-import { quantileOf, sortedCopy } from '../../numerics/order.js';
-import { noiseOf, type Waits } from '../delay/waits.js';
-import { asLowerBound, atLeast, estimated, product, unknown, widened } from '../figure.js';
-import { FULL_PACKET_BYTES } from '../link/cross-sizes.js';
-import { fullPacketSeconds, type Link } from '../link/link.js';
-import type { Estimate, Figure } from '../report.js';
-import { ceilingPackets, ceilingShift, countedBacklog, countsScatter, neighbourBacklog } from './ceiling.js';
-import type { Losses } from './losses.js';
-import { neighboursOf } from './loss-runs.js';
-import type { Occupancy } from './occupancy.js';
+// The size of a drop-tail buffer that was seen full.
+import { mean } from 'simple-statistics';
+import { meanInterval } from '../../numerics/mean-interval.js';
+import { shiftShareOf } from '../delay/ceiling-trend.js';
+import { usualNoiseOf, type Waits } from '../delay/waits.js';
+import { around, asLowerBound, estimated, product, unknown, widened } from '../figure.js';
+import type { BufferFigures } from '../findings.js';
+import type { Sight } from '../kinds/kind.js';
+import { mayLackFullPackets } from '../link/cross-sizes.js';
+import type { Link } from '../link/link.js';
+import type { LossRun } from '../losses/loss-runs.js';
+import type { Figure } from '../report.js';
+import { ceilingPackets, countedBacklog, countsScatter, neighbourBacklog } from './ceiling.js';
 
-type BufferFigures = Pick<Estimate, 'bufferSeconds' | 'bufferBytes' | 'bufferPackets' | 'queueLimit'>;
+/** A counted backlog outside these multiples of the neighbours' own waits shows that the count went wrong. */
+const AGREEMENT = { least: 0.7, most: 1.6 };
+/** With no packet size in sight, one is taken for at most this share of the backlog. */
+const MOST_PACKET_SHARE = 1 / 3;
+/** The drops may come anywhere in the last round trip of a tooth, which climbs by up to this share meanwhile. */
+const TURN_SHARE = 0.03;
+/** On a varying link the probes' losses sample the slow moments unevenly, which moves the mean by up to this share. */
+const VARYING_SHARE = 0.15;
 
-const NO_CEILING: Record<Exclude<Losses['cause'], 'overflow'>, string> = {
-  none: 'The buffer never overflowed. Probe while the link is loaded.',
-  random:
-    'The losses did not come at the longest waits, so they were not overflows. Probe while the link is loaded.',
-  'early-drop':
-    'The queue drops packets well below its longest waits, as RED and CoDel do, so no one size describes it. Go by the wait quantiles.',
-  unclear: 'The losses cannot be tied to a full queue. Probe faster or for longer, while the link is loaded.',
-};
-
-/** Real hosts stall now and then, so with fewer probes than this waiting, the longest wait proves nothing. */
-const MIN_QUEUED_SHARE = 0.1;
-
-function packetsUnknown({ capacity }: Link): Figure {
+/** Why there is no count of packets. */
+export function packetsUnknown({ capacity, kind }: Link): Figure {
+  if (kind === 'varying' || kind === 'slotted')
+    return unknown('Packets cannot be counted on a link whose pace is unsteady.');
   return capacity.value === null
     ? unknown('Counting packets needs the capacity. Give it with --capacity.')
     : unknown(
@@ -32,121 +32,110 @@ function packetsUnknown({ capacity }: Link): Figure {
       );
 }
 
-/** With no overflow, the buffer is at least what it was seen to hold. */
-function lowerBounds(
-  waits: Waits,
-  link: Link,
-  losses: Losses,
-  occupancy: Occupancy | null,
-  reason: string,
-): [Figure, Figure] {
-  const noiseSeconds = noiseOf(waits);
-  if (quantileOf(waits.sortedSeconds, 1 - MIN_QUEUED_SHARE) <= 2 * noiseSeconds) {
-    const idle = unknown('The probes hardly ever met a queue. Probe while the link is loaded.');
-    return [idle, idle];
-  }
-  if (waits.mayBeSenderJitter && link.latticeStepSeconds === null && losses.highRuns.length === 0) {
-    const jitter = unknown(
-      "The delays vary, but with inferred send times that may be the sender's own jitter. Capture at both ends.",
-    );
-    return [jitter, jitter];
-  }
-  const hasExactTimes = waits.empty !== null && noiseSeconds <= 4 * waits.resolutionSeconds;
-  const share = losses.cause === 'early-drop' ? 0.5 : hasExactTimes ? 1 : 0.99;
-  const boundOf = (values: ArrayLike<number>, sorted: Float64Array): number => {
-    const longest = quantileOf(sorted, share);
-    // If these losses were overflows after all, the mean backlog at them is below the longest wait.
-    const atLosses = sortedCopy(neighboursOf(losses.highRuns, waits).map(({ at }) => values[at]));
-    const mayHaveOverflowed = atLosses.length > 0 && quantileOf(atLosses, 1) > quantileOf(sorted, 0.75);
-    return mayHaveOverflowed
-      ? Math.min(longest, Math.max(quantileOf(atLosses, 0.75), quantileOf(sorted, 0.75)))
-      : longest;
-  };
-  const seconds = atLeast(boundOf(waits.waitSeconds, waits.sortedSeconds) - noiseSeconds, reason);
-  if (!occupancy) return [seconds, packetsUnknown(link)];
-  const packets = occupancy.isCounted
-    ? boundOf(occupancy.packets, sortedCopy(occupancy.packets))
-    : quantileOf(sortedCopy(occupancy.packets), 0.75);
-  return [seconds, atLeast(Math.floor(packets), reason)];
+/** By what share the waits at the overflows moved during the trace; 0 if they did not. */
+export function ceilingShiftOf(runs: readonly LossRun[], levelSeconds: Float64Array): number {
+  return shiftShareOf(runs.map(({ before }) => Math.max(levelSeconds[before], levelSeconds[before + 1])));
 }
 
-function ceiling(waits: Waits, link: Link, losses: Losses, occupancy: Occupancy | null): [Figure, Figure] {
-  const { highRuns, queueLimit } = losses;
-  const probeSeconds = link.capacity.value ? (8 * waits.typicalBytes) / link.capacity.value : 0;
-  if (!occupancy || !link.crossSizes) {
-    // The neighbours got in, so they found up to one packet less than the lost probe did.
-    const { value, low, high } = neighbourBacklog(highRuns, waits, probeSeconds);
-    const packetSeconds = Math.min(
-      link.latticeStepSeconds ?? fullPacketSeconds(link) ?? 0.1 * (value ?? 0),
-      (value ?? 0) / 3,
-    );
-    return [
-      estimated((value ?? 0) + packetSeconds / 4, low ?? 0, (high ?? 0) + packetSeconds),
-      packetsUnknown(link),
-    ];
-  }
-  if (queueLimit === 'bytes') {
-    const packets = unknown('The queue counts bytes, so it has no size in packets. Go by its size in bytes.');
-    return [neighbourBacklog(highRuns, waits, probeSeconds), packets];
-  }
-  const reading = ceilingPackets(highRuns, waits, occupancy);
-  const { meanBytes, meanMarginBytes } = link.crossSizes;
-  const margin =
-    reading.margin +
-    (reading.value * meanMarginBytes) / meanBytes +
-    waits.baseMarginSeconds / occupancy.crossSeconds;
-  const packets = estimated(
-    Math.round(reading.value),
-    Math.round(reading.value - margin),
-    Math.round(reading.value + margin),
-  );
-  const counted = countedBacklog(highRuns, occupancy, reading);
-  // The two ways of reading the backlog should agree; where they do not, the count has gone wrong.
-  const direct = neighbourBacklog(highRuns, waits, probeSeconds);
-  const ratio = (counted.value ?? 0) / (direct.value ?? 0);
-  const mayMissPackets =
-    link.crossSizes.sizes.length > 0 && link.crossSizes.sizes.every(({ bytes }) => bytes < FULL_PACKET_BYTES);
-  const isMiscounted = mayMissPackets && countsScatter(highRuns, waits, occupancy);
-  return ratio > 0.7 && ratio < 1.6 && !isMiscounted
-    ? [counted, packets]
-    : [
-        widened(direct, occupancy.crossSeconds),
-        unknown('The packets in the full queue could not be counted. Probe for longer, on a steady path.'),
-      ];
-}
-
-export function bufferOf(
-  waits: Waits,
-  link: Link,
-  losses: Losses,
-  occupancy: Occupancy | null,
-): { figures: BufferFigures; fullSeconds: number | null; warnings: Warning[] } {
-  let [bufferSeconds, bufferPackets] =
-    losses.cause === 'overflow'
-      ? ceiling(waits, link, losses, occupancy)
-      : lowerBounds(waits, link, losses, occupancy, NO_CEILING[losses.cause]);
-  const shift = losses.cause === 'overflow' ? ceilingShift(losses.highRuns, waits) : 0;
-  const { value } = bufferSeconds;
-  bufferSeconds = widened(
-    bufferSeconds,
-    shift * (value ?? 0) + waits.baseMarginSeconds + waits.resolutionSeconds / 2,
-  );
-  bufferPackets = widened(bufferPackets, Math.round(shift * (bufferPackets.value ?? 0)));
-  const { baseAdvice } = waits;
-  if (baseAdvice)
-    [bufferSeconds, bufferPackets] = [bufferSeconds, bufferPackets].map((figure) =>
-      asLowerBound(figure, baseAdvice),
-    );
-  const figures: BufferFigures = {
-    bufferSeconds,
-    bufferBytes: product(bufferSeconds, link.capacity, 1 / 8),
-    bufferPackets,
-    queueLimit: losses.queueLimit,
-  };
-  const message = `The waits at overflows moved by ${Math.round(100 * shift)} % during the trace: the traffic's packet sizes, the link or the route changed. Analyze the parts apart.`;
+/** Adds the errors of the waits themselves, and the size in bytes. `backlog` is `seconds` at the link's mean rate. */
+export function withBytes(
+  { waits, link }: Pick<Sight, 'waits' | 'link'>,
+  seconds: Figure,
+  packets: Figure,
+  backlog = seconds,
+): Omit<BufferFigures, 'queueLimit'> {
+  const { baseAdvice, baseMarginSeconds, resolutionSeconds } = waits;
+  const bounded = (figure: Figure): Figure => (baseAdvice ? asLowerBound(figure, baseAdvice) : figure);
+  const timed = (figure: Figure): Figure =>
+    bounded(widened(figure, baseMarginSeconds + resolutionSeconds / 2));
   return {
-    figures,
-    fullSeconds: losses.cause === 'overflow' ? value : null,
-    warnings: shift > 0 ? [{ code: 'ceiling-changed', message }] : [],
+    bufferSeconds: timed(seconds),
+    bufferBytes: product(timed(backlog), link.capacity, 1 / 8),
+    bufferPackets: bounded(packets),
+  };
+}
+
+/** The neighbours got in, so they found up to one packet less than the lost probe did. */
+function uncountedBacklog(
+  runs: readonly LossRun[],
+  waits: Waits,
+  probeSeconds: number,
+  packetSeconds: number,
+): Figure {
+  const { value, low, high } = neighbourBacklog(runs, waits, probeSeconds);
+  const missingSeconds = Math.min(packetSeconds, MOST_PACKET_SHARE * value);
+  return estimated(value + missingSeconds / 4, low, high + missingSeconds);
+}
+
+function ceilingOf({ waits, link, losses }: Sight, probeSeconds: number): [seconds: Figure, packets: Figure] {
+  const { highRuns, queueLimit, occupancy, levels } = losses;
+  if (!occupancy || !link.crossSizes)
+    return [uncountedBacklog(highRuns, waits, probeSeconds, levels.packetSeconds), packetsUnknown(link)];
+  const direct = neighbourBacklog(highRuns, waits, probeSeconds);
+  if (queueLimit === 'bytes')
+    return [
+      direct,
+      unknown('The queue counts bytes, so it has no size in packets. Go by its size in bytes.'),
+    ];
+
+  const reading = ceilingPackets(highRuns, waits, occupancy);
+  const counted = countedBacklog(highRuns, occupancy, reading);
+  const ratio = counted.value / direct.value;
+  const isMiscounted = mayLackFullPackets(link.crossSizes) && countsScatter(highRuns, waits, occupancy);
+  if (!(ratio > AGREEMENT.least && ratio < AGREEMENT.most) || isMiscounted) {
+    const reason = 'The packets in the full queue could not be counted. Probe for longer, on a steady path.';
+    return [widened(direct, occupancy.crossSeconds), unknown(reason)];
+  }
+  const { meanBytes, meanMarginBytes } = link.crossSizes;
+  const { value } = reading;
+  const margin =
+    reading.margin + (value * meanMarginBytes) / meanBytes + waits.baseMarginSeconds / occupancy.crossSeconds;
+  return [counted, estimated(Math.round(value), Math.round(value - margin), Math.round(value + margin))];
+}
+
+/** The buffer, from the queue that the lost probes met. */
+export function bufferAtLosses(sight: Sight): BufferFigures {
+  const { waits, link, losses } = sight;
+  const { highRuns, backlogs, queueLimit } = losses;
+  const probeSeconds = link.capacity.value ? (8 * waits.typicalBytes) / link.capacity.value : 0;
+  const [seconds, packets] = ceilingOf(sight, probeSeconds);
+  const shift = ceilingShiftOf(highRuns, backlogs.seconds);
+  const loosened = (figure: Figure, share: number): Figure => widened(figure, share * (figure.value ?? 0));
+  const atMeanRate = { ...waits, waitSeconds: backlogs.seconds, sortedSeconds: backlogs.sortedSeconds };
+  const backlog = link.curve
+    ? uncountedBacklog(highRuns, atMeanRate, probeSeconds, backlogs.packetSeconds)
+    : seconds;
+  return {
+    ...withBytes(
+      sight,
+      loosened(seconds, shift + (link.curve ? VARYING_SHARE : 0)),
+      widened(packets, Math.round(shift * (packets.value ?? 0))),
+      loosened(backlog, shift),
+    ),
+    queueLimit,
+  };
+}
+
+/** The buffer, from the timed probes at which TCP's sawtooth turned. */
+export function bufferAtTurns(sight: Sight, turns: readonly number[]): BufferFigures {
+  const { waits, link, losses } = sight;
+  const { backlogs } = losses;
+  // The highest of a turn's waits is lifted by the noise.
+  const noiseSeconds = usualNoiseOf(waits);
+  const meanOf = (seconds: Float64Array, share: number): Figure => {
+    const peaks = turns.map((at) => seconds[at] - noiseSeconds);
+    const value = mean(peaks);
+    return around(
+      value,
+      meanInterval(peaks).high - value + share * value + backlogs.packetSeconds + noiseSeconds,
+    );
+  };
+  const seconds = meanOf(waits.waitSeconds, TURN_SHARE + (link.curve ? VARYING_SHARE : 0));
+  const packets = unknown(
+    'Too few probes were dropped to count the packets in the full queue; it may count bytes.',
+  );
+  return {
+    ...withBytes(sight, seconds, packets, meanOf(backlogs.seconds, TURN_SHARE)),
+    queueLimit: 'unknown',
   };
 }

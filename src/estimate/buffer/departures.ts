@@ -1,6 +1,9 @@
 import type { Waits } from '../delay/waits.js';
 import type { CrossSizes } from '../link/cross-sizes.js';
 
+/** Longer gaps can be summed in many ways, and the likeliest one has too few packets. */
+const MOST_SUMMED_PACKETS = 6;
+
 /** Steps through the timed probes as the link served them. It keeps only its place, so it costs no memory. */
 export class Departures {
   index = -1;
@@ -42,7 +45,6 @@ export class Departures {
   private packetsIn(bytes: number): number {
     const packets = bytes / this.sizes.meanBytes;
     if (this.sizes.sizes.length === 1) return Math.floor(packets + 0.5);
-    // Long gaps can be summed in many ways, and the likeliest one has too few packets.
-    return (packets <= 6 && this.sizes.packetsIn?.(Math.floor(bytes + 0.5))) || packets;
+    return (packets <= MOST_SUMMED_PACKETS && this.sizes.packetsIn?.(Math.floor(bytes + 0.5))) || packets;
   }
 }

@@ -3,11 +3,16 @@
 import type { Waits } from '../delay/waits.js';
 import type { CrossSizes } from '../link/cross-sizes.js';
 import { Departures } from './departures.js';
-import type { LossRun } from './loss-runs.js';
+import type { LossRun } from '../losses/loss-runs.js';
 
+/** A gap this far from whole packets is beyond timestamp noise. */
 const OFF_LATTICE_PACKETS = 0.15;
+/** What the column can hold. */
 const MOST_PROBES_LEFT = 0xffff;
+/** A coarser clock than this share of a packet would hide whole packets, not just round them. */
+const MOST_ROUNDING_PACKETS = 0.02;
 
+/** The packets that each timed probe found in the queue. */
 export class Occupancy {
   /** What each timed probe found, itself included: at most K. */
   readonly packets: Float32Array;
@@ -29,7 +34,7 @@ export class Occupancy {
     const { length, sentSeconds } = waits;
     this.crossSeconds = sizes.meanBytes / bytesPerSecond;
     this.isCounted = sizes.sizes.length === 1;
-    this.roundingSeconds = Math.min(waits.resolutionSeconds, 0.02 * this.crossSeconds);
+    this.roundingSeconds = Math.min(waits.resolutionSeconds, MOST_ROUNDING_PACKETS * this.crossSeconds);
     const sizeVariance = sizes.sizes.reduce(
       (sum, size) => sum + size.share * (size.bytes / sizes.meanBytes - 1) ** 2,
       0,

@@ -1,3 +1,4 @@
+// Which base delay to measure the waits from.
 import type { Warning } from '../../common/warning.js';
 import { countUpTo, sumOf } from '../../numerics/order.js';
 import type { ProbeFlow, ProbeTraits } from '../../probes/flow.js';
@@ -12,6 +13,8 @@ interface ObservedFloor {
   cluster: { widthSeconds: number; centreSeconds: number } | null;
   resolutionSeconds: number;
   drift: number;
+  /** The delays at the losses moved during the trace, as they do when the route changes under a standing queue. */
+  hasCeilingMoved: (liftSeconds: number) => boolean;
 }
 
 interface ChosenBase {
@@ -32,6 +35,10 @@ const MAX_ERROR_SHARE = 0.25;
 /** A base delay typed from another tool's output is about this exact. */
 const TYPED_TOLERANCE_SECONDS = 1e-4;
 
+/** Absolute times hold about this much, so a remembered moment may fall just short of its probe. */
+const EPOCH_ROUNDING_SECONDS = 1e-6;
+
+/** Whether the send times come from a media clock, which has no known origin and hides the sender's jitter. */
 export const hasMediaClock = ({ sendTimes, delay }: ProbeTraits): boolean =>
   sendTimes === 'inferred' && delay === 'one-way';
 
@@ -46,7 +53,7 @@ function fromMemory(
   const atSeconds = memory.atSeconds - probes.originSeconds;
   const { sentSeconds } = floor;
   if (memory.source === 'smallest-delay' || sentSeconds[0] - atSeconds > MAX_SILENCE_SECONDS) return null;
-  const i = Math.max(countUpTo(sentSeconds, atSeconds + 1e-6) - 1, 0);
+  const i = Math.max(countUpTo(sentSeconds, atSeconds + EPOCH_ROUNDING_SECONDS) - 1, 0);
   const liftSeconds =
     floor.floorAt(i) - memory.delaySeconds - (memory.driftPpm / 1e6) * (sentSeconds[i] - atSeconds);
   const ageSeconds = Math.max(memory.ageSeconds + sentSeconds[sentSeconds.length - 1] - atSeconds, 0);
@@ -55,6 +62,7 @@ function fromMemory(
   const typicalWaitSeconds = liftSeconds + sumOf(floor.heights) / floor.heights.length;
   const isContradicted = liftSeconds < -baseMarginSeconds - TYPED_TOLERANCE_SECONDS;
   if (isContradicted || baseMarginSeconds > MAX_ERROR_SHARE * typicalWaitSeconds) return null;
+  if (floor.hasCeilingMoved(liftSeconds)) return null;
   return {
     source: 'remembered',
     liftSeconds: Math.max(liftSeconds, 0),

@@ -1,13 +1,30 @@
+// One straight floor under a stretch of the delays: the base delay, and the clocks' drift.
 import { fitLine } from '../../numerics/line.js';
 import { sampleWhere } from '../../numerics/order.js';
-import { emptyClusterOf, type ClusterLimits, type EmptyCluster } from './empty-cluster.js';
+import {
+  emptyClusterOf,
+  HOST_NOISE_SECONDS,
+  type ClusterLimits,
+  type EmptyCluster,
+} from './empty-cluster.js';
 import type { TimedProbes } from './timed-probes.js';
 
 /** Quartz clocks are within 200 ppm; anything steeper than this is a queue filling or draining. */
 export const MAX_DRIFT = 300e-6;
+/** A clock that is being read while it is set gives a few wrong timestamps, not dozens. */
 const MAX_STRAYS = 12;
+/** Strays lie this many times farther below the bottom than the bottom is thick. */
+const STRAY_DISTANCE = 10;
+/** With fewer probes, the strays would be over a twentieth of all, and may be the floor itself. */
+const MIN_PROBES_FOR_STRAYS = 20 * MAX_STRAYS;
+/** The true drift is nearly always the longest edge of the hull; a stray can split that in two. */
 const EDGES_TRIED = 3;
+/** More would cost time and add no precision. */
 const MOST_FITTED = 20_000;
+/** A level cluster that spans this share of the stretch leaves no room for drift. */
+const FULL_SPAN_SHARE = 0.8;
+/** A tilt that moves the floor by less than this share of the cluster's width changes no wait. */
+const MIN_TILT_SHARE = 0.25;
 
 /** A line under a stretch of the delays, on which the probes that found the queue empty lie. */
 export interface FloorLine extends EmptyCluster {
@@ -16,10 +33,12 @@ export interface FloorLine extends EmptyCluster {
   offsetSeconds: number;
 }
 
+/** What a floor can look like. */
 export interface FloorLimits extends ClusterLimits {
   mayDrift: boolean;
 }
 
+/** The delay of the timed probe `i` above the line, in seconds. */
 export const heightAbove = ({ sentSeconds, delaySeconds }: TimedProbes, line: FloorLine, i: number): number =>
   delaySeconds[i] - line.offsetSeconds - line.drift * sentSeconds[i];
 
@@ -63,8 +82,8 @@ function bottomOf(values: Float64Array, resolutionSeconds: number): number {
   const isBottom = (value: number, k: number): boolean =>
     k > 0 &&
     k <= MAX_STRAYS &&
-    value - lowest[k - 1] > 10 * (lowest[k + MAX_STRAYS - 1] - value + resolutionSeconds);
-  return values.length > 20 * MAX_STRAYS ? (lowest.findLast(isBottom) ?? lowest[0]) : lowest[0];
+    value - lowest[k - 1] > STRAY_DISTANCE * (lowest[k + MAX_STRAYS - 1] - value + resolutionSeconds);
+  return values.length > MIN_PROBES_FOR_STRAYS ? (lowest.findLast(isBottom) ?? lowest[0]) : lowest[0];
 }
 
 /** A hull edge rests on two probes; the whole cluster gives the slope more precisely. */
@@ -89,6 +108,7 @@ function trendOf(
   return {
     slope,
     spanSeconds,
+    // Twice the 95 % margin: a daemon asks this of every window.
     isTilted: Math.abs(slope) > 2 * slopeMargin,
   };
 }
@@ -113,7 +133,7 @@ export function fitFloorLine(
 ): FloorLine | null {
   const times = timed.sentSeconds.subarray(start, end);
   const delays = timed.delaySeconds.subarray(start, end);
-  const heights = timed.spare.subarray(start, end);
+  const heights = new Float64Array(end - start);
   const lineWith = (drift: number): FloorLine | null => {
     subtractLine(delays, times, 0, drift, heights);
     const offsetSeconds = bottomOf(heights, limits.resolutionSeconds);
@@ -128,8 +148,8 @@ export function fitFloorLine(
   if (
     levelTrend &&
     !levelTrend.isTilted &&
-    level.widthSeconds < 1e-3 &&
-    levelTrend.spanSeconds > 0.8 * (times[times.length - 1] - times[0])
+    level.widthSeconds < HOST_NOISE_SECONDS &&
+    levelTrend.spanSeconds > FULL_SPAN_SHARE * (times[times.length - 1] - times[0])
   )
     return level;
 
@@ -141,7 +161,7 @@ export function fitFloorLine(
     .reduce((winner, line) => (strength(line) > strength(winner) ? line : winner), level);
   if (!best) return null;
   const { slope, isTilted, spanSeconds } = trendOf(timed, best, start, end);
-  const isDrift = isTilted && Math.abs(slope) * spanSeconds > best.widthSeconds / 4;
+  const isDrift = isTilted && Math.abs(slope) * spanSeconds > MIN_TILT_SHARE * best.widthSeconds;
   if (!isDrift && level) return level;
   const refined = Math.abs(slope) < MAX_DRIFT ? lineWith(slope) : null;
   return refined && refined.widthSeconds <= best.widthSeconds ? refined : best;

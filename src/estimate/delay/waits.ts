@@ -1,18 +1,21 @@
-// From raw delays to waits in the queue: takes out probe size, clock steps, drift and the base delay.
+// The first stage: from raw delays to waits in the queue. It takes out probe size, clock steps, drift and the
+// base delay.
 import type { Warning } from '../../common/warning.js';
-import { quantileOf, sampleWhere, sortedCopy } from '../../numerics/order.js';
+import { medianOf, quantileOf, sampleWhere, sortedCopy } from '../../numerics/order.js';
 import type { ProbeBatch } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { AnalyzeOptions, BaseDelay } from '../report.js';
 import { chooseBase, hasMediaClock } from './base-delay.js';
-import { ceilingDriftOf } from './ceiling-trend.js';
-import type { FloorPiece } from './floor.js';
+import { hasCeilingMoved } from './ceiling-trend.js';
+import { ROUNDING_STEPS } from './empty-cluster.js';
+import { heightsOf } from './heights.js';
 import type { Step } from './jumps.js';
 import { resolutionOf } from './resolution.js';
-import { removeSizeEffect } from './size-effect.js';
-import { removeSteps } from './steps.js';
-import { timedProbesOf, type TimedProbes } from './timed-probes.js';
+import { atTypicalSize, secondsPerByteOf } from './size-effect.js';
+import { tickOf, type Tick } from './tick.js';
+import { roundToNanoseconds, timedProbesOf, type TimedProbes } from './timed-probes.js';
 
+/** How long each timed probe waited. */
 export interface Waits extends Pick<
   TimedProbes,
   'length' | 'index' | 'sentSeconds' | 'bytes' | 'typicalBytes'
@@ -20,7 +23,9 @@ export interface Waits extends Pick<
   /** Noise can make one slightly negative. */
   waitSeconds: Float64Array;
   sortedSeconds: Float64Array;
+  /** The step of the delays: the clocks', or the tick's. */
   resolutionSeconds: number;
+  tick?: Tick | null;
   /** The median, 90th-percentile and longest wait that an empty queue shows; null if it never was empty. */
   empty: { centreSeconds: number; bulkSeconds: number; topSeconds: number } | null;
   base: BaseDelay;
@@ -34,53 +39,52 @@ export interface Waits extends Pick<
   warnings: Warning[];
 }
 
+/** "The long waits": high enough to be near a ceiling, and low enough to pass over a host's stalls. */
+export const LONG_QUANTILE = 0.99;
+/** Host noise has a long tail; this share of it is the usual part. */
+const BULK_QUANTILE = 0.9;
+/** Enough for two quantiles of the cluster. */
+const CLUSTER_SAMPLE_SIZE = 400;
+
 const delayOf = ({ sentSeconds, receivedSeconds, receiverOffsetSeconds }: ProbeBatch, i: number): number =>
-  Math.round(1e9 * (receivedSeconds[i] - sentSeconds[i])) / 1e9 + receiverOffsetSeconds;
+  roundToNanoseconds(receivedSeconds[i] - sentSeconds[i]) + receiverOffsetSeconds;
 
-/** Delays above the smallest, once a known drift is out. */
-function removeSmallest({ length, sentSeconds, delaySeconds }: TimedProbes, drift: number): void {
-  let smallest = Infinity;
-  for (let i = 0; i < length; i++) smallest = Math.min(smallest, (delaySeconds[i] -= drift * sentSeconds[i]));
-  for (let i = 0; i < length; i++) delaySeconds[i] -= smallest;
-}
-
-function clusterOn(
-  pieces: FloorPiece[],
+function clusterOf(
   heights: Float64Array,
+  widthSeconds: number,
 ): Record<'centreSeconds' | 'bulkSeconds' | 'widthSeconds', number> {
-  const widthSeconds = pieces.reduce((widest, { line }) => Math.max(widest, line.widthSeconds), 0);
-  const sample = sampleWhere(0, heights.length, (i) => heights[i] <= widthSeconds, 400);
+  const sample = sampleWhere(0, heights.length, (i) => heights[i] <= widthSeconds, CLUSTER_SAMPLE_SIZE);
   const members = sortedCopy(sample.map((i) => heights[i]));
-  return { centreSeconds: quantileOf(members, 0.5), bulkSeconds: quantileOf(members, 0.9), widthSeconds };
+  return { centreSeconds: medianOf(members), bulkSeconds: quantileOf(members, BULK_QUANTILE), widthSeconds };
 }
 
-/** `maxWidthSeconds` caps what may pass for noise on an empty queue. */
+/** Null if no probe has a delay. `maxWidthSeconds` caps what may pass for noise on an empty queue. */
 export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSeconds = Infinity): Waits | null {
   const timed = timedProbesOf(flow.probes);
-  if (timed.length === 0) return null;
-  const resolutionSeconds = Math.max(resolutionOf(timed), flow.traits.resolutionSeconds);
-  const mayDrift = flow.traits.clocks === 'separate';
-  const secondsPerByte = removeSizeEffect(timed);
-  const { pieces, steps } = removeSteps(timed, { resolutionSeconds, maxWidthSeconds, mayDrift });
+  const { length, index, sentSeconds, bytes, typicalBytes } = timed;
+  if (length === 0) return null;
+  const tick = flow.traits.sendTimes === 'nominal' ? null : tickOf(timed);
+  const resolutionSeconds = Math.max(resolutionOf(timed), flow.traits.resolutionSeconds, tick?.seconds ?? 0);
+  const secondsPerByte = secondsPerByteOf(timed);
   const memory = options.rememberedBase;
-  const standingDrift = (): number =>
-    memory && memory.source !== 'smallest-delay' ? memory.driftPpm / 1e6 : ceilingDriftOf(timed);
-  const drift = pieces.at(-1)?.line.drift ?? (mayDrift ? standingDrift() : 0);
-
-  if (pieces.length === 0) removeSmallest(timed, drift);
-
-  const { length, index, sentSeconds, bytes, typicalBytes, delaySeconds: heights } = timed;
-  const cluster = pieces.length > 0 ? clusterOn(pieces, heights) : null;
+  const { heightSeconds, emptyWidthSeconds, drift, steps } = heightsOf(
+    atTypicalSize(timed, secondsPerByte),
+    { resolutionSeconds, maxWidthSeconds, mayDrift: flow.traits.clocks === 'separate' },
+    memory && memory.source !== 'smallest-delay' ? memory.driftPpm / 1e6 : null,
+  );
+  const cluster = emptyWidthSeconds === null ? null : clusterOf(heightSeconds, emptyWidthSeconds);
   const { liftSeconds, ...chosen } = chooseBase(flow, options, {
     sentSeconds,
-    heights,
-    floorAt: (i) => delayOf(flow.probes, index[i]) - secondsPerByte * (bytes[i] - typicalBytes) - heights[i],
+    heights: heightSeconds,
+    floorAt: (i) =>
+      delayOf(flow.probes, index[i]) - secondsPerByte * (bytes[i] - typicalBytes) - heightSeconds[i],
     cluster,
     resolutionSeconds,
     drift,
+    hasCeilingMoved: (lift) => hasCeilingMoved({ ...timed, delaySeconds: heightSeconds }, lift),
   });
-  for (let i = 0; i < heights.length; i++) heights[i] += liftSeconds;
-
+  const waitSeconds = new Float64Array(length);
+  for (let i = 0; i < length; i++) waitSeconds[i] = heightSeconds[i] + liftSeconds;
   const empty = cluster && {
     centreSeconds: cluster.centreSeconds + liftSeconds,
     bulkSeconds: cluster.bulkSeconds + liftSeconds,
@@ -92,9 +96,10 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
     sentSeconds,
     bytes,
     typicalBytes,
-    waitSeconds: heights,
-    sortedSeconds: sortedCopy(heights, timed.spare),
+    waitSeconds,
+    sortedSeconds: sortedCopy(waitSeconds),
     resolutionSeconds,
+    tick,
     empty,
     steps,
     mayBeSenderJitter: hasMediaClock(flow.traits),
@@ -102,16 +107,30 @@ export function waitsOf(flow: ProbeFlow, options: AnalyzeOptions, maxWidthSecond
   };
 }
 
-/** The longest wait that may be only timestamp error. */
+/** The longest wait that may be only timestamp error, in seconds. */
 export function noiseOf({ empty, resolutionSeconds }: Waits): number {
-  return empty ? empty.topSeconds - empty.centreSeconds : 1.6 * resolutionSeconds;
+  return empty ? empty.topSeconds - empty.centreSeconds : ROUNDING_STEPS * resolutionSeconds;
 }
 
-/** How far timestamp error usually goes, its rare long tail aside. */
+/** How far timestamp error usually goes, its rare long tail aside, in seconds. */
 export function usualNoiseOf({ empty, resolutionSeconds }: Waits): number {
   return Math.max(empty ? empty.bulkSeconds - empty.centreSeconds : 0, resolutionSeconds);
 }
 
-export function meanGapOf({ length, sentSeconds }: Waits): number {
-  return (sentSeconds[length - 1] - sentSeconds[0]) / (length - 1);
+/** The wait that one probe in a hundred exceeds, in seconds. */
+export const longWaitOf = ({ sortedSeconds }: Waits): number => quantileOf(sortedSeconds, LONG_QUANTILE);
+
+/** The mean time from one probe that was sent to the next, in seconds. */
+export function meanGapOf({ length, sentSeconds, index }: Waits): number {
+  return (sentSeconds[length - 1] - sentSeconds[0]) / (index[length - 1] - index[0]);
 }
+
+/** Whether the waits count from the empty path's delay, and not merely from the smallest one. */
+export const isBaseKnown = ({ base }: Waits): boolean => base.source !== 'smallest-delay';
+
+/** Rounding alone spreads a delay over fewer steps of the clock than this. */
+const MOST_ROUNDING_STEPS = 4;
+
+/** Whether the timestamps carry a real host's noise, and not only rounding. */
+export const isNoisy = (waits: Waits): boolean =>
+  noiseOf(waits) > MOST_ROUNDING_STEPS * waits.resolutionSeconds;

@@ -4,6 +4,7 @@ import { clamp, quantileOf, sortedCopy, sortedSampleOf } from '../../numerics/or
 import { findPeaks, type Peak } from '../../numerics/peaks.js';
 import type { Waits } from '../delay/waits.js';
 
+/** Pairs of successive probes between which the link was busy. */
 export interface BusyGaps {
   length: number;
   sendGapSeconds: Float64Array;
@@ -15,11 +16,18 @@ export interface BusyGaps {
   toleranceSeconds: number;
 }
 
+/** More pairs would cost time and sharpen no peak. */
 const MAX_PAIRS = 4000;
+/** However long the trace, pairs are drawn from this share of the send gaps, so that some hold cross packets. */
+const MIN_KEPT_SHARE = 0.2;
+const GAPS_SAMPLED = 400;
+/** A value may be off by a whole step of the clock, and by rounding. */
+const TOLERANCE_STEPS = 1.1;
 /** Clocks that print nanoseconds often tick only about once a microsecond. */
 const CLOCK_COMB_SECONDS = 4e-6;
 /** A cluster of empty-queue delays this wide could be a steady queue instead. */
 const MIN_HIDING_SECONDS = 2e-5;
+/** With fewer certain pairs no peak would show, so likely ones are used too. */
 const MIN_PAIRS = 200;
 
 /** The second probes of the pairs to look at. */
@@ -42,16 +50,17 @@ function busyPairs({ length, sentSeconds, waitSeconds, bytes, typicalBytes, empt
   return overlapping && overlapping.length >= MIN_PAIRS ? overlapping : collect(false);
 }
 
+/** The departure gaps of the closest busy pairs, and their peaks. */
 export function busyGapsOf(waits: Waits): BusyGaps {
   const { sentSeconds, waitSeconds } = waits;
   const sendGapOf = (i: number): number => sentSeconds[i] - sentSeconds[i - 1];
   const candidates = busyPairs(waits);
 
   // The closest pairs say the most. Of a long trace's, the closer part is thinned evenly.
-  const keptShare = clamp(MAX_PAIRS / candidates.length, 0.2, 1);
+  const keptShare = clamp(MAX_PAIRS / candidates.length, MIN_KEPT_SHARE, 1);
   const stride = Math.max(Math.floor((candidates.length * keptShare) / MAX_PAIRS), 1);
-  const usualGaps = sortedSampleOf(candidates.length, (k) => sendGapOf(candidates[k]), 400);
-  const longestGap = keptShare < 1 ? 1.001 * quantileOf(usualGaps, keptShare) : Infinity;
+  const usualGaps = sortedSampleOf(candidates.length, (k) => sendGapOf(candidates[k]), GAPS_SAMPLED);
+  const longestGap = keptShare < 1 ? quantileOf(usualGaps, keptShare) + waits.resolutionSeconds : Infinity;
   let length = 0;
   for (let k = 0; k < candidates.length; k += stride) {
     if (sendGapOf(candidates[k]) <= longestGap) candidates[length++] = candidates[k];
@@ -68,8 +77,11 @@ export function busyGapsOf(waits: Waits): BusyGaps {
   }
   const { peaks, tolerance } = findPeaks(
     sortedCopy(departureGapSeconds),
-    1.1 * waits.resolutionSeconds,
+    TOLERANCE_STEPS * waits.resolutionSeconds,
     CLOCK_COMB_SECONDS,
   );
   return { length, sendGapSeconds, departureGapSeconds, isCertain, peaks, toleranceSeconds: tolerance };
 }
+
+/** Gaps within this many tolerances of a peak belong to it: each of two timestamps errs, and then some. */
+export const PEAK_REACH = 3;

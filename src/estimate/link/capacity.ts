@@ -1,21 +1,32 @@
+// The rate of a constant link, from the time that it takes to serve one probe.
 import { estimated, unknown } from '../figure.js';
+import { FULL_PACKET_BYTES, isDataSize } from '../packet-sizes.js';
 import type { Figure } from '../report.js';
 import type { BackToBack } from './back-to-back.js';
 import type { BusyGaps } from './busy-gaps.js';
 import type { Lattice } from './lattice.js';
 
+/** A lattice this sharp is believed by itself: its gaps scatter by a tenth of a step. */
 const SHARP_LATTICE = 0.8;
-/** The offset is known only up to whole steps; it is believed if it makes the cross packets ordinary data packets. */
-const DATA_PACKET_BYTES = { min: 500, max: 1700 };
+/** A blurred one is believed if it is this sharp, and its offset agrees with the back-to-back gap within this share. */
+const CONFIRMED_LATTICE = { sharpness: 0.5, share: 0.08 };
+/** A back-to-back gap that is known within this share needs no lattice to refine it. */
+const EXACT_SHARE = 0.03;
+/** Timestamp errors cancel in a lattice's offset, all but about this share of one. */
+const UNCANCELLED_SHARE = 1 / 16;
 /** Links differ in which framing bytes they count, and shapers' timers run a little slow. */
 const SYSTEMATIC_SHARE = 0.005;
-const FULL_FRAME_BYTES = 1514;
+/** A capacity that is less sure than this would make every other figure useless. */
 const MAX_MARGIN_SHARE = 0.15;
 
 interface Service {
   seconds: number;
   marginSeconds: number;
 }
+
+/** Whether the back-to-back gap is sharp enough to stand by itself. */
+export const isExact = ({ toleranceSeconds }: BusyGaps, backToBack: BackToBack | null): boolean =>
+  backToBack !== null && toleranceSeconds < EXACT_SHARE * backToBack.centre;
 
 function serviceOf(
   gaps: BusyGaps,
@@ -24,33 +35,33 @@ function serviceOf(
   probeBytes: number,
 ): Service | null {
   const { toleranceSeconds, peaks } = gaps;
-  const isExact = backToBack !== null && toleranceSeconds < 0.03 * backToBack.centre;
   const isConfirmed =
     lattice &&
     backToBack &&
-    lattice.sharpness >= 0.5 &&
-    Math.abs(lattice.offsetSeconds / backToBack.centre - 1) < 0.08;
-  if (lattice && !isExact && (isConfirmed || lattice.sharpness >= SHARP_LATTICE)) {
+    lattice.sharpness >= CONFIRMED_LATTICE.sharpness &&
+    Math.abs(lattice.offsetSeconds / backToBack.centre - 1) < CONFIRMED_LATTICE.share;
+  if (lattice && !isExact(gaps, backToBack) && (isConfirmed || lattice.sharpness >= SHARP_LATTICE)) {
     const { offsetSeconds, stepSeconds, offsetMarginSeconds } = lattice;
     const seconds = backToBack ? offsetSeconds : offsetSeconds % stepSeconds;
-    const crossBytes = (probeBytes * stepSeconds) / seconds;
-    const isOrdinary = crossBytes >= DATA_PACKET_BYTES.min && crossBytes <= DATA_PACKET_BYTES.max;
+    // The offset is known only up to whole steps; it is believed if it makes the cross packets ordinary ones.
+    const isOrdinary = isDataSize((probeBytes * stepSeconds) / seconds);
     if (!backToBack && !isOrdinary) return null;
     // Hosts stamp a packet that follows closely a little early. No packet exceeds a full frame, which bounds the error.
     const shortfallSeconds = isOrdinary
-      ? Math.max((stepSeconds * probeBytes) / FULL_FRAME_BYTES - seconds, 0)
+      ? Math.max((stepSeconds * probeBytes) / FULL_PACKET_BYTES - seconds, 0)
       : 0;
     return {
       seconds: seconds + shortfallSeconds,
-      marginSeconds: offsetMarginSeconds + toleranceSeconds / 16 + shortfallSeconds,
+      marginSeconds: offsetMarginSeconds + UNCANCELLED_SHARE * toleranceSeconds + shortfallSeconds,
     };
   }
   // A receiver that takes packets in batches also makes one blurred peak, but no second one.
-  if (!backToBack || !(isExact || peaks.some(({ centre }) => centre > backToBack.centre))) return null;
+  if (!backToBack || !(isExact(gaps, backToBack) || peaks.some(({ centre }) => centre > backToBack.centre)))
+    return null;
   return { seconds: backToBack.centre, marginSeconds: toleranceSeconds / 2 };
 }
 
-/** The bottleneck's rate, from the time that it takes to serve one probe. */
+/** In bit/s: 8 × `probeBytes` over the probe's service time, so 125 bytes in 0.1 ms give 10 Mbit/s. */
 export function inferCapacity(
   gaps: BusyGaps,
   backToBack: BackToBack | null,

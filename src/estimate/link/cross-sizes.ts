@@ -1,9 +1,14 @@
+// The sizes of the cross packets, which turn a wait into a count of packets.
 import { selected, sumOf } from '../../numerics/order.js';
+import { FULL_PACKET_BYTES, isDataSize, isPossibleSize } from '../packet-sizes.js';
+import { LIKELY, normalEvidence } from '../significance.js';
 import type { BusyGaps } from './busy-gaps.js';
 import type { Lattice } from './lattice.js';
 import { sizeMixOf, type SizeMix, type SizeShare } from './size-mix.js';
 
+/** The cross packets' sizes, and how well their mean is known. */
 export interface CrossSizes {
+  /** Empty if only the mean is known. */
   sizes: SizeShare[];
   meanBytes: number;
   meanMarginBytes: number;
@@ -11,13 +16,20 @@ export interface CrossSizes {
   packetsIn: SizeMix['packetsIn'] | null;
 }
 
-/** Trains of packets this large are TCP's ordinary bursts. */
-const DATA_PACKET_BYTES = 400;
-/** A mix without a size this large may have missed its full packets. */
-export const FULL_PACKET_BYTES = 1000;
-const MAX_ETHERNET_BYTES = 1700;
-const JUMBO_BYTES = 9000;
+/** Sources that send one packet at a time still bunch a little, to about this many in a train. */
 const MAX_TRAIN_LENGTH = 1.15;
+/** The 95 % margin of a mean, in standard errors: more than 2, since packets come in runs of one size. */
+const MARGIN_ERRORS = 2.5;
+/** A lattice with no sharpness left could be off by this share of its step. */
+const BLURRED_STEP_SHARE = 0.05;
+/** A lattice is of cross packets alone if its offset is within this share of a step of the probe's service time. */
+const MAX_SHIFT_STEPS = 0.03;
+/** A mean size that the user gives is taken to be right within this share. */
+const GIVEN_MEAN_SHARE = 0.1;
+
+/** A mix with no size of two thirds of a full packet or more may have missed its full packets. */
+export const mayLackFullPackets = ({ sizes }: CrossSizes): boolean =>
+  sizes.length > 0 && sizes.every(({ bytes }) => bytes < 0.66 * FULL_PACKET_BYTES);
 
 /**
  * Large packets that are multiples of a small one pass for trains of it. Then the gaps hold more packets
@@ -30,8 +42,8 @@ function mayHideLargerPackets(gaps: BusyGaps, probeSeconds: number, packetSecond
   const emptyGaps = selected(crossSeconds, (i) => crossSeconds[i] < 2 * gaps.toleranceSeconds).length;
   const trainsPerSecond = sumOf(crossSeconds) / packetSeconds / sumOf(sendGaps) / MAX_TRAIN_LENGTH;
   const expectedEmpty = sumOf(sendGaps.map((gap) => Math.exp(-trainsPerSecond * gap)));
-  const hasShortGaps = crossSeconds.some((seconds) => seconds < 1.5 * packetSeconds);
-  return !hasShortGaps || emptyGaps > 1 + expectedEmpty + 2 * Math.sqrt(expectedEmpty);
+  const hasShortGaps = crossSeconds.some((seconds) => Math.round(seconds / packetSeconds) <= 1);
+  return !hasShortGaps || normalEvidence((emptyGaps - expectedEmpty) / Math.sqrt(expectedEmpty + 1)) > LIKELY;
 }
 
 function crossSizesOfMix({ sizes, packetsIn, packetsSeen }: SizeMix): CrossSizes {
@@ -40,7 +52,7 @@ function crossSizesOfMix({ sizes, packetsIn, packetsSeen }: SizeMix): CrossSizes
   return {
     sizes,
     meanBytes,
-    meanMarginBytes: 1 + 2.5 * Math.sqrt(variance / packetsSeen),
+    meanMarginBytes: 1 + MARGIN_ERRORS * Math.sqrt(variance / packetsSeen),
     packetsIn: sizes.length > 1 ? packetsIn : null,
   };
 }
@@ -58,13 +70,14 @@ function fittedSizes(
     // Small packets that the lattice hides would shift it off the probe's service time.
     const shift = (lattice.offsetSeconds - probeSeconds) / lattice.stepSeconds;
     const bytes = Math.round(lattice.stepSeconds * bytesPerSecond);
-    const meanMarginBytes = 1 + 0.05 * (1 - lattice.sharpness) * bytes;
-    if (Math.abs(shift - Math.round(shift)) < 0.03)
+    const meanMarginBytes = 1 + BLURRED_STEP_SHARE * (1 - lattice.sharpness) * bytes;
+    if (Math.abs(shift - Math.round(shift)) < MAX_SHIFT_STEPS)
       return { sizes: [{ bytes, share: 1 }], meanBytes: bytes, meanMarginBytes, packetsIn: null };
   }
   return mix && crossSizesOfMix(mix);
 }
 
+/** Null where the gaps do not show the sizes, or may hide some. */
 export function crossSizesOf(
   gaps: BusyGaps,
   lattice: Lattice | null,
@@ -75,8 +88,9 @@ export function crossSizesOf(
   if (!found) return null;
   const largest = Math.max(...found.sizes.map(({ bytes }) => bytes));
   // No link has such packets: the lattice is of whole bursts.
-  if (largest > MAX_ETHERNET_BYTES && Math.abs(largest / JUMBO_BYTES - 1) > 0.05) return null;
-  if (largest >= (found.sizes.length > 1 ? FULL_PACKET_BYTES : DATA_PACKET_BYTES)) return found;
+  if (!isPossibleSize(largest)) return null;
+  // Trains of data packets are TCP's ordinary bursts.
+  if (!mayLackFullPackets(found) || (found.sizes.length === 1 && isDataSize(largest))) return found;
   return mayHideLargerPackets(gaps, probeBytes / bytesPerSecond, found.meanBytes / bytesPerSecond)
     ? null
     : found;
@@ -92,6 +106,6 @@ export function crossSizesFromMean(
   const crossPerSecond = capacityBps / 8 / packetBytes - probesPerSecond;
   const meanBytes = (capacityBps / 8 - probesPerSecond * probeBytes) / crossPerSecond;
   return crossPerSecond > 0 && meanBytes > 0
-    ? { sizes: [], meanBytes, meanMarginBytes: 0.1 * meanBytes, packetsIn: null }
+    ? { sizes: [], meanBytes, meanMarginBytes: GIVEN_MEAN_SHARE * meanBytes, packetsIn: null }
     : null;
 }

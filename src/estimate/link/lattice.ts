@@ -4,8 +4,9 @@ import { blockMargin, blockMeans } from '../../numerics/blocks.js';
 import { fitLine } from '../../numerics/line.js';
 import { quantileOf, sortedSampleOf, sumOf } from '../../numerics/order.js';
 import type { Peak } from '../../numerics/peaks.js';
-import type { BusyGaps } from './busy-gaps.js';
+import { PEAK_REACH, type BusyGaps } from './busy-gaps.js';
 
+/** Where the departure gaps lie. */
 export interface Lattice {
   stepSeconds: number;
   /** Where one of its points lies: the one next to the anchor that it was grown from. */
@@ -15,13 +16,27 @@ export interface Lattice {
   sharpness: number;
 }
 
+/** The steps that are tried are the distances between so many of the tallest peaks. */
 const PEAKS_TRIED = 5;
+/** The mean cosine of gaps that scatter by a quarter of a step, beyond which points run into each other. */
 const MIN_SHARPNESS = 0.35;
+/** Steps whose lattices are within this factor of the sharpest fit as well; so do lengths within it of the longest. */
+const AS_GOOD = 0.85;
+/** So many gaps fix the sharpness to ± 0.06; with fewer than the least, it is not judged. */
+const SHARPNESS_GAPS = { most: 500, least: 30 };
+/** The first fit only has to bring the points within reach of the second. */
 const ROUGH_FIT_GAPS = 1000;
-const MIN_GAPS = 30;
+/** A fitted step replaces the rough one once it is known within this share. */
+const MAX_STEP_MARGIN_SHARE = 0.02;
+/** Peaks halfway between the points are real points if they hold this share of all peaks' gaps. */
+const MIN_HALFWAY_SHARE = 0.05;
+/** The link made the lattice if this share of the gaps changed on the path, by this share of a step. */
+const MIN_CHANGE_SHARE = 0.1;
+const CHANGES_SAMPLED = 200;
 
+/** The mean cosine of the gaps' phases, at the low end of its 95 % interval. */
 function sharpnessOf(gaps: Float64Array, offsetSeconds: number, stepSeconds: number): number {
-  const stride = Math.ceil(gaps.length / 500);
+  const stride = Math.ceil(gaps.length / SHARPNESS_GAPS.most);
   let [sum, count] = [0, 0];
   for (let i = 0; i < gaps.length; i += stride) {
     const steps = (gaps[i] - offsetSeconds) / stepSeconds;
@@ -30,7 +45,7 @@ function sharpnessOf(gaps: Float64Array, offsetSeconds: number, stepSeconds: num
     sum += Math.cos(2 * Math.PI * steps);
     count++;
   }
-  return count * stride >= MIN_GAPS
+  return count * stride >= SHARPNESS_GAPS.least
     ? sum / count - 2 * Math.sqrt(Math.max(1 - (sum / count) ** 2, 0) / count)
     : 0;
 }
@@ -56,7 +71,7 @@ function refine(
     farTimes.push(gaps[i]);
   }
   const fit = fitLine(farPoints, farTimes);
-  const stepSeconds = fit.slopeMargin < 0.02 * fit.slope ? fit.slope : roughStepSeconds;
+  const stepSeconds = fit.slopeMargin < MAX_STEP_MARGIN_SHARE * fit.slope ? fit.slope : roughStepSeconds;
   const residuals = new Float64Array(times.map((time, i) => time - points[i] * stepSeconds));
   const offsetSeconds = sumOf(residuals) / residuals.length;
   const meanPoint = sumOf(new Float64Array(points)) / points.length;
@@ -85,15 +100,15 @@ export function latticeOf(
     ...centres.map((centre) => centre - anchor),
   ];
   const candidates = differences
-    .filter((step) => step > 3 * toleranceSeconds)
+    .filter((step) => step > PEAK_REACH * toleranceSeconds)
     .map((step) => ({ step, sharpness: sharpnessOf(gaps, anchor, step) }));
   // Half a step fits as well as the step does, so the longest of the good ones is taken.
   const sharpest = Math.max(...candidates.map(({ sharpness }) => sharpness));
-  const good = candidates.filter(({ sharpness }) => sharpness >= Math.max(0.85 * sharpest, MIN_SHARPNESS));
+  const good = candidates.filter(({ sharpness }) => sharpness >= Math.max(AS_GOOD * sharpest, MIN_SHARPNESS));
   if (good.length === 0) return null;
   const longest = Math.max(...good.map(({ step }) => step));
   const { step: longStep } = good
-    .filter((each) => each.step > 0.8 * longest)
+    .filter((each) => each.step > AS_GOOD * longest)
     .sort((a, b) => b.sharpness - a.sharpness)[0];
   // TCP sends in pairs, which can make every second point the only ones that stand out.
   const countIn = (some: Peak[]): number => some.reduce((sum, { count }) => sum + count, 0);
@@ -102,17 +117,18 @@ export function latticeOf(
       Math.abs(Math.abs(((centre - anchor) / longStep) % 1) - 0.5) * longStep < 2 * toleranceSeconds,
   );
   const isDoubled =
-    countIn(halfway) > 0.05 * countIn(peaks) && sharpnessOf(gaps, anchor, longStep / 2) >= MIN_SHARPNESS;
+    countIn(halfway) > MIN_HALFWAY_SHARE * countIn(peaks) &&
+    sharpnessOf(gaps, anchor, longStep / 2) >= MIN_SHARPNESS;
   const step = isDoubled ? longStep / 2 : longStep;
   const rough = refine(gaps.subarray(0, ROUGH_FIT_GAPS), anchor, step, step / 4);
   const lattice = refine(
     gaps,
     rough.offsetSeconds,
     rough.stepSeconds,
-    Math.min(4 * toleranceSeconds, step / 3),
+    Math.min((PEAK_REACH + 1) * toleranceSeconds, step / 3),
   );
   // A sender's timer, or the holes that losses leave, make a lattice too; but then the path changes no gap.
-  const changes = sortedSampleOf(gaps.length, (i) => Math.abs(gaps[i] - sendGapSeconds[i]), 200);
-  const isLinksOwn = quantileOf(changes, 0.9) > 0.1 * lattice.stepSeconds;
+  const changes = sortedSampleOf(gaps.length, (i) => Math.abs(gaps[i] - sendGapSeconds[i]), CHANGES_SAMPLED);
+  const isLinksOwn = quantileOf(changes, 1 - MIN_CHANGE_SHARE) > MIN_CHANGE_SHARE * lattice.stepSeconds;
   return lattice.sharpness >= MIN_SHARPNESS && isLinksOwn ? lattice : null;
 }

@@ -1,13 +1,16 @@
 // Cross traffic of a few sizes: each size is a peak of its own in the gaps, and other peaks are their sums.
 import { countUpTo, quantileOf, selected, sortedCopy, sortedSample } from '../../numerics/order.js';
+import { FULL_PACKET_BYTES } from '../packet-sizes.js';
 import type { BusyGaps } from './busy-gaps.js';
 
+/** One size of cross packet. */
 export interface SizeShare {
   bytes: number;
   /** Of the cross packets. */
   share: number;
 }
 
+/** The sizes that make up the gaps. */
 export interface SizeMix {
   sizes: SizeShare[];
   /** The likeliest number of packets in so many bytes; 0 where the sizes do not add up to it. */
@@ -16,15 +19,25 @@ export interface SizeMix {
   packetsSeen: number;
 }
 
+/** A bare IP header. */
 const MIN_PACKET_BYTES = 20;
-const MAX_PACKET_BYTES = 1600;
+/** A full packet, with room for the error in the capacity. */
+const MAX_PACKET_BYTES = FULL_PACKET_BYTES + 86;
+/** With more sizes, some sum would explain any gap. */
 const MAX_SIZES = 6;
+/** Five full packets; longer gaps have too many sums to tell apart. */
 const TABLE_BYTES = 8000;
+/** Enough pairs to find a size that one packet in fifty has. */
 const MIN_CLOSE_PAIRS = 400;
-/** Of a sum, as minus the logarithm of its likelihood. */
-const MAX_COST = 9;
 const MIN_SHARE = 0.02;
+/** Minus the logarithm of the likelihood: of one more packet in a gap, and of the least likely sum for each full packet. */
+const COST = { packet: 0.3, most: 9 };
+/** A mix that leaves over a fifth of the gaps unexplained has missed a size. */
 const MIN_EXPLAINED_SHARE = 0.8;
+/** A total matches a sum within so many tolerances. */
+const MATCH_TOLERANCES = 1.5;
+/** Sizes under so many tolerances would add up to anything. */
+const MIN_SIZE_TOLERANCES = 4 * MATCH_TOLERANCES;
 
 /** The cross bytes between close pairs. They are picked by send gap: picking by bytes would favour small packets. */
 function bytesBetweenClosePairs(
@@ -32,7 +45,7 @@ function bytesBetweenClosePairs(
   crossBytes: (gapSeconds: number) => number,
   longestSeconds: number,
 ): Float64Array {
-  const sendGaps = sortedSample(gaps.sendGapSeconds, 400);
+  const sendGaps = sortedSample(gaps.sendGapSeconds, MIN_CLOSE_PAIRS);
   const longestSendGap = Math.max(longestSeconds, quantileOf(sendGaps, MIN_CLOSE_PAIRS / gaps.length));
   const isClose = (i: number): boolean => gaps.isCertain[i] === 1 && gaps.sendGapSeconds[i] <= longestSendGap;
   return sortedCopy(selected(gaps.departureGapSeconds, isClose).map(crossBytes));
@@ -48,8 +61,8 @@ function elementarySizes(
   toleranceBytes: number,
 ): SizeShare[] {
   const countAt = (bytes: number): number =>
-    countUpTo(sortedBytes, bytes + 1.5 * toleranceBytes) -
-    countUpTo(sortedBytes, bytes - 1.5 * toleranceBytes);
+    countUpTo(sortedBytes, bytes + MATCH_TOLERANCES * toleranceBytes) -
+    countUpTo(sortedBytes, bytes - MATCH_TOLERANCES * toleranceBytes);
   const emptyGaps = Math.max(countAt(0), 1);
   const found: { bytes: number; count: number; isBatch: boolean }[] = [];
   for (const bytes of peakBytes.filter((size) => size >= MIN_PACKET_BYTES && size <= MAX_PACKET_BYTES)) {
@@ -60,7 +73,8 @@ function elementarySizes(
     const count = countAt(bytes) - explained;
     // TCP sends in pairs, so twice a size is no size of its own, however tall its peak.
     const isBatch = found.some((part) => Math.abs(bytes - 2 * part.bytes) <= 2 * toleranceBytes);
-    if (count > 0.5 * explained + 2 * Math.sqrt(explained)) found.push({ bytes, count, isBatch });
+    // Half as many again as the sums explain, and two standard deviations beyond.
+    if (count > explained / 2 + 2 * Math.sqrt(explained)) found.push({ bytes, count, isBatch });
   }
   const tallest = found
     .filter(({ isBatch }) => !isBatch)
@@ -77,7 +91,7 @@ function likeliestSums(sizes: SizeShare[]): { lastSize: Int8Array; cost: Float64
   const packets = new Uint8Array(TABLE_BYTES);
   cost[0] = 0;
   sizes.forEach(({ bytes, share }, k) => {
-    const packetCost = 0.3 - Math.log(share);
+    const packetCost = COST.packet - Math.log(share);
     for (let total = bytes; total < TABLE_BYTES; total++) {
       if (cost[total - bytes] + packetCost >= cost[total]) continue;
       cost[total] = cost[total - bytes] + packetCost;
@@ -93,7 +107,7 @@ function nearestSums(cost: Float64Array, reachBytes: number, largestBytes: numbe
   const nearest = new Int16Array(TABLE_BYTES).fill(-1);
   for (let total = 0; total < TABLE_BYTES; total++) {
     // Enough small packets add up to anything, so a far-fetched sum explains nothing.
-    if (cost[total] > MAX_COST * (1 + total / largestBytes)) continue;
+    if (cost[total] > COST.most * (1 + total / largestBytes)) continue;
     for (
       let near = Math.max(total - reachBytes, 0);
       near <= Math.min(total + reachBytes, TABLE_BYTES - 1);
@@ -105,6 +119,7 @@ function nearestSums(cost: Float64Array, reachBytes: number, largestBytes: numbe
   return nearest;
 }
 
+/** Null if no few sizes explain the gaps. */
 export function sizeMixOf(
   gaps: BusyGaps,
   probeServiceSeconds: number,
@@ -118,11 +133,11 @@ export function sizeMixOf(
     sortedBytes,
     toleranceBytes,
   );
-  // Sizes this close to the tolerance would add up to anything.
-  if (candidates.length === 0 || candidates.some(({ bytes }) => bytes < 6 * toleranceBytes)) return null;
+  if (candidates.length === 0 || candidates.some(({ bytes }) => bytes < MIN_SIZE_TOLERANCES * toleranceBytes))
+    return null;
   const { lastSize, cost, packets } = likeliestSums(candidates);
   const largestBytes = Math.max(...candidates.map(({ bytes }) => bytes));
-  const nearest = nearestSums(cost, Math.ceil(1.5 * toleranceBytes), largestBytes);
+  const nearest = nearestSums(cost, Math.ceil(MATCH_TOLERANCES * toleranceBytes), largestBytes);
 
   const counts = candidates.map(() => 0);
   const largest = candidates.findIndex(({ bytes }) => bytes === largestBytes);

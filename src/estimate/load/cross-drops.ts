@@ -1,31 +1,30 @@
 // Dropped cross packets leave no trace in the probes, so their rate has to be argued from the probes' own.
-import { countUpTo, quantileOf, sumOf } from '../../numerics/order.js';
-import type { Losses } from '../buffer/losses.js';
-import { noiseOf, type Waits } from '../delay/waits.js';
-import { estimated } from '../figure.js';
-import type { Link } from '../link/link.js';
-import type { Figure } from '../report.js';
+import { countUpTo, sumOf } from '../../numerics/order.js';
+import { estimated, type Estimated } from '../figure.js';
+import type { Sight } from '../kinds/kind.js';
+import type { LossAccount } from '../losses/account.js';
 
-/** Dropped over carried. TCP backs off long before it loses much more than this. */
+/** Dropped over carried. TCP backs off long before it loses much more than this, and a limit that spares probes may hide as much. */
 const RESPONSIVE_DROP_ODDS = 0.06;
-/** A byte limit that went unrecognised could hide about this much. */
-const HIDDEN_DROP_ODDS = 0.06;
+/** The probes' own drop rate is believed if the queue looks at least this share as overloaded. */
+const MIN_OVERLOAD_SHARE = 0.7;
+/** Cross packets fare differently from probes: by this share of the odds up to `upTo`, and that share of all. */
+const SPREAD = { share: 0.7, upTo: 0.1, overallShare: 0.2 };
+/** Keeps the odds finite when nearly everything is dropped, or the queue never leaves its ceiling. */
+const LEAST_ROOM = 0.01;
 
-const oddsOf = (rate: number): number => rate / (1 - Math.min(rate, 0.99));
+const oddsOf = (rate: number): number => rate / Math.max(1 - rate, LEAST_ROOM);
 
 /** What Poisson cross traffic would lose: the probes' rate, and more where a byte limit stops large packets first. */
-function openLoopOdds(
-  waits: Waits,
-  { crossSizes, capacity }: Link,
-  losses: Losses,
-  fullSeconds: number | null,
-): number {
-  let rate = losses.queueDropRate;
-  if (losses.queueLimit !== 'bytes' || !crossSizes || !capacity.value || !fullSeconds) return oddsOf(rate);
+function openLoopOdds({ waits, link, losses }: Sight, dropRate: number, fullSeconds: number | null): number {
+  const { crossSizes, capacity } = link;
+  if (losses.queueLimit !== 'bytes' || !crossSizes || !capacity.value || !fullSeconds)
+    return oddsOf(dropRate);
+  let rate = dropRate;
   for (const { bytes, share } of crossSizes.sizes.filter((size) => size.bytes > waits.typicalBytes)) {
     const fitsBelowSeconds = fullSeconds - (8 * (bytes - waits.typicalBytes)) / capacity.value;
     const tooFullShare = 1 - countUpTo(waits.sortedSeconds, fitsBelowSeconds) / waits.length;
-    rate += ((share * bytes) / crossSizes.meanBytes) * tooFullShare * (1 - losses.queueDropRate);
+    rate += ((share * bytes) / crossSizes.meanBytes) * tooFullShare * (1 - dropRate);
   }
   return oddsOf(rate);
 }
@@ -34,50 +33,43 @@ function openLoopOdds(
  * The overload that would hold the queue as close to its ceiling as it stays. At load ρ the room left is about
  * exponential, with a mean of 1/x packets where ρ(1 − e^−x) = x.
  */
-function overloadOdds(
-  waits: Waits,
-  { crossSizes, capacity }: Link,
-  losses: Losses,
-  fullSeconds: number | null,
-): number {
-  if (!crossSizes || !capacity.value || !fullSeconds) return Infinity;
+function overloadOdds({ waits, link, losses }: Sight, dropRate: number, fullSeconds: number | null): number {
+  const { crossSizes, capacity } = link;
+  if (!crossSizes?.sizes.length || !capacity.value || !fullSeconds) return Infinity;
   const workBytes =
     crossSizes.sizes.reduce((sum, { bytes, share }) => sum + share * bytes ** 2, 0) / crossSizes.meanBytes;
   const meanWaitSeconds = sumOf(waits.waitSeconds) / waits.length;
-  const roomPackets =
-    ((fullSeconds - meanWaitSeconds) * (1 - losses.queueDropRate) * capacity.value) / (8 * workBytes);
+  const roomPackets = ((fullSeconds - meanWaitSeconds) * (1 - dropRate) * capacity.value) / (8 * workBytes);
   // Under a byte limit a probe is lost half a packet above where the large packets are.
-  const x = 1 / Math.max(roomPackets - (losses.queueLimit === 'bytes' ? 0.5 : 0), 1e-3);
+  const x = 1 / Math.max(roomPackets - (losses.queueLimit === 'bytes' ? 1 / 2 : 0), LEAST_ROOM);
   return x / -Math.expm1(-x) - 1;
 }
 
 /**
- * Offered cross traffic over carried. TCP's packets arrive just as others leave, and get into a queue that
- * drops many probes; so a high drop rate is believed only as far as the queue looks overloaded.
+ * Offered cross traffic over carried, under load. TCP's packets arrive just as others leave, and get into a queue
+ * that drops many probes; so a high drop rate is believed only as far as the queue looks overloaded.
+ * `fullSeconds` is the wait at an overflow, if there was one.
  */
 export function offeredOverCarried(
-  waits: Waits,
-  link: Link,
-  losses: Losses,
+  sight: Sight,
+  account: LossAccount,
   fullSeconds: number | null,
-): Figure {
-  const { cause, queueLimit } = losses;
-  const openLoop = openLoopOdds(waits, link, losses, fullSeconds);
-  const overload = overloadOdds(waits, link, losses, fullSeconds);
+): Estimated {
+  const { queueDropRate, cause, lossRate } = account;
+  const { queueLimit } = sight.losses;
+  const openLoop = openLoopOdds(sight, queueDropRate, fullSeconds);
+  const overload = overloadOdds(sight, queueDropRate, fullSeconds);
   const odds =
-    overload > 0.7 * openLoop && queueLimit !== 'bytes'
+    overload > MIN_OVERLOAD_SHARE * openLoop && queueLimit !== 'bytes'
       ? openLoop
       : Math.min(openLoop, Math.max(overload, RESPONSIVE_DROP_ODDS));
-  const hidden = cause !== 'none' && cause !== 'random' && queueLimit !== 'packets' ? HIDDEN_DROP_ODDS : 0;
-  // On a busy link, losses that look random may be RED's.
-  const mostOdds =
-    cause === 'random' && quantileOf(waits.sortedSeconds, 0.1) > noiseOf(waits)
-      ? oddsOf(losses.lossRate)
-      : openLoop;
-  const spread = 0.7 * Math.min(odds, 0.1) + 0.2 * odds;
+  const hidden = sight.isLoaded && queueLimit !== 'packets' ? RESPONSIVE_DROP_ODDS : 0;
+  // On a loaded link, losses that look random may be RED's.
+  const mostOdds = cause === 'random' && sight.isLoaded ? oddsOf(lossRate) : openLoop;
+  const spread = SPREAD.share * Math.min(odds, SPREAD.upTo) + SPREAD.overallShare * odds;
   return estimated(
     1 + odds,
-    1 + Math.min(odds - spread, RESPONSIVE_DROP_ODDS / 2),
+    1 + Math.max(Math.min(odds - spread, RESPONSIVE_DROP_ODDS / 2), 0),
     1 + Math.max(odds + spread, mostOdds) + hidden,
   );
 }

@@ -1,7 +1,10 @@
 // A shaper lets packets through at once while its bucket has tokens, so a short backlog passes for an empty queue.
 import { noiseOf, type Waits } from '../delay/waits.js';
 
+/** One or two such pairs could be timestamp error. */
 const MIN_PAIRS = 3;
+/** A wait is due only if the second probe came with this share of the first one's service still to go. */
+const MIN_OVERLAP_SHARE = 1 / 3;
 
 /** On a plain link a probe waits for one that is still being served, even if that one met an empty queue. */
 export function showsTokenBucket(waits: Waits, topSeconds: number, capacityBps: number): boolean {
@@ -12,7 +15,7 @@ export function showsTokenBucket(waits: Waits, topSeconds: number, capacityBps: 
     if (waitSeconds[i - 1] > topSeconds) continue;
     const serviceSeconds = (8 * bytes[i - 1]) / capacityBps;
     const dueWaitSeconds = serviceSeconds - (sentSeconds[i] - sentSeconds[i - 1]);
-    if (dueWaitSeconds < Math.max(visibleSeconds, serviceSeconds / 3)) continue;
+    if (dueWaitSeconds < Math.max(visibleSeconds, MIN_OVERLAP_SHARE * serviceSeconds)) continue;
     overlapping++;
     if (waitSeconds[i] <= topSeconds) unhindered++;
   }

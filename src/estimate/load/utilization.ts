@@ -2,30 +2,69 @@
 import { mean } from 'simple-statistics';
 import { blockMargin, blockShares } from '../../numerics/blocks.js';
 import { excessEvidence } from '../../numerics/evidence.js';
-import { clamp, countUpTo, quantileOf, selected } from '../../numerics/order.js';
-import type { Losses } from '../buffer/losses.js';
-import { meanGapOf, noiseOf, usualNoiseOf, type Waits } from '../delay/waits.js';
+import { clamp, countUpTo, selected } from '../../numerics/order.js';
+import {
+  isBaseKnown,
+  isNoisy,
+  longWaitOf,
+  meanGapOf,
+  noiseOf,
+  usualNoiseOf,
+  type Waits,
+} from '../delay/waits.js';
 import { atLeast, estimated, unknown } from '../figure.js';
 import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Figure } from '../report.js';
+import { LIKELY } from '../significance.js';
 import { BURST_GAP_SHARE, type Spacing } from '../spacing.js';
 import { showsTokenBucket } from './token-bucket.js';
 
+/** What is known of a stretch of the probes, beyond their waits. */
+export interface Circumstances {
+  link: Link;
+  spacing: Spacing;
+  /** The waits are known to be a queue's, and not a radio's or a host's noise. */
+  isQueueing: boolean;
+  /** The share of the probes that the queue dropped. */
+  queueDropRate: number;
+}
+
+const MAY_BE_NOISE =
+  'The delays neither rest on an empty queue nor show a busy link; they may be host or radio noise.';
 const LOST_IN_NOISE =
-  'Waits of a packet or two are lost in the noise of the delays, so idle time does not show. Use finer timestamps.';
+  'Waits of a packet or two are lost in the noise of the delays, so idle time does not show.';
 const RESTS_ABOVE_BASE =
   'Many probes rest at one delay above the base delay given: an idle link or a steady queue. Check --base-delay.';
 const NOT_ONE_PLAIN_LINK =
-  'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some. Probe under heavier load.';
+  'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some.';
 const BEHIND_TOKEN_BUCKET =
-  'The bottleneck is a shaper, whose token bucket lets light traffic through without a wait. Probe under heavier load.';
+  'The bottleneck is a shaper, whose token bucket lets light traffic through without a wait.';
+
+/** Below this idle share, even taking all of it for hidden work would change little. */
+const NEARLY_SATURATED = 0.1;
 /** Of the probes that did not wait: below this, short backlogs are too rare for a link near saturation. */
 const MIN_HIDDEN_SHARE = 0.4;
 /** A full M/D/1 queue is empty for 1/e of the time that it holds less than one packet's work. */
 const MAX_HIDDEN_SHARE = 1 - 1 / Math.E;
-const LONGER_THAN_JITTER_SECONDS = 0.02;
-/** Below this idle share, even taking all of it for hidden work would change little. */
-const NEARLY_SATURATED = 0.1;
+/** A shaper's bucket holds one to two packets. */
+const BUCKET_PACKETS = 1.5;
+/** An event that was never seen in n probes has a share below 3/n, at the 95 % level. */
+const RULE_OF_THREE = 3;
+/** Waits under this share of a packet's time count as none, however fine the clock: hosts cause more of them than queues. */
+const SLIVER_PACKETS = 0.01;
+/** The noise must usually stay under this share of a packet's time for idle moments to show. */
+const MAX_NOISE_PACKETS = 0.2;
+/** An empty queue is an atom: it holds this many times the probes of an equal width just above. Noise tails off instead. */
+const MIN_ATOM_RATIO = 4;
+/** The shorter half of the waits below a packet holds half of them, or up to this share if the load is uneven. */
+const MAX_SHORTER_SHARE = 0.55;
+/** Short of a whole packet, so that noise does not bring in the next one. */
+const MOST_OF_PACKET = 0.9;
+/** A second link or a bucket misplaces up to so many times the idle share. */
+const MISPLACED_IDLE_FACTOR = 3;
+
+const shareBetween = ({ sortedSeconds, length }: Waits, fromSeconds: number, widthSeconds: number): number =>
+  (countUpTo(sortedSeconds, fromSeconds + widthSeconds) - countUpTo(sortedSeconds, fromSeconds)) / length;
 
 /**
  * On one plain link every busy period starts with a whole packet's work and drains through all shorter waits,
@@ -33,44 +72,31 @@ const NEARLY_SATURATED = 0.1;
  */
 function hasTooManyShortWaits({ sortedSeconds }: Waits, fromSeconds: number, packetSeconds: number): boolean {
   const [first, middle, last] = [0, 0.5, 1].map((share) =>
-    countUpTo(sortedSeconds, fromSeconds + share * (0.9 * packetSeconds - fromSeconds)),
+    countUpTo(sortedSeconds, fromSeconds + share * (MOST_OF_PACKET * packetSeconds - fromSeconds)),
   );
-  return excessEvidence(middle - first, last - first, 0.55) > 3;
+  return excessEvidence(middle - first, last - first, MAX_SHORTER_SHARE) > LIKELY;
 }
 
-function withoutEmptyQueue(waits: Waits, link: Link, losses: Losses): Figure {
-  const showsBusyLink = link.latticeStepSeconds !== null || link.crossSizes !== null;
-  const isBaseKnown = waits.base.source !== 'smallest-delay';
-  const waitsLong = isBaseKnown && quantileOf(waits.sortedSeconds, 0.5) > LONGER_THAN_JITTER_SECONDS;
-  if (
-    !waitsLong &&
-    !showsBusyLink &&
-    link.capacity.status !== 'estimated' &&
-    losses.cause !== 'overflow' &&
-    losses.cause !== 'early-drop'
-  ) {
-    return unknown(
-      'The delays neither rest on an empty queue nor show a busy link; they may be host or radio noise. Probe faster, or while the link is loaded.',
-    );
-  }
-  // Probes may have found it empty without making a cluster: those within a sliver of the bottom, or, where
-  // not even whole packets show, within a packet of it.
-  const blurSeconds =
-    showsBusyLink || link.capacity.status === 'estimated' ? 0 : (fullPacketSeconds(link) ?? 0);
-  const sliverSeconds =
-    Math.max(0.01 * quantileOf(waits.sortedSeconds, 0.99), noiseOf(waits), blurSeconds) +
-    waits.baseMarginSeconds;
-  const mostIdle = (countUpTo(waits.sortedSeconds, sliverSeconds) + 3) / waits.length;
+/** Probes may have found the queue empty without making a cluster: those near the bottom. */
+function withoutEmptyQueue(waits: Waits, { link, isQueueing }: Circumstances): Figure {
+  if (!isQueueing) return unknown(MAY_BE_NOISE);
+  // Where not even whole packets show, "near" is within a packet.
+  const blurSeconds = link.showsBusyLink ? 0 : (fullPacketSeconds(link) ?? 0);
+  const nearSeconds =
+    Math.max(SLIVER_PACKETS * longWaitOf(waits), noiseOf(waits), blurSeconds) + waits.baseMarginSeconds;
+  const mostIdle = (countUpTo(waits.sortedSeconds, nearSeconds) + RULE_OF_THREE) / waits.length;
   if (mostIdle > NEARLY_SATURATED && blurSeconds > 0) return atLeast(1 - mostIdle, LOST_IN_NOISE);
-  const likelyIdle = isBaseKnown ? countUpTo(waits.sortedSeconds, 0) / waits.length : 0;
+  const likelyIdle = isBaseKnown(waits) ? countUpTo(waits.sortedSeconds, 0) / waits.length : 0;
   return estimated(1 - likelyIdle, 1 - mostIdle, 1);
 }
 
-const shareBetween = ({ sortedSeconds, length }: Waits, fromSeconds: number, widthSeconds: number): number =>
-  (countUpTo(sortedSeconds, fromSeconds + widthSeconds) - countUpTo(sortedSeconds, fromSeconds)) / length;
-
-/** The share of accepted probes that found the queue empty. */
-function idleShareOf(waits: Waits, topSeconds: number, spacing: Spacing): { share: number; margin: number } {
+/** The share of accepted probes that found the queue empty: those up to `topSeconds`, in a band so wide. */
+function idleShareOf(
+  waits: Waits,
+  topSeconds: number,
+  bandSeconds: number,
+  spacing: Spacing,
+): { share: number; margin: number; isAtom: boolean } {
   const { sentSeconds, waitSeconds } = waits;
   // In a burst only the first probe sees the queue as it was.
   const burstGapSeconds = BURST_GAP_SHARE * meanGapOf(waits);
@@ -78,48 +104,54 @@ function idleShareOf(waits: Waits, topSeconds: number, spacing: Spacing): { shar
     i === 0 || sentSeconds[i] - sentSeconds[i - 1] > burstGapSeconds;
   const samples = spacing === 'bursty' ? selected(waitSeconds, isFirstOfBurst) : waitSeconds;
   const shares = blockShares(samples, topSeconds);
-  // Waits shorter than the noise fall in the cluster too: about as many as lie just above it.
-  const noiseSeconds = noiseOf(waits);
-  const justAbove = shareBetween(waits, topSeconds, noiseSeconds);
-  const hidden = Math.min(justAbove, 1.5 * shareBetween(waits, topSeconds + noiseSeconds, noiseSeconds));
+  // Real waits fall in the band too: about as many as lie just above it, where the noise has tailed off.
+  const justAbove = shareBetween(waits, topSeconds, bandSeconds);
+  const hidden = Math.min(justAbove, shareBetween(waits, topSeconds + bandSeconds, bandSeconds));
   return {
     share: clamp(mean(shares) - hidden, 0, 1),
-    margin: blockMargin(shares) + justAbove + 3 / samples.length,
+    margin: blockMargin(shares) + justAbove + RULE_OF_THREE / samples.length,
+    isAtom: mean(shares) >= MIN_ATOM_RATIO * justAbove,
   };
 }
 
-export function utilizationOf(waits: Waits, link: Link, spacing: Spacing, losses: Losses): Figure {
-  if (!waits.empty) return withoutEmptyQueue(waits, link, losses);
-  const { centreSeconds, topSeconds } = waits.empty;
-  const { share, margin } = idleShareOf(waits, topSeconds, spacing);
-  const idle = share * (1 - losses.queueDropRate);
+/** The busy share of the time that these waits cover, on a link whose capacity is known. */
+export function utilizationOf(waits: Waits, circumstances: Circumstances, capacityBps: number): Figure {
+  if (!waits.empty) return withoutEmptyQueue(waits, circumstances);
+  const { link, spacing, isQueueing, queueDropRate } = circumstances;
+  const packetSeconds = link.crossSizes
+    ? (8 * link.crossSizes.meanBytes) / capacityBps
+    : fullPacketSeconds(link)!;
+  const bandSeconds = Math.max(noiseOf(waits), SLIVER_PACKETS * packetSeconds);
+  const topSeconds = waits.empty.centreSeconds + bandSeconds;
+  const { share, margin, isAtom } = idleShareOf(waits, topSeconds, bandSeconds, spacing);
+  const idle = share * (1 - queueDropRate);
   const busy = 1 - idle;
-  const { capacity, crossSizes } = link;
-  if (capacity.value === null) return estimated(busy, busy - margin, Math.min(busy + margin, 1));
-
-  const noiseSeconds = noiseOf(waits);
-  const packetSeconds = crossSizes
-    ? (8 * crossSizes.meanBytes) / capacity.value
-    : (fullPacketSeconds(link) ?? 0);
   const isNearlySaturated = idle < NEARLY_SATURATED;
-  if (centreSeconds > noiseSeconds && !isNearlySaturated) return unknown(RESTS_ABOVE_BASE);
-  if (noiseSeconds > packetSeconds || usualNoiseOf(waits) > packetSeconds / 5) {
+  const isBlurred = bandSeconds > packetSeconds || usualNoiseOf(waits) > MAX_NOISE_PACKETS * packetSeconds;
+  if (!isQueueing && (isBlurred || !isAtom || link.kind === 'slotted')) return unknown(MAY_BE_NOISE);
+  if (waits.empty.centreSeconds > noiseOf(waits) && !isNearlySaturated) return unknown(RESTS_ABOVE_BASE);
+  if (isBlurred)
     return isNearlySaturated ? estimated(busy, busy - margin, 1) : atLeast(busy - margin, LOST_IN_NOISE);
-  }
+
   // Probes that wait for each other add short waits of their own.
-  const fromSeconds = topSeconds + (2 * 8 * waits.typicalBytes) / capacity.value;
-  const isOneSize = crossSizes?.sizes.length === 1 && fromSeconds < packetSeconds / 2;
+  const fromSeconds = topSeconds + (2 * 8 * waits.typicalBytes) / capacityBps;
+  const isOneSize = link.crossSizes?.sizes.length === 1 && fromSeconds < packetSeconds / 2;
   if (link.hasBusyNeighbour || (isOneSize && hasTooManyShortWaits(waits, fromSeconds, packetSeconds))) {
-    return isNearlySaturated ? estimated(busy, busy - margin - 3 * idle, 1) : unknown(NOT_ONE_PLAIN_LINK);
+    return isNearlySaturated
+      ? estimated(busy, busy - margin - MISPLACED_IDLE_FACTOR * idle, 1)
+      : unknown(NOT_ONE_PLAIN_LINK);
   }
-  // A bucket holds at least one packet. Near saturation the backlogs that it hides are about as common as the
-  // next longer ones.
+  // Near saturation, the backlogs that a bucket hides are about as common as the next longer ones.
   const hidden = Math.min(shareBetween(waits, topSeconds, packetSeconds), idle);
-  if (showsTokenBucket(waits, topSeconds, capacity.value)) {
-    if (hidden < MIN_HIDDEN_SHARE * idle) return atLeast(busy - margin, BEHIND_TOKEN_BUCKET);
+  if (showsTokenBucket(waits, waits.empty.topSeconds, capacityBps)) {
+    if (hidden < MIN_HIDDEN_SHARE * idle && !isNearlySaturated)
+      return atLeast(busy - margin, BEHIND_TOKEN_BUCKET);
     return estimated(busy + Math.min(hidden, MAX_HIDDEN_SHARE * idle), busy - margin, 1);
   }
   // Real links may be shapers all the same.
-  const isReal = noiseSeconds > 4 * waits.resolutionSeconds;
-  return estimated(busy, busy - margin, Math.min(busy + margin + (isReal ? 1.5 * hidden : 0), 1));
+  return estimated(
+    busy,
+    busy - margin,
+    Math.min(busy + margin + (isNoisy(waits) ? BUCKET_PACKETS * hidden : 0), 1),
+  );
 }

@@ -1,3 +1,4 @@
+import { isLost, LOST, UNTIMED } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import { noiseOf, type Waits } from '../delay/waits.js';
 import type { Moments } from '../report.js';
@@ -21,7 +22,8 @@ export function momentsOf(
     serviceSeconds: waits && capacityBps ? (8 * waits.typicalBytes) / capacityBps : undefined,
   });
   for (let i = 0, timed = 0; i < probes.length; i++) {
-    moments.add(waits?.index[timed] === i ? waits.waitSeconds[timed++] : probes.receivedSeconds[i]);
+    const fate = isLost(probes.receivedSeconds[i]) ? LOST : UNTIMED;
+    moments.add(waits?.index[timed] === i ? waits.waitSeconds[timed++] : fate);
   }
   const read = moments.read();
   return traits.lossOrder === 'known' ? read : { ...read, conditionalLoss: null, conditionalNonLoss: null };

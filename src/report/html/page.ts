@@ -8,6 +8,8 @@ export interface Page {
 export type Block =
   | { kind: 'heading' | 'subheading'; text: string }
   | { kind: 'paragraph'; text: string }
+  /** Sentences, each after a word that says what it is. */
+  | { kind: 'points'; points: [lead: string, text: string][] }
   | { kind: 'cards'; cards: Card[] }
   | { kind: 'warnings'; messages: string[] }
   | ({ kind: 'table' } & Table)

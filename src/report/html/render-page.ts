@@ -48,6 +48,8 @@ function blockHtml(block: Block): string {
       return element('h3', block.text);
     case 'paragraph':
       return element('p', block.text);
+    case 'points':
+      return `<dl class="points">${block.points.map(([lead, text]) => element('dt', lead) + element('dd', text)).join('\n')}</dl>`;
     case 'cards':
       return `<dl class="cards">${block.cards.map(cardHtml).join('\n')}</dl>`;
     case 'warnings':

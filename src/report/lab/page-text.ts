@@ -10,6 +10,8 @@ function blockText(block: Block): string | null {
       return wrapText(block.text);
     case 'paragraph':
       return wrapText(block.text, INDENT);
+    case 'points':
+      return block.points.map(([lead, text]) => wrapText(`${lead}: ${text}`)).join('\n');
     case 'cards':
       return textTable(
         block.cards.map(({ label, value, detail = '' }) => [label, value, detail]),

@@ -1,6 +1,7 @@
-import { quantileOf, sortedCopy } from '../../numerics/order.js';
-import { isLost, type ProbeBatch } from '../../probes/batch.js';
-import type { Waits } from '../delay/waits.js';
+// The losses, and the received probes next to them, which met almost the same queue.
+import { medianOf, quantileOf, sortedCopy } from '../../numerics/order.js';
+import { isLost, isTimed, type ProbeBatch } from '../../probes/batch.js';
+import { longWaitOf, type Waits } from '../delay/waits.js';
 
 /** The losses between two successive timed probes. */
 export interface LossRun {
@@ -9,25 +10,30 @@ export interface LossRun {
   sentSeconds: number[];
 }
 
-/** A received probe next to a loss: it met almost the same queue. */
+/** A received probe next to a loss. */
 export interface Neighbour {
   at: number;
   gapSeconds: number;
   isBefore: boolean;
 }
 
+/** The neighbours that say most of what the lost probes met. */
 export interface Nearest {
   neighbours: Neighbour[];
   /** False if the queue may have changed much between them and the losses. */
   areClose: boolean;
 }
 
-const MIN_OUTAGE_PROBES = 20;
+/** More runs would cost time and add no precision. */
 const MOST_SAMPLED_RUNS = 5000;
-const MIN_NEAREST = 14;
-const NEAREST_SHARE = 0.4;
-/** Of the time that the longest queues take to drain. */
-const CLOSE_DRAIN_SHARE = 0.15;
+/** The nearest neighbours: at least enough for a line and its interval, and at most this share of all. */
+const NEAREST = { fewest: 14, mostShare: 0.4 };
+/** Neighbours are best within the first share of the time that the long waits take to drain, and useless beyond the second. */
+const CLOSE_DRAIN_SHARE = { best: 0.15, most: 0.45 };
+/** Probes are evenly spaced if even the closest tenth of the gaps are half the usual one. */
+const CLOSEST_SHARE = 0.1;
+/** Evenly spaced probes' gaps differ by this factor, and must be kept or left together. */
+const SAME_GAP_FACTOR = 1.01;
 
 /** Losses at the very start or end have a neighbour on one side only, and are left out. */
 export function lossRunsOf(probes: ProbeBatch, { length, index }: Waits): LossRun[] {
@@ -35,27 +41,19 @@ export function lossRunsOf(probes: ProbeBatch, { length, index }: Waits): LossRu
   for (let before = 0; before + 1 < length; before++) {
     if (index[before + 1] - index[before] === 1) continue;
     const sentSeconds: number[] = [];
-    for (let i = index[before] + 1; i < index[before + 1]; i++) {
+    let i = index[before] + 1;
+    for (; !isTimed(probes.receivedSeconds[i]); i++) {
       if (isLost(probes.receivedSeconds[i])) sentSeconds.push(probes.sentSeconds[i]);
     }
+    // A timed probe that these waits leave out begins a spell in another state.
+    const isAdjacent = i === index[before + 1];
     // A copy has none of the spare room that pushing leaves, which is most of a short run's memory.
-    if (sentSeconds.length > 0) runs.push({ before, sentSeconds: sentSeconds.slice() });
+    if (isAdjacent && sentSeconds.length > 0) runs.push({ before, sentSeconds: sentSeconds.slice() });
   }
   return runs;
 }
 
-/** A full queue lets probes in as it drains. A silence far longer than that is a path that was down. */
-export function withoutOutages(runs: LossRun[], waits: Waits): LossRun[] {
-  const usualProbes =
-    runs.length >= 5 ? quantileOf(sortedCopy(runs.map(({ sentSeconds }) => sentSeconds.length)), 0.75) : 1;
-  const drainSeconds = quantileOf(waits.sortedSeconds, 0.99);
-  return runs.filter(
-    ({ sentSeconds }) =>
-      sentSeconds.length < MIN_OUTAGE_PROBES * usualProbes ||
-      sentSeconds[sentSeconds.length - 1] - sentSeconds[0] < 2 * drainSeconds,
-  );
-}
-
+/** The lost probes in these runs. */
 export const countLosses = (runs: readonly LossRun[]): number =>
   runs.reduce((sum, run) => sum + run.sentSeconds.length, 0);
 
@@ -77,16 +75,18 @@ export function neighboursOf(runs: readonly LossRun[], waits: Waits): Neighbour[
   return neighbours;
 }
 
-/** The neighbours nearest in time to their losses, in sending order. */
+/** The neighbours nearest in time to their losses, in sending order; all of them if none are close. */
 export function nearestTo(runs: readonly LossRun[], waits: Waits): Nearest {
   const all = neighboursOf(runs, waits);
   const gaps = sortedCopy(all.map(({ gapSeconds }) => gapSeconds));
-  const closeSeconds = CLOSE_DRAIN_SHARE * quantileOf(waits.sortedSeconds, 0.99);
-  const fewestSeconds = quantileOf(gaps, MIN_NEAREST / gaps.length);
-  const usualSeconds = quantileOf(gaps, NEAREST_SHARE);
-  const longestSeconds = 1.01 * Math.max(Math.min(usualSeconds, closeSeconds), fewestSeconds);
+  const drainSeconds = longWaitOf(waits);
+  const fewestSeconds = quantileOf(gaps, NEAREST.fewest / gaps.length);
+  const bestSeconds = Math.min(quantileOf(gaps, NEAREST.mostShare), CLOSE_DRAIN_SHARE.best * drainSeconds);
+  const longestSeconds = SAME_GAP_FACTOR * Math.max(bestSeconds, fewestSeconds);
   // Evenly spaced probes are never side by side, however deep the buffer.
-  const areClose = fewestSeconds < 3 * closeSeconds && quantileOf(gaps, 0.1) < 0.5 * quantileOf(gaps, 0.6);
+  const areClose =
+    fewestSeconds < CLOSE_DRAIN_SHARE.most * drainSeconds &&
+    quantileOf(gaps, CLOSEST_SHARE) < medianOf(gaps) / 2;
   return {
     neighbours: areClose ? all.filter(({ gapSeconds }) => gapSeconds <= longestSeconds) : all,
     areClose,

@@ -1,0 +1,34 @@
+// A link that was never loaded shows no queue, of any kind.
+import { formatSeconds } from '../../common/units.js';
+import { medianOf } from '../../numerics/order.js';
+import { isBaseKnown, longWaitOf } from '../delay/waits.js';
+import { countLosses } from '../losses/loss-runs.js';
+import type { Claim, QueueKind, Sight } from './kind.js';
+
+/** With no floor in sight, more loss than this could be a queue that stays full. */
+const MAX_LOSS_ODDS = 0.02;
+
+function inProbes({ waits, isLoaded, link, losses }: Sight): Claim | null {
+  const restsOnFloor = waits.empty !== null && medianOf(waits.sortedSeconds) <= waits.empty.topSeconds;
+  const mayBeFull =
+    countLosses(losses.runs) > MAX_LOSS_ODDS * waits.length || (!isBaseKnown(waits) && link.showsBusyLink);
+  if (isLoaded || (mayBeFull && !restsOnFloor && !(waits.empty && link.kind === 'constant'))) return null;
+  return {
+    evidence: restsOnFloor
+      ? 'Most probes found the queue empty.'
+      : `The delays vary by ${formatSeconds(longWaitOf(waits), 2)}, but no backlog lasted.`,
+  };
+}
+
+/** No load was seen. */
+export const none: QueueKind = {
+  title: 'No queue seen',
+  sizeless: null,
+  omits: ['loadedWaitSeconds'],
+  inProbes,
+  inOwnLoad: ({ slack }) => slack,
+  summary: () =>
+    'Either nothing filled the link, or its load left these probes untouched, as a policer does and fair queueing on a fast link.',
+  advice: () =>
+    'Measure again with a long download or upload running, or let queuescope check load the link.',
+};
