@@ -35,8 +35,7 @@ function compare(probes, runs) {
   }
 
   const megabytes = Math.round(statSync(trace).size / 1e6);
-  const allowedMegabytes = Math.round(150 + (64 * probes) / 1e6);
-  console.log(`${lines} lines, ${megabytes} MB, ${probes} probes; memory target ${allowedMegabytes} MB`);
+  console.log(`${lines} lines, ${megabytes} MB, ${probes} probes`);
   const rows = Object.entries(results).map(([name, { seconds, cpuSeconds, peakMegabytes }]) => [
     name,
     {

@@ -5,8 +5,11 @@ const POINT = 0x2e;
 const ZERO = 0x30;
 const MAX_FIELDS = 64;
 /** So many digits make an exact integer, and one division then rounds as `Number` does. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+export const EXACT_DIGITS = 15;
+/** By exponent, each exact. */
+export const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) =>
+  Number(`1e${power}`),
+);
 
 /** The blank-separated fields of one line, read in place: a string for each would take most of the time. */
 export class Fields {

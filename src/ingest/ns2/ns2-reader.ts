@@ -4,9 +4,9 @@ import { PENDING } from '../text/open-flow.js';
 import { counted } from '../text/wording.js';
 import { Fields } from './fields.js';
 import { isPlainWired, layoutOf, type Layout } from './layouts.js';
-import { LineSkipper } from './line-skipper.js';
 import { PacketTable } from './packet-table.js';
-import { Routes } from './routes.js';
+import { PlainLines } from './plain-lines.js';
+import { Routes, type Route } from './routes.js';
 
 const LF = 0x0a;
 const DEQUEUE = 0x2d;
@@ -35,7 +35,10 @@ export class Ns2Reader extends SimulationReader {
   private readonly fields = new Fields();
   private readonly packets = new PacketTable();
   private readonly routes = new Routes(this.flows, this, this.options.flowId);
-  private skipper: LineSkipper | undefined;
+  private readonly plain = new PlainLines();
+  /** A cache: a route that is not here, or has lost its place to another, is found from the fields. */
+  private readonly routesByKey = new Array<Route | undefined>(PlainLines.KEYS).fill(undefined);
+  private hasPlainLines = false;
   private highestUid = 0;
 
   constructor(
@@ -47,15 +50,18 @@ export class Ns2Reader extends SimulationReader {
   }
 
   protected override readLines(lines: Buffer): void {
-    const { fields } = this;
+    const { fields, plain } = this;
+    plain.open(lines);
     for (let at = 0; at < lines.length;) {
-      if (this.skipper) {
-        at = this.skipper.skip(lines, at);
-        this.lineNumber += this.skipper.skipped;
-        this.records += this.skipper.skipped;
+      if (this.hasPlainLines) {
+        at = plain.advance(at);
+        this.lineNumber += plain.skipped;
+        this.records += plain.skipped;
       }
       this.lineNumber++;
-      if (lines[at] === DEQUEUE) {
+      if (plain.end >= 0 && this.readPlainLine(lines[at], at)) {
+        at = plain.end + 1;
+      } else if (lines[at] === DEQUEUE) {
         // A third of all lines, and they change no packet's fate.
         while (lines[at++] !== LF);
         this.records++;
@@ -120,15 +126,41 @@ export class Ns2Reader extends SimulationReader {
     const { fields } = this;
     if (layout.level >= 0 && !fields.is(layout.level, 'AGT')) return;
     const route = this.routes.of(fields, layout);
+    if (route.sourceNode >= 0 && isPlainWired(fields, layout)) this.notePlain(route);
+    this.send(route, uid, fields.number(layout.fromNode), fields.number(layout.bytes));
+  }
+
+  /** From now on this route's lines can take the short way. */
+  private notePlain(route: Route): void {
+    route.plainAddresses ??= PlainLines.addressesOf(route.source, route.destination);
+    if (route.isNamed) this.plain.skipAllBut(route.plainAddresses);
+    if (this.plain.end >= 0 && this.plain.readTail()) this.routesByKey[this.plain.addressKey] = route;
+    this.hasPlainLines = true;
+  }
+
+  /** Returns false if the line has to be cut into fields after all. */
+  private readPlainLine(event: number, at: number): boolean {
+    const { plain, packets } = this;
+    if (!plain.readTail() || plain.uid === 0) return false;
+    const { uid } = plain;
+    const isKnown = packets.has(uid);
+    const route = isKnown ? this.routes.all[packets.flowNumber(uid)] : this.routesByKey[plain.addressKey];
+    if (!route?.plainAddresses || !plain.hasAddresses(route.plainAddresses) || !plain.readHead(at))
+      return false;
+    this.advanceTo(plain.seconds);
+    this.records++;
+    const action = ACTIONS[event]!;
+    if (isKnown) this.followOnWire(route, action, packets.index(uid), plain.toNode);
+    else if (action === 'send') this.send(route, uid, plain.fromNode, plain.bytes);
+    return true;
+  }
+
+  private send(route: Route, uid: number, fromNode: number, bytes: number): void {
     if (uid > this.highestUid) this.highestUid = uid;
     if (!route.flow) return this.packets.set(uid, route.number, 0);
-    if (route.isNamed && !this.skipper && isPlainWired(fields, layout) && route.sourceNode >= 0) {
-      this.skipper = new LineSkipper(route.source, route.destination);
-    }
-    const bytes = fields.number(layout.bytes);
     if (!(bytes >= 0)) return this.skipLine();
 
-    const isAtSource = Number.isNaN(route.sourceNode) || fields.number(layout.fromNode) === route.sourceNode;
+    const isAtSource = Number.isNaN(route.sourceNode) || fromNode === route.sourceNode;
     const isSourceUntraced =
       !route.isSeenAtSource && this.nowSeconds > route.firstSeenSeconds + SOURCE_WAIT_SECONDS;
     if (isAtSource) route.isSeenAtSource = true;
@@ -142,12 +174,18 @@ export class Ns2Reader extends SimulationReader {
     // Wireless routing packets all bear the number 0.
     if (!flow || (uid === 0 && !fields.is(layout.kind, route.kind))) return;
     const index = this.packets.index(uid);
+    if (layout.level < 0) return this.followOnWire(route, action, index, fields.number(layout.toNode));
 
-    if (layout.level >= 0) {
-      // A packet from a wired node has so far arrived only at the base station.
-      if (!route.isWireless) flow.probes.overwrite(index, PENDING);
-      if (action === 'receive' && fields.is(layout.level, 'AGT')) flow.arrive(index);
-    } else if (action === 'receive' && fields.number(layout.toNode) === route.destinationNode) {
+    // A packet from a wired node has so far arrived only at the base station.
+    if (!route.isWireless) flow.probes.overwrite(index, PENDING);
+    if (action === 'receive' && fields.is(layout.level, 'AGT')) flow.arrive(index);
+    if (action === 'drop') flow.probes.drop(index);
+  }
+
+  private followOnWire(route: Route, action: Action, index: number, toNode: number): void {
+    const { flow } = route;
+    if (!flow) return;
+    if (action === 'receive' && toNode === route.destinationNode) {
       if (!route.isSeenAtDestination) flow.forgetArrivals();
       route.isSeenAtDestination = true;
       flow.arrive(index);

@@ -8,7 +8,7 @@ import type { Layout } from './layouts.js';
 const ROUTING = /^(rtProto|AODV|AOMDV|DSR|OLSR|TORA|IMEP|prune|graft)/;
 
 /** The packets from one agent to another. */
-interface Route {
+export interface Route {
   number: number;
   /** The addresses and the packet type as the trace spells them. */
   source: string;
@@ -25,6 +25,8 @@ interface Route {
   isSeenAtDestination: boolean;
   /** Undefined if these packets are of no interest. */
   flow: TrackedFlow | undefined;
+  /** Its addresses as a plain wired line has them, once such a line has been seen. */
+  plainAddresses: Buffer | undefined;
   nextWithSameHash: Route | undefined;
 }
 
@@ -84,6 +86,7 @@ export class Routes {
       isSeenAtSource: false,
       isSeenAtDestination: false,
       flow: isWanted ? new TrackedFlow(this.flows.open({ id, kind }), this.clock) : undefined,
+      plainAddresses: undefined,
       nextWithSameHash,
     };
   }

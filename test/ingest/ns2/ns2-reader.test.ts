@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { readTrace } from '../../../src/ingest/read-trace.js';
 import { summarizeFlow } from '../../../src/probes/flow.js';
@@ -134,4 +136,21 @@ test('cross traffic that is only counted has the same counts, and the probes are
   const thinned = await readText(events, { countCrossTraffic: true });
   expect(thinned.flows.map(summarizeFlow)).toEqual([summarizeFlow(probes)]);
   expect(thinned.countedFlows).toEqual([summarizeFlow(cross)]);
+});
+
+test('plain lines, which take a short way, give what the same lines give with a tab after each', async () => {
+  const text = gunzipSync(readFileSync('traces/paper-a.tr.gz'))
+    .toString()
+    .slice(0, 400_000)
+    .replace(/[^\n]*$/, '');
+  // Acknowledgements have the same two addresses the other way round.
+  for (const trace of [text, text.replaceAll(' 0.1 1.1 ', ' 1.0 0.0 ')]) {
+    for (const flowId of [undefined, '0.0-1.0']) {
+      const [short, long] = await Promise.all(
+        [trace, trace.replaceAll('\n', '\t\n')].map((each) => readText(each, { flowId })),
+      );
+      expect(short.flows[0].probes.length).toBeGreaterThan(100);
+      expect([short.packets, short.flows.map(rowsOf)]).toEqual([long.packets, long.flows.map(rowsOf)]);
+    }
+  }
 });
