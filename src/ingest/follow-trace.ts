@@ -1,5 +1,3 @@
-import { open } from 'node:fs/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { ProbeFlow } from '../probes/flow.js';
 import { ByteSource, withWarningsOf } from './byte-source.js';
 import type { ReadOptions, Trace } from './format.js';
@@ -7,8 +5,6 @@ import { FORMATS } from './formats.js';
 import { openAnyFormat } from './sniffer.js';
 import type { TraceInput } from './trace-input.js';
 
-const POLL_MS = 200;
-const READ_BYTES = 256 * 1024;
 /** Together longer than a reader holds a line. */
 const PAUSE_MS = 400;
 const MAX_PAUSES = 5;
@@ -54,21 +50,4 @@ function within<Value>(ms: number, coming: Promise<Value>): Promise<Value | unde
   let timer: NodeJS.Timeout;
   const timeout = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), ms)));
   return Promise.race([coming, timeout]).finally(() => clearTimeout(timer));
-}
-
-/** A file's bytes, and then what is appended to it, until `signal` aborts. */
-export async function* growingFile(path: string, signal: AbortSignal): AsyncGenerator<Uint8Array, void> {
-  const file = await open(path);
-  try {
-    const buffer = Buffer.allocUnsafe(READ_BYTES);
-    for (let position = 0; !signal.aborted;) {
-      const { bytesRead } = await file.read(buffer, 0, READ_BYTES, position);
-      position += bytesRead;
-      if (bytesRead > 0) yield buffer.subarray(0, bytesRead);
-      else if ((await file.stat()).size < position) throw new Error('it has shrunk since it was opened');
-      else await sleep(POLL_MS);
-    }
-  } finally {
-    await file.close();
-  }
 }

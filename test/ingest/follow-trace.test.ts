@@ -1,11 +1,9 @@
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { expect, test } from 'vitest';
-import { followTrace, growingFile } from '../../src/ingest/follow-trace.js';
+import { followTrace } from '../../src/ingest/follow-trace.js';
 import { readTrace } from '../../src/ingest/read-trace.js';
 import type { ProbeFlow } from '../../src/probes/flow.js';
-import { scratchFolder } from '../support/cli.js';
 import { fixtureText, followedRows, lines, readText, rowsOf, TEXT_FIXTURES } from '../support/traces.js';
 
 const nextRows = async (following: ReturnType<typeof followTrace>) =>
@@ -45,17 +43,4 @@ test("a gap in ping's numbers is held until a late reply is out of the question"
   expect(await nextRows(following)).toHaveLength(1);
   pipe.write(lines(reply(4), reply(5), reply(6)));
   expect((await nextRows(following))[0]).toBe('2,1.000000000,,98');
-});
-
-test('a growing file is read as it grows, until it is told to stop', async () => {
-  const path = join(scratchFolder(), 'growing.csv');
-  writeFileSync(path, lines('seq,sent,received,bytes', '0,1,1.5,100'));
-  const stop = new AbortController();
-  const following = followTrace(growingFile(path, stop.signal));
-  expect(await nextRows(following)).toHaveLength(1);
-  const next = nextRows(following);
-  appendFileSync(path, lines('1,2,,100'));
-  expect(await next).toEqual(['1,2.000000000,,100']);
-  stop.abort();
-  expect(await following.next()).toMatchObject({ done: true, value: { format: 'probe-table', packets: 2 } });
 });
