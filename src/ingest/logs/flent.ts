@@ -33,7 +33,7 @@ interface Sample {
 class FlentReader extends JsonReader {
   protected readonly format = 'flent';
   private metadata: unknown;
-  private series = new Map<string, { tool: Tool; samples: Sample[] }>();
+  private readonly series = new Map<string, { tool: Tool; samples: Sample[] }>();
   private load = new FlentLoad();
   private heldSamples = 0;
   private version: number | undefined;
@@ -65,7 +65,9 @@ class FlentReader extends JsonReader {
     if ((this.version ?? 0) > FILE_VERSION)
       this.fail(`flent's file version ${this.version} is newer than ${FILE_VERSION}, which this reads`);
     for (const [name, { tool, samples }] of this.series) this.makeFlow(name, tool, samples);
-    [this.series, this.load, this.heldSamples] = [new Map(), new FlentLoad(), 0];
+    this.series.clear();
+    this.load = new FlentLoad();
+    this.heldSamples = 0;
   }
 
   protected override finish(): void {

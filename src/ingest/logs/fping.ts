@@ -132,7 +132,8 @@ class FpingReader extends EchoReader {
   }
 }
 
-function splitLine(line: string): { target: string; address?: string; report: string } | undefined {
+function splitLine(pasted: string): { target: string; address?: string; report: string } | undefined {
+  const line = pasted.replaceAll('\u00a0', ' ');
   const colon = line.slice(0, MAX_ECHO_LINE_CHARACTERS).indexOf(' : ');
   const match = colon > 0 && TARGET.exec(line.slice(0, colon).trimEnd());
   return match ? { target: match[1], address: match[2], report: line.slice(colon + 3).trim() } : undefined;

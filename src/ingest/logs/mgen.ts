@@ -60,6 +60,7 @@ class MgenReader extends LineReader {
   }
 }
 
+/** The text log of MGEN's receiver. */
 export const mgenFormat: TraceFormat = {
   name: 'mgen',
   encoding: 'text',

@@ -3,7 +3,7 @@ import type { TraceFormat } from '../format.js';
 import type { Counts } from '../text/summary-check.js';
 import { counted } from '../text/wording.js';
 import { EchoReader, headLines, MAX_ECHO_LINE_CHARACTERS } from './echo-reader.js';
-import { unwrapSeq, type NumberedFlow } from './numbered-flow.js';
+import { unwrapSeq } from './numbered-flow.js';
 import {
   ENGLISH_WINDOWS_FAILURE,
   parsePingLine,
@@ -11,27 +11,12 @@ import {
   type PingLine,
   type PingReply,
 } from './ping-lines.js';
+import { inFlightAtEnd, type Ending, type Run } from './ping-run.js';
 
 /** A number that is further back than this belongs to a new run. */
 const MAX_REORDERING = 1000;
 const UNREACHABLE_IS_RECEIVED =
   'Windows counts an error such as "unreachable" as received; it is read as a loss.';
-
-/** One call of ping. */
-interface Run {
-  flow: NumberedFlow;
-  hasHeader: boolean;
-  isWindows: boolean;
-  /** The highest number known to have been sent. */
-  highestSeq: number | undefined;
-  lines: number;
-  hasUntimedReplies: boolean;
-  lastDelaySeconds: number;
-  longestDelaySeconds: number;
-}
-
-/** `stopped`: ping is known not to have waited for its last replies. */
-type Ending = 'stopped' | 'summarized';
 
 class PingReader extends EchoReader {
   protected readonly format = 'ping';
@@ -193,19 +178,6 @@ class PingReader extends EchoReader {
     this.run = undefined;
     return run?.highestSeq === undefined ? 0 : run.flow.endRunAt(run.highestSeq, inFlightAtEnd(run, ending));
   }
-}
-
-/** How many of the run's last probes may still have been on their way when the log ended. */
-function inFlightAtEnd(run: Run, ending: Ending): number {
-  const { flow, highestSeq = 0, lastDelaySeconds, longestDelaySeconds } = run;
-  if (run.isWindows) return 0;
-  const most = Math.ceil(longestDelaySeconds / flow.intervalSeconds);
-  if (ending === 'stopped') return most;
-  // "^C" goes to the terminal and not to a file, and -w leaves no mark. If ping did not wait, about as many
-  // probes lack a reply as fit in the last round trip.
-  const unanswered = highestSeq - (flow.lastSeq ?? highestSeq);
-  const fitting = Math.floor(lastDelaySeconds / flow.intervalSeconds);
-  return fitting > 0 && unanswered >= fitting - 1 && unanswered <= most + 1 ? unanswered : 0;
 }
 
 /** The output of ping on Linux, BusyBox, macOS, the BSDs and Windows. */

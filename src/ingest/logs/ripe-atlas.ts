@@ -9,6 +9,8 @@ import { JsonReader, member, numberIn, textIn } from './json-reader.js';
 
 /** A result has one time, in whole seconds. Its packets leave this far apart unless the measurement says otherwise. */
 const DEFAULT_INTERVAL_SECONDS = 1;
+/** The year 2286. */
+const LATEST_SECONDS = 1e10;
 const MAX_PAYLOAD_BYTES = 65_535;
 
 /** Results of ping measurements, in an array or one a line. Each Atlas probe and target make a flow. */
@@ -56,6 +58,7 @@ class AtlasReader extends JsonReader {
   private readPing(result: unknown, entries: unknown[]): void {
     const [probe, seconds] = [numberIn(result, 'prb_id'), Math.floor(numberIn(result, 'timestamp'))];
     if (Number.isNaN(probe + seconds)) this.fail('the result that ends here has no prb_id or no timestamp');
+    if (seconds > LATEST_SECONDS) this.fail(`the timestamp ${seconds} is not in seconds, as Atlas gives it`);
     const stated = { sent: numberIn(result, 'sent'), received: numberIn(result, 'rcvd') };
     const has = (entry: unknown, key: string): boolean => member(entry, key) !== undefined;
     const distinct = entries.filter((entry) => !member(entry, 'dup') && !has(entry, 'late'));

@@ -46,7 +46,7 @@ class TestConnectionReader extends EchoReader {
 
   protected readLine(coloured: string): void {
     if (coloured.length > MAX_ECHO_LINE_CHARACTERS) return this.skipLine();
-    const line = coloured.replace(COLOUR, '');
+    const line = plain(coloured);
     const layout = layoutOf(line);
     const error = ERROR_5.exec(line);
     if (layout) {
@@ -65,7 +65,7 @@ class TestConnectionReader extends EchoReader {
   }
 
   protected isWhole(line: string): boolean {
-    const row = line.length <= MAX_ECHO_LINE_CHARACTERS && this.rowOf(line);
+    const row = line.length <= MAX_ECHO_LINE_CHARACTERS && this.rowOf(plain(line));
     if (!row) return !/\d/.test(line);
     if (/(["\s]|Success|TimedOut|Unreachable|PingReply)$/.test(line)) return true;
     return this.layout === 'text-5' && this.lastCells.isWhole(row.delay!, true);
@@ -103,7 +103,7 @@ class TestConnectionReader extends EchoReader {
     status = 'Success',
     stamp,
   }: Row): void {
-    const isReply = /^(Success|0)$/i.test(status) && delay !== '';
+    const isReply = /^(Success|0$)/i.test(status) && delay !== '';
     if (isReply && !/^\d{1,9}$/.test(delay)) return this.skipLine();
     const flow = this.flowTo(target);
     const highestSeq = this.highestSeqs.get(flow);
@@ -125,12 +125,18 @@ class TestConnectionReader extends EchoReader {
   }
 }
 
+/** Without colours, and without the no-break spaces of a page that it was copied from. */
+const plain = (line: string): string => line.replace(COLOUR, '').normalize('NFKC');
+
 function layoutOf(line: string): 'text-5' | 'text-7' | CsvHeader | undefined {
-  if (!/latency|responsetime|time\(ms\)/i.test(line)) return undefined;
+  if (!/latency|response.?time|time\(ms\)/i.test(line)) return undefined;
   if (HEADER_7.test(line)) return 'text-7';
   if (HEADER_5.test(line)) return 'text-5';
   return DELIMITERS.slice(0, 4)
-    .map((delimiter) => ({ delimiter, titles: splitCells(line.toLowerCase(), delimiter) ?? [] }))
+    .map((delimiter) => ({
+      delimiter,
+      titles: splitCells(line.toLowerCase().replace(/[ _]|\(ms\)/g, ''), delimiter) ?? [],
+    }))
     .find(({ titles }) => {
       const has = (...names: string[]): boolean => names.some((name) => titles.includes(name));
       // Other tables have a latency and a status too, and in other units.
@@ -152,15 +158,16 @@ function csvRow(line: string, { delimiter, titles }: CsvHeader): Row | undefined
   for (const [role, names] of Object.entries(TITLES)) {
     const index = titles.indexOf(names.find((name) => titles.includes(name)) ?? '\n');
     if (index >= cells.length) return undefined;
-    if (index >= 0) row[role as Role] = cells[index];
+    if (index >= 0)
+      row[role as Role] = role === 'stamp' ? cells[index] : cells[index].replace(/^(\d+)[.,]0+$/, '$1');
   }
-  return row.delay || row.status ? row : undefined;
+  return /\d/.test(row.seq ?? line) && (row.delay || row.status) ? row : undefined;
 }
 
 /** PowerShell's Test-Connection, versions 5 and 7: the table that it prints, or Export-Csv's. */
 export const testConnectionFormat: TraceFormat = {
   name: 'test-connection',
   encoding: 'text',
-  recognizes: (head) => headLines(head).some((line) => layoutOf(line.replace(COLOUR, ''))),
+  recognizes: (head) => headLines(head).some((line) => layoutOf(plain(line))),
   open: (fileName, options) => new TestConnectionReader(fileName, options),
 };

@@ -92,6 +92,7 @@ function parseHeader(line: string): { delimiter: Delimiter; titles: string[] } |
     .find(({ titles }) => COLUMNS.every((title) => titles.includes(title)));
 }
 
+/** Wireshark's packet list, exported as CSV. */
 export const wiresharkCsvFormat: TraceFormat = {
   name: 'wireshark-csv',
   encoding: 'text',

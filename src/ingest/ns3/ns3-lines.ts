@@ -11,6 +11,7 @@ export interface Ns3Event {
   bytes: number;
 }
 
+/** The start of an event's line: its kind, its time in seconds, and the node if the line names one. */
 export const EVENT = /^ *([-+trd]) (\d[\d.e+-]*) (?:\/NodeList\/(\d+)\/\S+ |(?=ns3::))/m;
 const IPV4 =
   /ns3::Ipv4Header \([^[]{0,80}? id (\d+) protocol \d+ offset (?:\(bytes\) )?(\d+) flags \[[^\]]{0,20}\] length: (\d+) (\S+) > ([^\s)]+)\)/;

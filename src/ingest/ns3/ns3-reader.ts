@@ -49,6 +49,7 @@ class Ns3Reader extends SimulationReader {
   }
 }
 
+/** What ns-3's `AsciiTraceHelper` writes. */
 export const ns3Format: TraceFormat = {
   name: 'ns3',
   encoding: 'text',

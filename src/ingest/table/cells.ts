@@ -1,5 +1,6 @@
 /** How a table's lines are cut into cells. A space stands for any run of blanks. */
 export const DELIMITERS = [',', ';', '\t', '|', ' '] as const;
+/** One of `DELIMITERS`. */
 export type Delimiter = (typeof DELIMITERS)[number];
 
 /** Trimmed and unquoted. Undefined if a quote is left open, so that the row goes on in the next line. */

@@ -6,6 +6,8 @@ import { filterInPlace } from '../text/open-flow.js';
 /** Real delays jump this far only when a clock is set; milliseconds taken for seconds do so all the time. */
 const IMPLAUSIBLE_STEP_SECONDS = 2;
 const IMPLAUSIBLE_SHARE = 0.02;
+/** A spreadsheet counts days from 1900, and these are the years 2000 to 2099. Read as seconds, a minute is under 1 ms. */
+const SPREADSHEET_DAYS = { least: 36_526, most: 73_050, mostGap: 1e-3 };
 
 /** Rows with one number and one send time are one probe, and its earliest arrival counts. */
 export function mergeRepeatedRows(flow: ProbeFlow): ProbeFlow {
@@ -47,5 +49,17 @@ export function doubtsAbout(probes: ProbeBatch, fileName: string): Warning[] {
       message: `${fileName}: the delay often jumps by over ${IMPLAUSIBLE_STEP_SECONDS} s. If the times are not in seconds, name their unit in the header, as in sent_ms.`,
     });
   }
+  if (looksLikeSpreadsheetDays(probes)) {
+    warnings.push({
+      code: 'unit-doubtful',
+      message: `${fileName}: the send times are read as seconds, but look like a spreadsheet's count of days. If they are, format them as dates and save again.`,
+    });
+  }
   return warnings;
+}
+
+function looksLikeSpreadsheetDays({ originSeconds, sentSeconds, length }: ProbeBatch): boolean {
+  const { least, most, mostGap } = SPREADSHEET_DAYS;
+  const first = originSeconds + sentSeconds[0];
+  return first > least && first < most && (sentSeconds[length - 1] - sentSeconds[0]) / (length - 1) < mostGap;
 }

@@ -92,7 +92,7 @@ export class RowParser {
 
   /** A logger that notes who answered has no host for a loss. */
   private hostOf(cell: string): string {
-    return NO_VALUE.test(cell) ? this.lastHost : (this.lastHost = cell);
+    return NO_VALUE.test(cell) ? this.lastHost : (this.lastHost = cell.normalize());
   }
 
   /** The cells under their titles; undefined if one that matters is missing. */

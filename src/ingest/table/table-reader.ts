@@ -1,10 +1,11 @@
 import { PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../../probes/flow.js';
+import type { TransferFacts } from '../../probes/transfer.js';
 import type { Trace, TraceFormat } from '../format.js';
 import { LineReader } from '../text/line-reader.js';
 import { ROUND_TRIP_TRAITS } from '../text/open-flow.js';
 import { DayCounter } from '../text/time-text.js';
 import { counted, quoted } from '../text/wording.js';
-import { ANNOTATION, parseAnnotation } from './annotation.js';
+import { ANNOTATION, parseAnnotation, parseTransferFacts } from './annotation.js';
 import { splitCells } from './cells.js';
 import { parseHeader, type Header } from './header.js';
 import { LastCellJudge } from './last-cell.js';
@@ -50,6 +51,8 @@ class TableReader extends LineReader {
   private traits = PLAIN_TRAITS;
   private traitsKey = '';
   private isAnnotated = false;
+  /** From the first two annotations, since they hold only for a table that was joined to no other. */
+  private readonly transfers: (TransferFacts | undefined)[] = [];
 
   override drain(): ProbeFlow[] {
     return super.drain().map(mergeRepeatedRows);
@@ -59,6 +62,8 @@ class TableReader extends LineReader {
     const trace = super.end(isCutOff);
     const flows = trace.flows.map(mergeRepeatedRows);
     for (const flow of flows) flow.warnings.push(...doubtsAbout(flow.probes, this.fileName));
+    const [transfer] = this.transfers;
+    if (transfer && this.transfers.length === 1 && flows.length === 1) flows[0].transfer = transfer;
     return { ...trace, flows };
   }
 
@@ -74,6 +79,8 @@ class TableReader extends LineReader {
     if (annotation) {
       this.leaveOutTornRow(line.slice(0, annotation.index));
       this.nextTraits = parseAnnotation(annotation[1], (cause) => this.fail(cause));
+      if (this.transfers.length < 2)
+        this.transfers.push(parseTransferFacts(annotation[1], (cause) => this.fail(cause)));
     } else if (!this.parser) {
       this.readHeader(line);
     } else if (line.endsWith(this.headerLine)) {
@@ -139,7 +146,7 @@ class TableReader extends LineReader {
     const roundTrip = isRoundTrip && !(columns.sent && columns.received) ? ROUND_TRIP_TRAITS : {};
     this.isAnnotated = this.nextTraits !== undefined;
     this.traits = this.nextTraits ?? { ...PLAIN_TRAITS, ...roundTrip };
-    this.traitsKey = `${this.traits.delay} ${Boolean(columns.sent ?? columns.received)} `;
+    this.traitsKey = `${this.traits.delay} ${this.traits.load} ${Boolean(columns.sent ?? columns.received)} `;
     this.nextTraits = undefined;
     this.rowsUnderHeader = 0;
   }
@@ -169,7 +176,7 @@ class TableReader extends LineReader {
     }
   }
 
-  /** Joined tables make one flow, unless their delays are of different kinds. */
+  /** Joined tables make one flow, unless their delays or their loads are of different kinds. */
   private flowNamed(name: string, { columns }: Header): TableFlow {
     let flow = this.tableFlows.get(this.traitsKey + name);
     if (!flow) {

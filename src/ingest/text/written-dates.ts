@@ -29,7 +29,13 @@ const CLOCK =
  */
 export function asIsoDateTime(text: string): string | undefined {
   const clock =
-    text.length <= MAX_CHARACTERS && CLOCK.exec(text.replace(/(\/\d{4}):/, '$1 ').replace(/ \(.*\)$/, ''));
+    text.length <= MAX_CHARACTERS &&
+    CLOCK.exec(
+      text
+        .normalize('NFKC')
+        .replace(/(\/\d{4}):/, '$1 ')
+        .replace(/ \(.*\)$/, ''),
+    );
   if (!clock) return undefined;
   const [whole, hours, minutes, seconds = ':00', half, zoneName = '', offset] = clock;
   const date = dateOf(clock.input.replace(whole, ' ').trim());

@@ -30,7 +30,7 @@ test('the lists of -q -C give the same delays, and runs of them join', async () 
   const [whole, listed] = [await readText(LOG), await readText(LISTS)];
   expect(listed.flows.map(delaysMs)).toEqual(whole.flows.map(delaysMs));
   expect(listed.flows[0].traits.sendTimes).toBe('nominal');
-  for (const log of [LISTS, LOG, LOG.replace(LISTS, '\n')])
+  for (const log of [LISTS, LOG, LOG.replace(LISTS, '\n'), LOG.replaceAll(' ', '\u00a0')])
     expect(countsOf(await readText(log + log))['ping-127.0.0.2']).toEqual([12, 8, 4, 0]);
 });
 

@@ -7,7 +7,8 @@ const CSV_7 = fixtureText('logs/test-connection-7.csv');
 
 test.each([
   ['plain', TEXT_7],
-  ['coloured', TEXT_7.replace(/^(Ping|   Dest).*/gm, '\x1b[32;1m$&\x1b[0m')],
+  ['pasted', TEXT_7.replaceAll(' ', '\u00a0')],
+  ['coloured', TEXT_7.replace(/^(Ping| {3}Dest).*/gm, '\x1b[32;1m$&\x1b[0m')],
 ])("version 7's %s text has a flow for each destination, and only Success arrives", async (_, text) => {
   const { flows } = await readText(text);
   expect(flows.map((flow) => [flow.id, delaysMs(flow), flow.probes.bytes[1]])).toEqual([

@@ -103,3 +103,10 @@ test.each([
 ])('the rows %j are refused', async (rows, cause) => {
   await expect(readText(lines('seq,sent,received,bytes', ...rows))).rejects.toThrow(cause);
 });
+
+test("a spreadsheet's count of days is doubted, and seconds of the day are not", async () => {
+  const codesWith = async (next: string) =>
+    codesOf(await onlyFlow(lines('time,rtt_ms', '46085.416667,20', `${next},20`)));
+  expect(await codesWith('46085.416678')).toEqual(['unit-doubtful']);
+  expect(await codesWith('46085.436667')).toEqual([]);
+});

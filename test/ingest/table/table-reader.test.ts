@@ -286,3 +286,11 @@ describe('stored tables', () => {
     expect(parseProbeTable(Buffer.from(TABLE_HEADER), 'post').probes.length).toBe(0);
   });
 });
+
+test("a transfer's facts are kept unless tables were joined, and a load is never joined with probes", async () => {
+  const rows = lines('seq,sent,received,bytes', '0,1.0,1.5,1500');
+  const load = `# queuescope-probes 1 load=tcp tcp.place=sender\n${rows}`;
+  expect((await onlyFlow(load)).transfer).toMatchObject({ place: 'sender' });
+  expect((await onlyFlow(load + load)).transfer).toBeUndefined();
+  expect((await readText(load + rows)).flows.map(({ traits }) => traits.load)).toEqual(['tcp', undefined]);
+});
