@@ -27,7 +27,11 @@ export async function openProbeTarget(
     const sink = new ProbeSink({ deliver, close: () => Promise.resolve() }, path, behaviour);
     const probing = startProbing(target, options, {
       onProbes: (flow) => sink.send(flow),
-      onNotice: ({ message }) => inlet.onNotice(`${path}: ${message}`),
+      onNotice: ({ code, message }) => {
+        if (code === 'reflector-silent') inlet.noteOutage(path, message);
+        else if (code === 'reflector-back') inlet.noteRecovery(path, message);
+        else inlet.onNotice(`${path}: ${message}`);
+      },
     });
     inlet.signal.addEventListener('abort', () => void probing.stop().catch(() => undefined));
     await probing.finished.finally(() => sink.close());
