@@ -5,9 +5,11 @@ const BUCKET_DEPTHS = [1, 2, 3, 5, 10, 50];
 const RATE_STEP = 1.02;
 // A bucket of one wastes tokens, so its rate can be well above the rate of the replies.
 const HIGHEST_RATE_FACTOR = 4;
-/** Of Cohen's kappa. Overflow and random loss stay below 0.35; a limiter alone gives 0.75 or more. */
+const LOWEST_RATE_FACTOR = 0.9;
+/** Of Cohen's κ, which is 0 for chance and 1 for a perfect match. Half leaves room for other losses beside a limiter's. */
 const LEAST_AGREEMENT = 0.5;
-const FEWEST_DECISIONS = 10;
+/** Of losses, and of replies, that are foretold rightly. Among hundreds of buckets tried, one will fit fewer by chance. */
+const FEWEST_DECISIONS = 8;
 const EQUAL_RUNS = { fewest: 5, shortest: 3, share: 0.7 };
 
 /**
@@ -20,7 +22,7 @@ function agreementOf(
   rate: number,
   depth: number,
 ): number {
-  let tokens = depth;
+  let tokens = 0;
   let [lost, foretold, both] = [0, 0, 0];
   for (let i = 0; i < length; i++) {
     if (i > 0) tokens = Math.min(tokens + rate * (sentSeconds[i] - sentSeconds[i - 1]), depth);
@@ -34,15 +36,18 @@ function agreementOf(
       tokens = Math.max(tokens - 1, 0);
     }
   }
-  if (both < FEWEST_DECISIONS || length - lost - foretold + both < FEWEST_DECISIONS / 2) return 0;
+  if (both < FEWEST_DECISIONS || length - lost - foretold + both < FEWEST_DECISIONS) return 0;
   const byChance = (lost * foretold) / length;
   return (both - byChance) / ((lost + foretold) / 2 - byChance);
 }
 
 function bucketRateOf(probes: ProbeBatch, answeredPerSecond: number): number | null {
   let best = { agreement: LEAST_AGREEMENT, rate: NaN };
-  // A deep bucket that was full at the start has answered more than its rate.
-  for (let rate = answeredPerSecond / 2; rate < HIGHEST_RATE_FACTOR * answeredPerSecond; rate *= RATE_STEP) {
+  for (
+    let rate = LOWEST_RATE_FACTOR * answeredPerSecond;
+    rate < HIGHEST_RATE_FACTOR * answeredPerSecond;
+    rate *= RATE_STEP
+  ) {
     for (const depth of BUCKET_DEPTHS) {
       const agreement = agreementOf(probes, rate, depth);
       if (agreement > best.agreement) best = { agreement, rate };
@@ -55,7 +60,7 @@ function bucketRateOf(probes: ProbeBatch, answeredPerSecond: number): number | n
 function hasEqualRuns({ length, receivedSeconds }: ProbeBatch): boolean {
   const counts = new Map<number, number>();
   let runs = 0;
-  for (let i = 0, run = -Infinity; i < length; i++) {
+  for (let i = 0, run = 0; i < length; i++) {
     if (!isLost(receivedSeconds[i])) {
       run++;
       continue;
@@ -70,12 +75,11 @@ function hasEqualRuns({ length, receivedSeconds }: ProbeBatch): boolean {
   return [...counts].some(([run, count]) => run >= EQUAL_RUNS.shortest && count >= needed);
 }
 
-/** The rate of a token bucket or of a count for each second that explains the losses; null if none does. */
-export function limiterOf(probes: ProbeBatch): { repliesPerSecond: number } | null {
+/** The rate of a token bucket or of a count for each second that explains the losses, or null. The probes start at a loss. */
+export function limiterRateOf(probes: ProbeBatch): number | null {
   const { length, sentSeconds, receivedSeconds } = probes;
   const answered = receivedSeconds.reduce((count, received) => count + (isLost(received) ? 0 : 1), 0);
   const answeredPerSecond = answered / (sentSeconds[length - 1] - sentSeconds[0]);
   if (!(answeredPerSecond > 0 && answeredPerSecond < Infinity)) return null;
-  const repliesPerSecond = hasEqualRuns(probes) ? answeredPerSecond : bucketRateOf(probes, answeredPerSecond);
-  return repliesPerSecond === null ? null : { repliesPerSecond };
+  return hasEqualRuns(probes) ? answeredPerSecond : bucketRateOf(probes, answeredPerSecond);
 }

@@ -3,7 +3,7 @@ import type { Warning } from '../common/warning.js';
 import { quantileOf, sortedCopy } from '../numerics/order.js';
 import { isLost, isTimed, sliceBatch, type ProbeBatch } from '../probes/batch.js';
 import type { ProbeFlow } from '../probes/flow.js';
-import { limiterOf } from './limiter-fit.js';
+import { limiterRateOf } from './limiter-fit.js';
 import { probesWhere } from './probes-where.js';
 
 /** A limit on replies, and the warning that tells of it. */
@@ -19,11 +19,14 @@ const FEWEST_UNQUEUED_PROBES = 10;
 // Smaller changes of delay are the hosts' own, and no queue.
 const SMALLEST_QUEUE_SECONDS = 0.001;
 
-/** The stretch that starts a little before the middle loss. */
+/** Around the middle loss, and within the first and the last: a load that starts would pass for a deep bucket running out. */
 function stretchOf(probes: ProbeBatch, losses: number[]): ProbeBatch {
   const middle = losses[losses.length >> 1];
-  const start = Math.max(Math.min(middle - MOST_PROBES / 2, probes.length - MOST_PROBES), 0);
-  return sliceBatch(probes, start, start + MOST_PROBES);
+  const end = Math.min(
+    Math.max(middle + MOST_PROBES / 2, losses[0] + MOST_PROBES),
+    losses[losses.length - 1] + 1,
+  );
+  return sliceBatch(probes, Math.max(end - MOST_PROBES, losses[0]), end);
 }
 
 /** The mean change from one gap between these times to the next. */
@@ -39,11 +42,8 @@ function arePacedByALink(timed: ProbeBatch): boolean {
 }
 
 /** Even probes can beat against even traffic and overflow in a pattern. A limiter drops them at an empty queue too. */
-function areLostOnlyWhenQueued(
-  { length, sentSeconds, receivedSeconds }: ProbeBatch,
-  timed: ProbeBatch,
-): boolean {
-  const delays = sortedCopy(timed.receivedSeconds.map((received, i) => received - timed.sentSeconds[i]));
+function areLostOnlyWhenQueued({ length, sentSeconds, receivedSeconds }: ProbeBatch): boolean {
+  const delays = sortedCopy(receivedSeconds.map((received, i) => received - sentSeconds[i]).filter(isTimed));
   const rangeSeconds = quantileOf(delays, 0.9) - delays[0];
   if (!(rangeSeconds > SMALLEST_QUEUE_SECONDS)) return false;
   const [low, high] = [0, 1].map(() => ({ probes: 0, followedByLoss: 0 }));
@@ -68,15 +68,14 @@ export function replyLimitOf({ probes, traits }: ProbeFlow): ReplyLimit | null {
   if (losses.length < FEWEST_LOSSES) return null;
 
   const stretch = stretchOf(probes, losses);
-  const limiter = limiterOf(stretch);
-  if (!limiter) return null;
+  const repliesPerSecond = limiterRateOf(stretch);
+  if (repliesPerSecond === null) return null;
   const timed = probesWhere(stretch, (i) => isTimed(stretch.receivedSeconds[i]));
   // Uneven probes cannot fall in step with other traffic.
   const meanGapSeconds = (stretch.sentSeconds[stretch.length - 1] - stretch.sentSeconds[0]) / stretch.length;
   const isEven = unevennessOf(stretch.sentSeconds) < 0.5 * meanGapSeconds;
-  if (arePacedByALink(timed) || (isEven && areLostOnlyWhenQueued(stretch, timed))) return null;
+  if (arePacedByALink(timed) || (isEven && areLostOnlyWhenQueued(probes))) return null;
 
-  const { repliesPerSecond } = limiter;
   const limit =
     traits.sendTimes === 'nominal'
       ? `${Math.round((100 * timed.length) / stretch.length)} % of the echoes, in a regular pattern`

@@ -103,6 +103,11 @@ describe.each([
   });
 });
 
+it('does not take a load that starts in a short run for a bucket that runs out', () => {
+  for (let seed = 1; seed <= 15; seed++)
+    expect(replyLimitOf(echoes({ rate: 20, count: 120, seed }, queue(poissonLoad(3))))).toBeNull();
+});
+
 it('leaves one-way probes alone', () => {
   expect(replyLimitOf({ ...echoes({ rate: 10 }, bucket(5, 5)), traits: PLAIN_TRAITS })).toBeNull();
 });
