@@ -1,6 +1,7 @@
 // The estimate, in one forward pass: waits, periods, link, losses, kind of queue, figures.
 import type { Warning } from '../common/warning.js';
 import type { ProbeFlow } from '../probes/flow.js';
+import { besideTransfer } from './beside-transfer.js';
 import { periodWarnings, waitWarnings } from './conditions.js';
 import { waitsOf, type Waits } from './delay/waits.js';
 import { unknown } from './figure.js';
@@ -127,7 +128,10 @@ export function readSample(
     outageLosses: total(outages, (span) => lostIn(probes, span)),
   };
   const verdict = verdictOf((kind) => kind.inProbes(sight));
-  const figures = probeFiguresOf({ probes, waits: all, spells, extraBps }, sight, verdict, options);
+  const figures = besideTransfer(
+    probeFiguresOf({ probes, waits: all, spells, extraBps }, sight, verdict, options),
+    flow,
+  );
   return readingOf(all, verdict, link.kind, {
     ...figures,
     warnings: [...waitWarnings(all, context.spacing), ...figures.warnings],

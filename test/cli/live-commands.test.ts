@@ -52,8 +52,9 @@ describe('probe', () => {
 
   it('stops at a duration, and says that a stateless reflector mixes the losses', async () => {
     const { target } = await mockReflector({ isStateful: false });
-    const { status, stdout } = await run('probe', target, '--duration=1s', '--periodic');
+    const { status, stdout, stderr } = await run('probe', target, '--duration=1s', '--periodic');
     expect(status).toBe(0);
+    expect(stderr).toContain('warning: This reflector does not say when it was slow');
     expect(stdout).toMatch(/Reflector +stateless, so loss on the way out and on the way back are mixed/);
     expect(stdout).toMatch(/\(200 asked for\), periodic\n +Load +\S+ kbit\/s.*\n +Pacing error +median/);
   });

@@ -9,7 +9,7 @@ const ESTIMATE = {
 };
 
 it("bounds the capacity and the buffer by the transfer's rate, and calls none of it other traffic", () => {
-  expect(besideTransfer(ESTIMATE, { transferBps: 20e6 })).toMatchObject({
+  expect(besideTransfer({ estimate: ESTIMATE, periods: [] }, { transferBps: 20e6 }).estimate).toMatchObject({
     capacityBps: { status: 'at-least', value: 20e6 },
     bufferBytes: { status: 'at-least', value: 150e3 },
     crossCarriedBps: { status: 'unknown' },
@@ -21,9 +21,11 @@ it.each([
   [10e6, 'at-least'],
 ])('leaves a capacity of %d, which the echoes showed, %s', (bps, status) => {
   const estimate = { ...ESTIMATE, capacityBps: estimated(bps, 0.9 * bps, 1.1 * bps) };
-  expect(besideTransfer(estimate, { transferBps: 20e6 }).capacityBps.status).toBe(status);
+  expect(besideTransfer({ estimate, periods: [] }, { transferBps: 20e6 }).estimate.capacityBps.status).toBe(
+    status,
+  );
 });
 
 it('leaves other flows alone', () => {
-  expect(besideTransfer(ESTIMATE, {})).toBe(ESTIMATE);
+  expect(besideTransfer({ estimate: ESTIMATE, periods: [] }, {}).estimate).toBe(ESTIMATE);
 });

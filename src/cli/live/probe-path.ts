@@ -5,6 +5,7 @@ import { startProbing } from '../../live/sender/probing.js';
 import { RunRecord } from '../../live/sender/run-record.js';
 import { settingsOf, type ProbingOptions } from '../../live/sender/settings.js';
 import type { ProbeFlow } from '../../probes/flow.js';
+import { unsaidWarningsOf } from '../../report/analysis-layout.js';
 import { analysisText } from '../../report/analysis-text.js';
 import { probingLine, probingText } from '../../report/live-probing-text.js';
 import { analyzeOptionsOf } from '../options.js';
@@ -103,6 +104,8 @@ async function printResult(record: RunRecord, flags: ProbeFlags): Promise<void> 
   const report = analyzeFlow(run.flow, analyzeOptionsOf(flags));
   if (flags.json) await printJson({ ...report, probing: run.statistics });
   else await print(`${probingText(run.statistics)}\n\n${analysisText(report).trimEnd()}\n`);
+  for (const { message } of flags.json ? report.warnings : unsaidWarningsOf(report))
+    tell(`warning: ${message}`);
 }
 
 /** The `probe` command. */
