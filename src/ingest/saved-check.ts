@@ -3,9 +3,9 @@
 import { causeOf, InputError } from '../common/errors.js';
 import type { Warning } from '../common/warning.js';
 import { allocateBatch, isLost, isTimed, LOST, UNTIMED, type ProbeBatch } from '../probes/batch.js';
-import { PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../probes/flow.js';
+import type { ProbeFlow, ProbeTraits } from '../probes/flow.js';
 import { UNTIMED_CELL } from '../probes/table-text.js';
-import type { ReadOptions, Trace, TraceFormat, TraceReader } from './format.js';
+import type { Trace, TraceFormat, TraceReader } from './format.js';
 
 const FORMAT = 'queuescope-check';
 const VERSION = 1;
@@ -96,9 +96,10 @@ function traitsAt(place: Place): ProbeTraits {
   const oneOf = <Word extends string>(name: string, ...words: Word[]): Word =>
     place.at(name).as((value): value is Word => words.includes(value as Word), words.join(' or '));
   return {
-    ...PLAIN_TRAITS,
     delay: oneOf('delay', 'one-way', 'round-trip'),
+    sendTimes: oneOf('sendTimes', 'measured', 'inferred'),
     lossDirection: oneOf('lossDirection', 'forward', 'mixed'),
+    lossOrder: oneOf('lossOrder', 'known', 'unknown'),
     clocks: oneOf('clocks', 'shared', 'separate'),
     resolutionSeconds: place.at('resolutionSeconds').as(isNumber, 'a number'),
     ...(place.at('load').isPresent && { load: oneOf('load', 'check') }),
@@ -118,6 +119,9 @@ function flowAt(place: Place): ProbeFlow {
     inFlight: place.at('inFlight').as(isCount, 'a whole number'),
     traits: traitsAt(place.at('traits')),
     warnings: place.at('warnings').items().map(warningAt),
+    ...(place.at('transferBps').isPresent && {
+      transferBps: place.at('transferBps').as(isNumber, 'a number'),
+    }),
     probes: batchAt(place.at('probes')),
     ...(place.at('companion').isPresent && { companion: batchAt(place.at('companion')) }),
   };
@@ -132,27 +136,26 @@ function parse(text: string): Place {
   }
 }
 
-function traceOf(text: string, { flowId }: ReadOptions): Trace {
+function traceOf(text: string): Trace {
   const document = parse(text);
   const version = document.at('version').as(isCount, 'a whole number');
   if (version > VERSION)
     throw new Error(`a newer queuescope saved this check (version ${version}); use that to read it`);
-  const all = document.at('legs').items().map(flowAt);
-  const packets = all.reduce(
+  const flows = document.at('legs').items().map(flowAt);
+  const packets = flows.reduce(
     (sum, { probes, companion }) => sum + probes.length + (companion?.length ?? 0),
     0,
   );
-  const flows = all.filter(({ id }) => flowId === undefined || id === flowId);
   return {
     format: savedCheckFormat.name,
     packets,
-    flows: flows.length > 0 ? flows : all,
+    flows,
     contents: 'an empty check',
     warnings: [],
   };
 }
 
-function openSavedCheck(fileName: string, options: ReadOptions): TraceReader {
+function openSavedCheck(fileName: string): TraceReader {
   const chunks: Buffer[] = [];
   let bytes = 0;
   return {
@@ -165,7 +168,7 @@ function openSavedCheck(fileName: string, options: ReadOptions): TraceReader {
     drain: () => [],
     end() {
       try {
-        return traceOf(Buffer.concat(chunks).toString(), options);
+        return traceOf(Buffer.concat(chunks).toString());
       } catch (error) {
         throw new InputError(`${fileName}: ${causeOf(error)}`);
       }

@@ -5,6 +5,9 @@ import type { CheckRun } from '../live/check/run-check.js';
 import type { Direction } from '../live/check/wire.js';
 import { formatBytes, formatRate } from './units.js';
 
+/** The warnings about the check itself. The verdict's advice holds them, so they are not shown again. */
+export const HINDRANCE_CODES = ['host-limit', 'check-limit', 'check-cut-short'];
+
 /** Says what held a direction back, and what to do about it. */
 export function hindranceWarning(
   hindrance: Hindrance,

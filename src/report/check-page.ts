@@ -3,7 +3,7 @@ import type { Direction } from '../live/check/wire.js';
 import type { ProbeFlow } from '../probes/flow.js';
 import { checkCharts } from './check-charts.js';
 import { sidesOf, type CheckReport } from './check-report.js';
-import { checkTable, checkWarnings, effortSentence } from './check-rows.js';
+import { checkTable, checkWarnings, effortSentence, placesOf } from './check-rows.js';
 import type { Block } from './html/page.js';
 import { renderPage } from './html/render-page.js';
 
@@ -28,6 +28,14 @@ export function checkHtml(result: CheckReport, evidence: Partial<Record<Directio
       ...checkCharts(report, flow, waits).map((chart): Block => ({ kind: 'charts', charts: [chart] })),
     ];
   });
+  const places = placesOf(result);
+  const placeBlocks: Block[] = places
+    ? [
+        { kind: 'heading', text: 'Where is the queue?' },
+        { kind: 'points', points: places.points },
+        { kind: 'table', rows: places.rows, alignments: 'rlrrr' },
+      ]
+    : [];
   const blocks: Block[] = [
     ...paragraphs([summary]),
     ...(advice.length > 0 ? [{ kind: 'heading', text: 'What to do' } as const, ...paragraphs(advice)] : []),
@@ -35,6 +43,7 @@ export function checkHtml(result: CheckReport, evidence: Partial<Record<Directio
     { kind: 'heading', text: 'Figures' },
     { kind: 'table', rows },
     ...paragraphs(notes.map((note, k) => `[${k + 1}] ${note}`)),
+    ...placeBlocks,
     ...directions,
   ];
   return renderPage({ title: headline, subtitle: effortSentence(result), blocks });

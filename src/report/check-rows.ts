@@ -1,13 +1,18 @@
 // A check's figures as rows of text, with a column for each direction.
 import type { FigureName, Report } from '../estimate/report.js';
+import type { QueuePlace } from '../live/hops/queue-place.js';
+import { unsaidWarningsOf } from './analysis-layout.js';
+import { HINDRANCE_CODES } from './check-hindrances.js';
 import { sidesOf, type CheckReport } from './check-report.js';
 import { figureValueText } from './figure-text.js';
+import { hopRows, placeText } from './hops-text.js';
 import { formatBytes, formatSeconds } from './units.js';
 
 /** What a cell shows, and why that is no more than a bound, or unknown. */
 type Cell = { text: string; reason?: string | null };
 
 const NOT_APPLICABLE: Cell = { text: '-' };
+const NO_BUCKET: Cell = { text: 'none seen' };
 const QUEUE_WORDS: Record<Report['diagnosis']['queue'], string> = {
   'drop-tail': 'drop-tail',
   aqm: 'active (AQM)',
@@ -17,18 +22,15 @@ const QUEUE_WORDS: Record<Report['diagnosis']['queue'], string> = {
   unknown: 'unknown',
 };
 
-const figureCell = (name: FigureName, { estimate }: Report): Cell => ({
-  text: figureValueText(name, estimate[name]),
-  reason: estimate[name].reason,
-});
-
-/** Only a plain queue has one size. */
-const bufferCell = (name: FigureName, report: Report): Cell =>
-  ['aqm', 'fair', 'policer'].includes(report.diagnosis.queue) ? NOT_APPLICABLE : figureCell(name, report);
+const figureCell = (name: FigureName, report: Report): Cell =>
+  report.diagnosis.inapplicable.includes(name)
+    ? NOT_APPLICABLE
+    : { text: figureValueText(name, report.estimate[name]), reason: report.estimate[name].reason };
 
 function loadedCell(report: Report, idleSeconds: number | null): Cell {
   const wait = report.estimate.loadedWaitSeconds;
-  if (idleSeconds === null) return NOT_APPLICABLE;
+  if (idleSeconds === null || report.diagnosis.inapplicable.includes('loadedWaitSeconds'))
+    return NOT_APPLICABLE;
   const value = wait.value === null ? null : idleSeconds + wait.value;
   return { text: figureValueText('loadedWaitSeconds', { ...wait, value }), reason: wait.reason };
 }
@@ -37,10 +39,10 @@ const ROWS: Record<string, (report: Report, idleSeconds: number | null) => Cell>
   Capacity: (report) => figureCell('capacityBps', report),
   Rate: ({ diagnosis }) => (diagnosis.link === 'unknown' ? NOT_APPLICABLE : { text: diagnosis.link }),
   Queue: ({ diagnosis }) => ({ text: QUEUE_WORDS[diagnosis.queue], reason: diagnosis.evidence }),
-  'Buffer, time': (report) => bufferCell('bufferSeconds', report),
-  'Buffer, bytes': (report) => bufferCell('bufferBytes', report),
+  'Buffer, time': (report) => figureCell('bufferSeconds', report),
+  'Buffer, bytes': (report) => figureCell('bufferBytes', report),
   'Token bucket': (report) =>
-    report.estimate.burstBytes.value === null ? { text: 'none seen' } : figureCell('burstBytes', report),
+    report.estimate.burstBytes.value === null ? NO_BUCKET : figureCell('burstBytes', report),
   'Round trip, idle': (_, idleSeconds) =>
     idleSeconds === null ? NOT_APPLICABLE : { text: formatSeconds(idleSeconds) },
   'Round trip, loaded': loadedCell,
@@ -71,9 +73,23 @@ export function effortSentence({ check }: CheckReport): string {
   return `The check of ${check.target} took ${formatSeconds(check.seconds, 2)}, and sent ${sent.join(' and ')}.`;
 }
 
-/** Every direction's warnings, each with its direction's name. */
+/** The warnings that the report has not said elsewhere, each with its direction's name. */
 export function checkWarnings(result: CheckReport): string[] {
   return sidesOf(result).flatMap(({ name, report }) =>
-    report.warnings.map(({ message }) => `${name}: ${message}`),
+    unsaidWarningsOf(report).flatMap(({ code, message }) =>
+      HINDRANCE_CODES.includes(code) ? [] : `${name}: ${message}`,
+    ),
   );
+}
+
+/** "Where is the queue?": a sentence for each direction, and the hops' table. Null if no hops were timed. */
+export function placesOf(
+  result: CheckReport,
+): { points: [lead: string, text: string][]; rows: string[][] } | null {
+  const places = sidesOf(result).flatMap(({ direction, name }): [string, QueuePlace][] => {
+    const where = result.check[direction]?.where;
+    return where ? [[name, where]] : [];
+  });
+  if (places.length === 0) return null;
+  return { points: places.map(([name, where]) => [name, placeText(where)]), rows: hopRows(places) };
 }

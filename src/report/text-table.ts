@@ -23,3 +23,7 @@ export function wrapText(text: string, indent = '', width = 100): string {
   }
   return lines.map((line) => indent + line).join('\n');
 }
+
+/** A wrapped sentence behind a mark such as "[1] ", with its further lines under its first word. */
+export const hangingText = (indent: string, mark: string, text: string): string =>
+  indent + mark + wrapText(text, indent + ' '.repeat(mark.length)).trimStart();

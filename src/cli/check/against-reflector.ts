@@ -16,6 +16,7 @@ export interface ReflectorFlags {
   maxBytes?: number;
   size?: number;
   keyFile?: string;
+  hops?: boolean;
 }
 
 /** These touch the data. The others only held the load back, which is no news if it was enough. */
@@ -52,6 +53,7 @@ export async function measureAgainstReflector(
     maxBytes: flags.maxBytes,
     payloadBytes: flags.size,
     key: flags.keyFile === undefined ? undefined : await readKeyFile(flags.keyFile),
+    timesHops: flags.hops ?? 'if-cheap',
     signal,
     onProgress: (progress) => showProgress(checkProgressText(progress)),
   });
@@ -68,7 +70,7 @@ export async function measureAgainstReflector(
   };
   for (const leg of run.legs) {
     measurement.flows[leg.direction] = explained(leg, run);
-    measurement.check[leg.direction] = { seconds: leg.seconds, sentBytes: leg.sentBytes };
+    measurement.check[leg.direction] = { seconds: leg.seconds, sentBytes: leg.sentBytes, where: leg.where };
   }
   return measurement;
 }

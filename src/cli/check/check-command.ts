@@ -1,3 +1,4 @@
+import { echoCheckOptions } from '../live/echo-check-options.js';
 import { defineCommand, htmlOption, jsonOption, rateOption, sizeOption } from '../options.js';
 import { textOption } from '../sink-options.js';
 
@@ -10,7 +11,7 @@ export const checkCommand = defineCommand({
       .positional('target', {
         type: 'string',
         demandOption: true,
-        describe: 'HOST:PORT of a "reflect --allow-check"',
+        describe: 'HOST:PORT of a "reflect --allow-check", or with --icmp any HOST',
       })
       .options({
         direction: {
@@ -28,11 +29,13 @@ export const checkCommand = defineCommand({
           defaultDescription: 'the most that fits',
         },
         'key-file': textOption('File that holds the key that both ends share'),
+        ...echoCheckOptions,
         json: jsonOption,
         html: htmlOption,
         save: textOption('Write every packet\'s fate to this file, for "analyze"'),
       })
       .example('$0 check far.example:8620 --key-file key.txt', 'Both directions')
-      .example('$0 check far.example:8620 --direction up --max-bytes 20M', 'Upstream, on a metered link'),
+      .example('$0 check far.example:8620 --direction up --max-bytes 20M', 'Upstream, on a metered link')
+      .example('$0 check far.example --icmp --download https://far.example/large.iso', 'With no reflector'),
   handler: async (flags) => (await import('./check-path.js')).checkPath(flags),
 });

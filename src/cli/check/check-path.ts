@@ -3,16 +3,19 @@ import { dirname } from 'node:path';
 import { causeOf, InputError, UsageError } from '../../common/errors.js';
 import { analyzeWithWaits } from '../../estimate/analyze.js';
 import { savedCheckText } from '../../ingest/saved-check.js';
-import { verdictOf, type CheckReport } from '../../report/check-report.js';
+import type { CheckReport } from '../../report/check-report.js';
 import { checkWarnings } from '../../report/check-rows.js';
 import { checkText } from '../../report/check-text.js';
+import type { EchoCheckFlags } from '../live/echo-check.js';
 import { interruption } from '../live/interruption.js';
 import { print, printJson, ProgressLine, saveFile, tell } from '../output.js';
 import { measureAgainstReflector, type ReflectorFlags } from './against-reflector.js';
 import type { Measurement } from './measurement.js';
+import { verdictOf } from './verdict.js';
 
-interface CheckFlags extends ReflectorFlags {
+interface CheckFlags extends ReflectorFlags, EchoCheckFlags {
   target: string;
+  icmp?: boolean;
   json?: boolean;
   html?: string;
   save?: string;
@@ -33,11 +36,14 @@ async function demandWritable(flag: string, path: string | undefined): Promise<v
 }
 
 async function measure(flags: CheckFlags): Promise<Measurement> {
+  const measureWith = flags.icmp
+    ? (await import('../live/echo-check.js')).measureWithEchoes
+    : measureAgainstReflector;
   const progress = new ProgressLine();
   const stop = new AbortController();
   void interruption().then(() => stop.abort());
   try {
-    return await measureAgainstReflector(flags.target, flags, stop.signal, (text) => progress.show(text));
+    return await measureWith(flags.target, flags, stop.signal, (text) => progress.show(text));
   } finally {
     progress.clear();
   }

@@ -77,10 +77,18 @@ export class Handshake {
     };
   }
 
-  /** Throws `InputError` if the reflector is absent or unwilling. Left out, `payloadBytes` is found. */
-  async agree(wanted: Budget, payloadBytes?: number): Promise<Terms> {
+  /**
+   * Throws `InputError` if the reflector is absent or unwilling. Left out, `payloadBytes` is found.
+   * `onFound` runs once the reflector has answered, and before it starts to count the check's time.
+   */
+  async agree(
+    wanted: Budget,
+    payloadBytes: number | undefined,
+    onFound: () => Promise<void>,
+  ): Promise<Terms> {
     const { load, companion } = await this.greet();
     await this.findSize(payloadBytes);
+    await onFound();
     const offered = { maxRateBps: load.maxRateBps, maxBytes: load.maxBytes };
     const budget = tighterOf(wanted, offered);
     if (!(budget.maxRateBps >= LEAST_BUDGET.maxRateBps && budget.maxBytes >= LEAST_BUDGET.maxBytes)) {

@@ -12,7 +12,7 @@ export const EVENT = {
   /** A step began: its number, from 1. */
   step: 4,
   stepSent: 5,
-  /** The sender cannot keep the step's pace. */
+  /** The sender has lost time: 1 if it was sending flat out, 0 if it was kept from its core. */
   behind: 6,
   /** The receiver's socket overflowed. */
   overflow: 7,

@@ -53,7 +53,7 @@ export class Ledger {
     else if (kind === EVENT.companion) this.companion.noteSent(value, seconds);
     else if (kind === EVENT.step) this.noteStep(value);
     else if (kind === EVENT.stepSent) this.isLatestSent = true;
-    else if (kind === EVENT.behind) this.noteHost('sender');
+    else if (kind === EVENT.behind) this.noteHost('sender', value === 1);
     else if (kind === EVENT.rateLimit) this.hindrances.add('rate');
     else if (kind === EVENT.byteLimit) this.hindrances.add('bytes');
     else this.noteHeldUp(kind, value);
@@ -119,13 +119,14 @@ export class Ledger {
     else if (kind === EVENT.companionUntimed) this.companion.noteHeldUp(seq);
   }
 
-  private noteHost(host: 'sender' | 'receiver'): void {
+  /** A host that only stalls loses the same share of any rate, so a higher one is still worth trying. */
+  private noteHost(host: 'sender' | 'receiver', isFlatOut: boolean): void {
     this.hindrances.add(host);
-    this.isHostLimited = true;
+    this.isHostLimited ||= isFlatOut;
   }
 
   private noteOverflow(): void {
-    this.noteHost('receiver');
+    this.noteHost('receiver', true);
     this.overflowSeconds.push(this.load.newestSentSeconds);
   }
 

@@ -34,6 +34,8 @@ const FEW_PACKETS = 4;
 const MOST_COMPANION_SHARE = 0.1;
 /** A sender is behind once it has lost `seconds` beyond `share` of its time. One stall counts for `stallSeconds` at most. */
 const LAG = { seconds: 0.025, share: 0.15, stallSeconds: 0.01 };
+/** Catching up after a stall takes fewer turns than this. */
+const FLAT_OUT_TURNS = 8;
 
 const clamp = (value: number, least: number, most: number): number =>
   value >= least ? Math.min(value, most) : least;
@@ -52,6 +54,8 @@ export class Pacer {
   private tokenBytes: number;
   private turnedAtSeconds = 0;
   private lagSeconds = 0;
+  /** How many turns in a row have left packets unsent that were due. */
+  private busyTurns = 0;
   private isSpent = false;
   private readonly bucketBytes: number;
   /** Kept back, so that the fewest companions can go on to the end. */
@@ -109,6 +113,7 @@ export class Pacer {
     const affordableSeconds =
       atSeconds + (8 * (this.sizes.loadBytes - this.tokenBytes)) / this.budget.maxRateBps;
     const loadDueSeconds = this.released > 0 ? atSeconds : this.trainDueSeconds;
+    this.busyTurns = loadDueSeconds <= atSeconds ? this.busyTurns + 1 : 0;
     return Math.min(this.companionDueSeconds, Math.max(loadDueSeconds, affordableSeconds));
   }
 
@@ -121,7 +126,7 @@ export class Pacer {
     if (this.tokenBytes >= this.bucketBytes / 2) this.lagSeconds += Math.min(lostSeconds, LAG.stallSeconds);
     if (this.lagSeconds < LAG.seconds) return;
     this.lagSeconds = 0;
-    this.journal.add(EVENT.behind, 0, atSeconds);
+    this.journal.add(EVENT.behind, this.busyTurns >= FLAT_OUT_TURNS ? 1 : 0, atSeconds);
   }
 
   private sendLoad(startSeconds: number): void {

@@ -2,8 +2,10 @@ import { UsageError } from '../../common/errors.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import { nowSeconds } from '../clock.js';
 import { endpointText, parseEndpoint } from '../endpoint.js';
+import type { QueuePlace } from '../hops/queue-place.js';
 import { budgetOf, type Budget } from './budget.js';
 import { Handshake, type Terms } from './handshake.js';
+import { HopTiming } from './hop-timing.js';
 import type { Hindrance } from './ledger.js';
 import { Leg, type Progress } from './leg.js';
 import { Line } from './line.js';
@@ -18,6 +20,8 @@ export interface CheckOptions extends Partial<Budget> {
   /** The UDP payload of a load packet; if left out, the largest that gets through. */
   payloadBytes?: number;
   key?: Uint8Array;
+  /** Whether to send ICMP echoes to the routers on the way. `if-cheap`: only where that needs no other program. */
+  timesHops?: boolean | 'if-cheap';
   /** Ends the check early, with what it has. */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
@@ -33,6 +37,7 @@ export interface LegRun {
   /** Of load and companions, in whole frames. */
   sentBytes: number;
   hindrances: Hindrance[];
+  where: QueuePlace | null;
 }
 
 /** A finished check. */
@@ -44,14 +49,28 @@ export interface CheckRun {
   legs: LegRun[];
 }
 
-/** From the first packet to the last. It leaves a second of the promised 15 for starting and for the analysis. */
-const MOST_SECONDS = 14;
+interface Route {
+  target: string;
+  line: Line;
+  hops: HopTiming | null;
+  endSeconds: number;
+}
+
+/** From the first packet to the last. It leaves some of the promised 15 s for starting and for the analysis. */
+const MOST_SECONDS = 13.5;
 /** Kept free at the end of each direction's share of the time, for the queue to drain. */
 const DRAIN_SECONDS = 0.8;
 /** A first direction with a very deep queue may drain into the second's time by this much. */
 const LONG_DRAIN_SECONDS = 2;
 /** A lost `bye` keeps the reflector from its next check for a few seconds. */
 const BYES = 3;
+
+function demandSize(payloadBytes: number | undefined): void {
+  const { least, most } = LOAD_PAYLOAD_BYTES;
+  if (payloadBytes === undefined) return;
+  if (Number.isInteger(payloadBytes) && payloadBytes >= least && payloadBytes <= most) return;
+  throw new UsageError(`--size must be a whole number from ${least} to ${most} bytes, not ${payloadBytes}`);
+}
 
 /**
  * Loads the path to the reflector at `HOST:PORT`, one direction after the other, and returns each as a flow.
@@ -60,64 +79,61 @@ const BYES = 3;
 export async function runCheck(targetText: string, options: CheckOptions = {}): Promise<CheckRun> {
   const endpoint = parseEndpoint(targetText);
   if (endpoint.port === 0) throw new UsageError(`${targetText}: nothing can listen on port 0`);
-  const { payloadBytes, directions = DIRECTIONS } = options;
-  const { least, most } = LOAD_PAYLOAD_BYTES;
-  if (
-    payloadBytes !== undefined &&
-    !(Number.isInteger(payloadBytes) && payloadBytes >= least && payloadBytes <= most)
-  ) {
-    throw new UsageError(`--size must be a whole number from ${least} to ${most} bytes, not ${payloadBytes}`);
-  }
+  demandSize(options.payloadBytes);
   const wanted = budgetOf(options, '--max-rate', '--max-bytes');
   const target = endpointText(endpoint);
 
   const line = await Line.open(endpoint, options.key);
   const startSeconds = nowSeconds();
+  const route: Route = { target, line, hops: null, endSeconds: startSeconds + MOST_SECONDS };
   try {
-    const terms = await new Handshake(line, target).agree(wanted, payloadBytes);
-    const legs: LegRun[] = [];
-    const waiting = DIRECTIONS.filter((direction) => directions.includes(direction));
-    try {
-      for (const [index, direction] of waiting.entries()) {
-        const leftSeconds = startSeconds + MOST_SECONDS - nowSeconds();
-        const leg = await runLeg(
-          direction,
-          { line, terms, target },
-          options,
-          leftSeconds,
-          waiting.length - index,
-        );
-        legs.push(leg);
-        if (leg.hindrances.includes('silence') || leg.hindrances.includes('interrupt')) break;
-      }
-    } finally {
+    const terms = await new Handshake(line, target).agree(wanted, options.payloadBytes, async () => {
+      if (options.timesHops) route.hops = await HopTiming.open(line.far.host, options.timesHops === true);
+    });
+    const legs = await runLegs(route, terms, options).finally(() => {
       for (let i = 0; i < BYES; i++) line.send('companion', { type: 'bye', session: terms.session });
-    }
+    });
     return { target, terms, seconds: nowSeconds() - startSeconds, legs };
   } finally {
+    route.hops?.close();
     line.close();
   }
 }
 
-async function runLeg(
-  direction: Direction,
-  { line, terms, target }: { line: Line; terms: Terms; target: string },
-  { planner = createPlan, signal, onProgress }: CheckOptions,
-  leftSeconds: number,
-  legsLeft: number,
-): Promise<LegRun> {
+/** Each direction gets an equal share of the time that is left when it starts. */
+async function runLegs(
+  { target, line, hops, endSeconds }: Route,
+  terms: Terms,
+  options: CheckOptions,
+): Promise<LegRun[]> {
+  const { directions = DIRECTIONS, planner = createPlan, signal, onProgress } = options;
   const { budget, sizes, roundTripSeconds } = terms;
-  const shareSeconds = leftSeconds / legsLeft;
-  const maxSeconds = Math.max(shareSeconds - DRAIN_SECONDS - roundTripSeconds, 0);
-  const plan = planner({ ...budget, ...sizes, maxSeconds, roundTripSeconds });
-  const leg = new Leg(direction, line, terms, plan, {
-    loadUntilSeconds: nowSeconds() + maxSeconds,
-    drainUntilSeconds: nowSeconds() + Math.min(shareSeconds + LONG_DRAIN_SECONDS, leftSeconds),
-    signal,
-    onProgress,
-  });
-  const seconds = await leg.run();
-  const { ledger } = leg;
-  const flow = ledger.flow(direction, `${direction === 'up' ? 'to' : 'from'} ${target}`);
-  return { direction, flow, seconds, sentBytes: ledger.sentBytes, hindrances: [...ledger.hindrances] };
+  const waiting = DIRECTIONS.filter((direction) => directions.includes(direction));
+  const legs: LegRun[] = [];
+  for (const direction of waiting) {
+    const startSeconds = nowSeconds();
+    const shareSeconds = (endSeconds - startSeconds) / (waiting.length - legs.length);
+    const maxSeconds = Math.max(shareSeconds - DRAIN_SECONDS - roundTripSeconds, 0);
+    const plan = planner({ ...budget, ...sizes, maxSeconds, roundTripSeconds });
+    const timed = hops?.beside(plan);
+    const leg = new Leg(direction, line, terms, timed ?? plan, {
+      loadUntilSeconds: startSeconds + maxSeconds,
+      drainUntilSeconds: Math.min(startSeconds + shareSeconds + LONG_DRAIN_SECONDS, endSeconds),
+      signal,
+      onProgress,
+    });
+    const seconds = await leg.run();
+    const { sentBytes, hindrances } = leg.ledger;
+    const flow = leg.ledger.flow(direction, `${direction === 'up' ? 'to' : 'from'} ${target}`);
+    legs.push({
+      direction,
+      flow,
+      seconds,
+      sentBytes,
+      hindrances: [...hindrances],
+      where: timed?.place() ?? null,
+    });
+    if (hindrances.has('silence') || hindrances.has('interrupt')) break;
+  }
+  return legs;
 }

@@ -9,7 +9,7 @@ const STEP = { packets: 1e9, rateBps: 10e6, trainPackets: 1, companionsPerSecond
 function pace(
   step,
   seconds,
-  { sendSeconds = 5e-6, pauseSeconds = 0, maxRateBps = 1e9, takes = () => true } = {},
+  { sendSeconds = 5e-6, turnSeconds = 1e-4, pauseSeconds = 0, maxRateBps = 1e9, takes = () => true } = {},
 ) {
   let now = 0;
   const journal = new Journal();
@@ -22,16 +22,17 @@ function pace(
   pacer.follow(1, { ...STEP, ...step });
   while (now < seconds) {
     const dueSeconds = pacer.turn();
-    now = Math.max(dueSeconds, now + 1e-4);
+    now = Math.max(dueSeconds, now + turnSeconds);
     if (now > 0.1) [now, pauseSeconds] = [now + pauseSeconds, 0];
   }
   const times = Object.fromEntries(Object.keys(EVENT).map((name) => [name, []]));
-  const seqs = [];
+  const [seqs, flatOut] = [[], []];
   journal.replay((kind, value, at) => {
     times[Object.keys(EVENT)[kind]].push(at);
     if (kind === EVENT.load) seqs.push(value);
+    if (kind === EVENT.behind) flatOut.push(value);
   });
-  return { ...times, seqs };
+  return { ...times, seqs, flatOut };
 }
 
 it.each([1e6, 10e6, 300e6])('sends %d bit/s, and is not behind', (rateBps) => {
@@ -62,7 +63,11 @@ it('makes up for 4 ms of a pause at most, and does not blame the host for one', 
 });
 
 it('says within 0.15 s that the host manages only half the rate', () => {
-  expect(pace({ rateBps: 400e6 }, 0.15, { sendSeconds: 50e-6 }).behind).not.toEqual([]);
+  expect(pace({ rateBps: 400e6 }, 0.15, { sendSeconds: 50e-6 }).flatOut).toContain(1);
+});
+
+it('tells a host that keeps stalling from one that is flat out', () => {
+  expect(new Set(pace({}, 1, { turnSeconds: 0.02 }).flatOut)).toEqual(new Set([0]));
 });
 
 it('blames the limit, and not the host, for a rate above the limit', () => {
