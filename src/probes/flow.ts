@@ -53,6 +53,8 @@ export interface ProbeFlow {
   warnings: Warning[];
   /** Light probes sent beside this load from another port, on the same clocks. Fair queueing spares them. */
   companion?: ProbeBatch;
+  /** The rate, in whole frames, of a transfer of ours that loaded the path beside these probes. */
+  transferBps?: number;
   /** What the TCP headers said beyond the probes. A daemon's window and a plain table have none. */
   transfer?: TransferFacts;
 }

@@ -17,6 +17,9 @@ export const CAPTURE_PLACES = ['sender', 'receiver', 'middle', 'both'] as const;
 /** One of `CAPTURE_PLACES`. */
 export type CapturePlace = (typeof CAPTURE_PLACES)[number];
 
+/** What the sender had in flight, and so what stopped it from sending more, shows only at the sender. */
+export const showsLimits = (place: CapturePlace): boolean => place === 'sender' || place === 'both';
+
 /** What the headers of a TCP transfer say beyond its probes. Counts are of segments as they crossed the wire. */
 export interface TransferFacts {
   place: CapturePlace;
@@ -38,7 +41,7 @@ export interface TransferFacts {
   activeSeconds: number;
   /** Time in which every connection that had data to send had filled its receiver's window. */
   receiverLimitedSeconds: number;
-  /** Time in which no connection had data to send. At the receiver, this and the last cannot be seen, and are 0. */
+  /** Time in which no connection had data to send. This and the last are 0 unless the place `showsLimits`. */
   applicationLimitedSeconds: number;
   /** The largest window that a receiver offered; 0 if the capture does not tell. */
   receiveWindowBytes: number;

@@ -1,6 +1,6 @@
 import { inSendingOrder } from '../probes/batch.js';
 import type { ProbeFlow } from '../probes/flow.js';
-import type { CapturePlace, TransferFacts } from '../probes/transfer.js';
+import { showsLimits, type CapturePlace, type TransferFacts } from '../probes/transfer.js';
 import type { Block } from './html/page.js';
 import { transferCharts } from './transfer-charts.js';
 import { formatCount, formatPercent } from './units.js';
@@ -12,7 +12,7 @@ const PLACES: Record<CapturePlace, string> = {
   both: 'at both ends',
 };
 
-function factRows(facts: TransferFacts, seesSender: boolean): string[][] {
+function factRows(facts: TransferFacts): string[][] {
   const shareOf = (seconds: number): string => formatPercent(seconds / (facts.activeSeconds || 1));
   const limits = [
     ["Time limited by the receiver's window", shareOf(facts.receiverLimitedSeconds)],
@@ -26,7 +26,7 @@ function factRows(facts: TransferFacts, seesSender: boolean): string[][] {
     ['Timeouts', formatCount(facts.timeouts)],
     ['Segments out of order', formatCount(facts.reordered)],
     ['ECN marks', formatCount(facts.ecnMarks)],
-    ...(seesSender ? limits : []),
+    ...(showsLimits(facts.place) ? limits : []),
   ];
 }
 
@@ -41,7 +41,7 @@ export function transferBlocks(flow: ProbeFlow, capacityBps: number | null): Blo
   if (flow.transfer) {
     blocks.push({
       kind: 'table',
-      rows: factRows(flow.transfer, flow.traits.sendTimes === 'measured'),
+      rows: factRows(flow.transfer),
       alignments: 'lr',
     });
   }

@@ -7,7 +7,12 @@ import {
   type TimeBase,
 } from '../../../probes/batch.js';
 import type { ProbeFlow, ProbeTraits } from '../../../probes/flow.js';
-import type { CapturePlace, ConnectionSummary, TransferFacts } from '../../../probes/transfer.js';
+import {
+  showsLimits,
+  type CapturePlace,
+  type ConnectionSummary,
+  type TransferFacts,
+} from '../../../probes/transfer.js';
 import { nameOfConnection } from './flow-names.js';
 import { Note, PENDING } from './ledger.js';
 import type { Path, Stream } from './path.js';
@@ -81,8 +86,7 @@ export class FlowPart {
 
   private facts(place: CapturePlace, traits: ProbeTraits, streams: readonly Stream[]): TransferFacts {
     const { tally, limits, signs } = this.path;
-    // What the sender had in flight, and so what stopped it, shows only where its acknowledgements are still due.
-    const seesSender = traits.sendTimes === 'measured' && tally.acks > 0;
+    const seesSender = showsLimits(place) && tally.acks > 0;
     return {
       place,
       connections: tally.connections,

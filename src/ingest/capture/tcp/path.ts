@@ -29,18 +29,11 @@ export class Path {
     return this.tally.dataBytes >= LEAST_TRANSFER_BYTES;
   }
 
-  /** `roundTrips`: those of the acknowledgement's connection so far. */
-  noteAck(
-    ack: Segment,
-    windowBytes: number,
-    roundTrips: { leastSeconds: number; longestSeconds: number },
-  ): void {
+  noteAck(ack: Segment, windowBytes: number): void {
     const { tally, signs } = this;
     tally.acks++;
     if (ack.isCutShort) tally.cutAcks++;
     if (windowBytes > tally.receiveWindowBytes) tally.receiveWindowBytes = windowBytes;
-    if (roundTrips.leastSeconds < signs.toReceiverSeconds) signs.toReceiverSeconds = roundTrips.leastSeconds;
-    if (roundTrips.longestSeconds > signs.longestSeconds) signs.longestSeconds = roundTrips.longestSeconds;
     signs.ackHopLimit = ack.hopLimit;
   }
 }
@@ -77,10 +70,11 @@ export class Stream {
     this.hasStamps = first.hasStamps;
   }
 
-  noteData({ dataBytes, stamp, hasStamps, seconds }: Segment): void {
+  /** `isInSequence`: it starts where the data so far ended. Only such data counts, as random numbers never give it. */
+  noteData({ dataBytes, stamp, hasStamps, seconds }: Segment, isInSequence: boolean): void {
     const { path } = this;
     this.dataBytes += dataBytes;
-    path.tally.dataBytes += dataBytes;
+    if (isInSequence) path.tally.dataBytes += dataBytes;
     path.lastSeconds = seconds;
     if (this.dataBytes > (path.mainStream?.dataBytes ?? 0)) path.mainStream = this;
     if (!hasStamps) return;

@@ -1,6 +1,5 @@
 import type { CapturePlace } from '../../../probes/transfer.js';
 import { isUnrouted } from '../packet/packet.js';
-import type { Segment } from './segment.js';
 import type { Tally } from './tally.js';
 
 /** A host answers within this share of the round trip; a side that takes longer has some of the path in it. */
@@ -8,8 +7,12 @@ const HOST_SHARE = 0.1;
 /** Without the other side to compare with: no host takes this long to answer at its quickest. */
 const SLOWEST_HOST_SECONDS = 0.001;
 
-/** Round trips that vary by less than this show no queue. */
-const LEAST_QUEUE_SECONDS = 0.005;
+/** A mean wait of less than this shows no queue. */
+const LEAST_QUEUE_SECONDS = 0.002;
+/** One or two may be needless retransmissions that nothing showed up. */
+const FEWEST_TELLING_LOSSES = 3;
+
+type Place = Exclude<CapturePlace, 'both'>;
 
 /** Signs of where one path was captured. */
 export class PlaceSigns {
@@ -22,58 +25,59 @@ export class PlaceSigns {
   handshakeSeconds = Infinity;
   dataHopLimit = 0;
   ackHopLimit = 0;
+  private roundTrips = 0;
+  private totalSeconds = 0;
 
-  /** Whether the bottleneck lies between the sender and the capture's place: that is where losses or waits are. */
-  isPastBottleneck(tally: Tally): boolean {
-    const place = this.place(tally);
-    if (place !== 'middle') return place === 'receiver';
-    const lostAfter = tally.resentAfter - tally.needlessRetransmissions;
-    if (tally.lostBefore !== lostAfter) return tally.lostBefore > lostAfter;
-    return this.longestSeconds - this.toReceiverSeconds < LEAST_QUEUE_SECONDS;
+  /** A clean round trip to the receiver. */
+  noteRoundTrip(seconds: number): void {
+    if (seconds < this.toReceiverSeconds) this.toReceiverSeconds = seconds;
+    if (seconds > this.longestSeconds) this.longestSeconds = seconds;
+    this.roundTrips++;
+    this.totalSeconds += seconds;
   }
 
-  place({ lostBefore, resentAfter, acks }: Tally): Exclude<CapturePlace, 'both'> {
+  place(tally: Tally): Place {
+    const place = this.placeByTimes(tally) ?? this.placeByHeaders(tally);
+    // A home router is no time at all from the receiver, and yet may have the bottleneck between them.
+    return place === 'receiver' && this.seesBottleneckAhead(tally) ? 'middle' : place;
+  }
+
+  /** Whether the bottleneck lies between the sender and the capture's place. */
+  isPastBottleneck(tally: Tally): boolean {
+    return this.place(tally) !== 'sender' && !this.seesBottleneckAhead(tally);
+  }
+
+  /** The bottleneck is on the side that has the losses, or failing those, a queue. */
+  private seesBottleneckAhead({ acks, lostBefore, resentAfter, needlessRetransmissions }: Tally): boolean {
+    const lostAfter = acks > 0 ? resentAfter - needlessRetransmissions : 0;
+    if (Math.max(lostBefore, lostAfter) >= FEWEST_TELLING_LOSSES) return lostAfter > lostBefore;
+    const meanWaitSeconds = this.totalSeconds / this.roundTrips - this.toReceiverSeconds;
+    // A receiver that is slow to read holds its acknowledgements back too, but they then come from no further off.
+    return meanWaitSeconds > LEAST_QUEUE_SECONDS && !isUnrouted(this.ackHopLimit);
+  }
+
+  private placeByTimes({ lostBefore }: Tally): Place | undefined {
     const { toReceiverSeconds, toSenderSeconds } = this;
-    const hostSeconds = HOST_SHARE * (toReceiverSeconds + toSenderSeconds);
-    if (hostSeconds < Infinity && Math.max(toReceiverSeconds, toSenderSeconds) > SLOWEST_HOST_SECONDS) {
-      if (toSenderSeconds < hostSeconds) return 'sender';
-      if (toReceiverSeconds < hostSeconds) return 'receiver';
-      // A sender that paces, or waits for its application, is slow to answer even where the capture is.
-      return isUnrouted(this.dataHopLimit) && lostBefore === 0 ? 'sender' : 'middle';
-    }
+    const bothSeconds = toReceiverSeconds + toSenderSeconds;
+    if (bothSeconds === Infinity || bothSeconds < SLOWEST_HOST_SECONDS) return undefined;
+    if (toSenderSeconds < HOST_SHARE * bothSeconds) return 'sender';
+    // A sender that paces, or waits for its application, is slow to answer even where the capture is.
+    const seemsSender = isUnrouted(this.dataHopLimit) && lostBefore === 0;
+    if (
+      toReceiverSeconds < Math.min(HOST_SHARE * bothSeconds, SLOWEST_HOST_SECONDS) &&
+      !(seemsSender && !isUnrouted(this.ackHopLimit))
+    )
+      return 'receiver';
+    return seemsSender ? 'sender' : 'middle';
+  }
+
+  private placeByHeaders({ acks, lostBefore, resentAfter }: Tally): Place {
+    const { toReceiverSeconds, toSenderSeconds } = this;
     const isDataRouted = !isUnrouted(this.dataHopLimit);
     if (acks > 0 && isDataRouted === isUnrouted(this.ackHopLimit))
       return isDataRouted ? 'receiver' : 'sender';
     if (lostBefore !== resentAfter) return lostBefore > resentAfter ? 'receiver' : 'sender';
     if (acks === 0) return isDataRouted ? 'receiver' : 'sender';
-    if (hostSeconds < Infinity) return toReceiverSeconds < toSenderSeconds ? 'receiver' : 'sender';
-    return toReceiverSeconds < SLOWEST_HOST_SECONDS ? 'receiver' : 'sender';
-  }
-}
-
-/** Times one connection's round trips to the sender: from a stamp of the receiver's to the data that echoes it. */
-export class EchoTimer {
-  private lastStamp = 0;
-  private hasEchoed = false;
-  private awaitedStamp = 0;
-  private sinceSeconds = NaN;
-
-  noteAck({ hasStamps, stamp, seconds }: Segment): void {
-    if (!hasStamps || stamp === this.lastStamp) return;
-    this.lastStamp = stamp;
-    if (!Number.isNaN(this.sinceSeconds)) return;
-    this.awaitedStamp = stamp;
-    this.sinceSeconds = seconds;
-  }
-
-  noteData({ hasStamps, echo, seconds, hopLimit }: Segment, signs: PlaceSigns): void {
-    signs.dataHopLimit = hopLimit;
-    if (!hasStamps || ((echo - this.awaitedStamp) | 0) < 0) return;
-    const waitedSeconds = seconds - this.sinceSeconds;
-    // The first stamp seen may have passed before, and its echo would then seem too quick.
-    if (this.hasEchoed && waitedSeconds >= 0)
-      signs.toSenderSeconds = Math.min(signs.toSenderSeconds, waitedSeconds);
-    this.hasEchoed ||= waitedSeconds >= 0;
-    this.sinceSeconds = NaN;
+    return toReceiverSeconds < Math.min(toSenderSeconds, SLOWEST_HOST_SECONDS) ? 'receiver' : 'sender';
   }
 }

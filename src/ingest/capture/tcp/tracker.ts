@@ -25,7 +25,8 @@ export class Tracker implements PacketSink {
   /** By `Stream.index`, in the order of their first data. */
   readonly streams = new Map<number, Stream>();
   originSeconds = 0;
-  private readonly paths = new Map<string, Path>();
+  /** By id. */
+  readonly paths = new Map<string, Path>();
   private readonly segment = new Segment();
   private readonly connections = new RouteTable<Connection>();
   private latest: Connection | undefined;
@@ -116,7 +117,7 @@ export class Tracker implements PacketSink {
     if (flags & Flag.fin) from.hasFinished = true;
     if (!to.sender) to.noteAnswer(segment);
     else if ((flags & (Flag.ack | Flag.syn)) === Flag.ack) to.sender.acknowledge(segment);
-    if (segment.dataBytes === 0) return;
+    if (segment.dataBytes === 0 || from.sender?.isStray(segment)) return;
     // The capture has a long break, or has missed the handshake of another connection on these ports.
     if (from.sender?.isFarFrom(segment.seq)) {
       from.sender.close();

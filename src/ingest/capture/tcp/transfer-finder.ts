@@ -15,6 +15,8 @@ import { viewOf, type View } from './views.js';
 /** A pipe may bring one packet at a time, and going through every connection for each would cost the most. */
 const LEAST_TAKE_SECONDS = 0.2;
 const SWEEP_SECONDS = 10;
+/** A busy server's capture has a transfer for every client, and each flow costs some 5 kB however short it is. */
+const MOST_LISTED = 1000;
 /** A segment that is not yet acknowledged is waited for so many times longer than one that is. */
 const PENDING_PATIENCE = 3;
 const LONGEST_WAIT_SECONDS = 60;
@@ -24,6 +26,7 @@ export class TransferFinder implements PacketSink {
   /** None once it is clear that TCP is not wanted. */
   private tracker: Tracker | undefined;
   private readonly views = new WeakMap<Path, View>();
+  private transfers = 0;
   private passedOverBytes = 0;
   private lastTakeSeconds = NaN;
   private lastSweepSeconds = NaN;
@@ -48,7 +51,13 @@ export class TransferFinder implements PacketSink {
 
   /** Of the capture as a whole. */
   get warnings(): Warning[] {
-    if (this.tracker) return this.tracker.warnings;
+    if (this.tracker) {
+      const message = `${this.fileName} holds ${this.transfers} TCP transfers, and the ${MOST_LISTED} largest are listed. --flow tcp-SOURCE-DESTINATION reads any other.`;
+      return [
+        ...this.tracker.warnings,
+        ...(this.transfers > MOST_LISTED ? [{ code: 'tcp-unlisted', message }] : []),
+      ];
+    }
     if (this.passedOverBytes < LEAST_TRANSFER_BYTES) return [];
     const message = `The TCP in ${this.fileName} is passed over; --flow tcp reads it as probes.`;
     return [{ code: 'tcp-passed-over', message }];
@@ -73,17 +82,33 @@ export class TransferFinder implements PacketSink {
       if (!isFinal) tracker.forgetHandedOver(seconds);
     }
     const endRow = isFinal ? tracker.ledger.endRow : endOfSettledRows(tracker, seconds);
-    return this.flowsBefore(endRow, tracker, resolutionSeconds);
+    return this.flowsBefore(
+      endRow,
+      tracker,
+      isFinal ? this.largestOf(tracker) : undefined,
+      resolutionSeconds,
+    );
   }
 
-  private flowsBefore(endRow: number, tracker: Tracker, resolutionSeconds: number): ProbeFlow[] {
+  private largestOf({ paths }: Tracker): Set<Path> {
+    const transfers = [...paths.values()].filter((path) => path.isTransfer);
+    this.transfers = transfers.length;
+    return new Set(transfers.sort((a, b) => b.tally.dataBytes - a.tally.dataBytes).slice(0, MOST_LISTED));
+  }
+
+  private flowsBefore(
+    endRow: number,
+    tracker: Tracker,
+    listed: Set<Path> | undefined,
+    resolutionSeconds: number,
+  ): ProbeFlow[] {
     const { ledger, streams, originSeconds } = tracker;
     const row = new RowReader(ledger);
     const shares = new Map<Path, { view: View; rows: number; streams: Set<Stream>; part?: FlowPart }>();
     for (let at = ledger.firstRow; at < endRow; at++) {
       const stream = streams.get(row.moveTo(at).stream)!;
       const { path } = stream;
-      if (!path.isTransfer) continue;
+      if (!path.isTransfer || (listed && !listed.has(path))) continue;
       let share = shares.get(path);
       if (!share)
         shares.set(path, (share = { view: this.viewOf(path), rows: 0, streams: new Set(), part: undefined }));

@@ -1,7 +1,9 @@
 import type { Segment } from '../segment.js';
 import type { Copy } from './outstanding.js';
 
-/** A wider gap is no burst of losses but a break in the capture, or a stray packet. It is not filled with probes. */
+/** A lone packet further than this from its connection's numbers is a stray: damaged, forged or of another connection. */
+export const MOST_UNWITNESSED_SEGMENTS = 128;
+/** A wider gap is no burst of losses but a break in the capture, or a new connection. It is not filled with probes. */
 export const MOST_GAP_SEGMENTS = 16_384;
 /** A capture on several interfaces holds each packet again within this time; no retransmission is as quick. */
 const COPY_SECONDS = 0.0001;

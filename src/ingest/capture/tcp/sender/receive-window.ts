@@ -34,7 +34,7 @@ export class ReceiveWindow {
   }
 
   /** Whether the window stops a sender that has this much unacknowledged. */
-  isFilledBy(flightBytes: number, segmentBytes: number): boolean {
+  isFilledBy(flightBytes: number, segmentBytes: number, justSentBytes: number): boolean {
     const { unscaled } = this;
     if (unscaled <= 0) return unscaled === 0;
     while (
@@ -47,7 +47,7 @@ export class ReceiveWindow {
     }
     const windowBytes = unscaled * (1 << this.shift);
     const isExact = flightBytes + segmentBytes > windowBytes;
-    if (isExact) this.fillingBytes += segmentBytes;
+    if (isExact) this.fillingBytes += justSentBytes;
     return this.isKnown && (isExact || flightBytes >= FULL_SHARE * windowBytes);
   }
 

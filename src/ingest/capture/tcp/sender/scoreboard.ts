@@ -1,5 +1,5 @@
 import { isLost, LOST, UNTIMED } from '../../../../probes/batch.js';
-import { AckTimer } from './ack-timer.js';
+import type { AckTimer } from './ack-timer.js';
 import { Note, PENDING, type Ledger } from '../ledger.js';
 import { Outstanding, type Copy } from './outstanding.js';
 import type { Segment } from '../segment.js';
@@ -15,7 +15,7 @@ const MOST_COPIES = 16;
 /** Works out from one connection's acknowledgements which copy of each run of bytes arrived, and when. */
 export class Scoreboard {
   readonly outstanding = new Outstanding();
-  readonly timer: AckTimer;
+
   /** The last-sent row that is known to have arrived. */
   newestArrivedRow = -1;
   /** The end of the highest SACK block. */
@@ -30,9 +30,8 @@ export class Scoreboard {
   constructor(
     private readonly ledger: Ledger,
     private readonly tally: Tally,
-  ) {
-    this.timer = new AckTimer(ledger);
-  }
+    readonly timer: AckTimer,
+  ) {}
 
   /** Bytes that follow all those sent before. */
   addNew(copy: Copy): void {
@@ -122,8 +121,7 @@ export class Scoreboard {
     if (!isOvertaken) this.newestArrivedRow = newest.row;
     else if (!isAmbiguous && newest.isSeen) this.tally.reordered++;
     if (newest.isSeen && !isAmbiguous && !isOvertaken && !(hidesTrigger && !newest.earlier)) {
-      const isPrompt = isOutOfOrder || (deliveredRuns > 1 && deliveredRuns % 2 === 0 && ack.dataBytes === 0);
-      this.timer.time(newest, ack.seconds, isPrompt);
+      this.timer.time(newest, ack.seconds, isOutOfOrder || this.timer.isDue(deliveredRuns, ack));
     }
     return newest.row;
   }

@@ -1,9 +1,11 @@
 import { Note, type Ledger } from '../ledger.js';
 import { Limit } from '../limit-clock.js';
 import type { Stream } from '../path.js';
-import { EchoTimer } from '../place.js';
+
 import { Flag, type Segment } from '../segment.js';
-import { isSamePacket, MOST_GAP_SEGMENTS, wasOvertaken } from './gaps.js';
+import { AckTimer } from './ack-timer.js';
+import { EchoTimer } from './echo-timer.js';
+import { isSamePacket, MOST_GAP_SEGMENTS, MOST_UNWITNESSED_SEGMENTS, wasOvertaken } from './gaps.js';
 import { LimitWatch } from './limit-watch.js';
 import { MarkEcho } from './mark-echo.js';
 import { Copy } from './outstanding.js';
@@ -13,6 +15,8 @@ import { SegmentSize } from './segment-size.js';
 
 /** No system's retransmission timer is shorter, though a probe for a lost tail can be. */
 const LEAST_TIMEOUT_SECONDS = 0.19;
+/** So many segments may be missing between a stray and the one that bears it out. */
+const WITNESS_SEGMENTS = 8;
 
 /** One direction of an open connection: it writes each data segment into the ledger, and then what became of it. */
 export class Sender {
@@ -28,6 +32,8 @@ export class Sender {
   private fullBytes = 0;
   private overheadBytes = 0;
   private duplicateAcks = 0;
+  private hasStray = false;
+  private strayEndSeq = 0;
   private lastDataSeconds = -Infinity;
   private lastAckSeconds = -Infinity;
 
@@ -35,14 +41,24 @@ export class Sender {
     readonly stream: Stream,
     private readonly ledger: Ledger,
   ) {
-    this.board = new Scoreboard(ledger, stream.path.tally);
+    this.board = new Scoreboard(ledger, stream.path.tally, new AckTimer(ledger, stream.path.signs));
     this.limit = new LimitWatch(stream.path.limits);
   }
 
-  /** Whether a sequence number lies too far from the latest to be of this connection. */
-  isFarFrom(seq: number): boolean {
+  /** Whether this data is to be passed over. A stray that the next one follows closely was none, and that one counts. */
+  isStray({ seq, dataBytes }: Segment): boolean {
+    if (!this.isFarFrom(seq, MOST_UNWITNESSED_SEGMENTS)) return false;
+    const stepBytes = (seq - this.strayEndSeq) | 0;
+    const isWitnessed = this.hasStray && stepBytes >= 0 && stepBytes <= WITNESS_SEGMENTS * this.fullBytes;
+    this.hasStray = true;
+    this.strayEndSeq = (seq + dataBytes) | 0;
+    return !isWitnessed;
+  }
+
+  /** Whether a sequence number lies more than so many segments from those that are outstanding. */
+  isFarFrom(seq: number, segments = MOST_GAP_SEGMENTS): boolean {
     const position = this.positionOf(seq);
-    const reachBytes = MOST_GAP_SEGMENTS * this.fullBytes;
+    const reachBytes = segments * this.fullBytes;
     return position > this.sentTo + reachBytes || position < this.ackedTo - reachBytes;
   }
 
@@ -57,7 +73,7 @@ export class Sender {
     const fullBytes = (this.fullBytes = this.size.fullBytes(segment));
     if (!this.ledger.admit(Math.ceil(dataBytes / fullBytes))) return;
     this.overheadBytes = segment.overheadBytes;
-    this.stream.noteData(segment);
+    this.stream.noteData(segment, start === this.sentTo);
     this.echoes.noteData(segment, signs);
     if (start > this.sentTo) this.addGap(start, seconds, segment.stamp, segment.ipId);
     const isNew = end > this.sentTo;
@@ -71,7 +87,7 @@ export class Sender {
     this.lastDataSeconds = seconds;
 
     if (2 * dataBytes >= fullBytes) limits.extend(seconds);
-    const isWindowFull = this.window.isFilledBy(this.sentTo - this.ackedTo, fullBytes);
+    const isWindowFull = this.window.isFilledBy(this.sentTo - this.ackedTo, fullBytes, dataBytes);
     if (!isNew || this.isRepairing) this.limit.set(Limit.path, seconds);
     else this.limit.afterNewData(seconds, isWindowFull, dataBytes % fullBytes === 0);
   }
@@ -80,7 +96,7 @@ export class Sender {
   acknowledge(ack: Segment): void {
     const { board, window, isRepairing: wasRepairing } = this;
     const position = this.positionOf(ack.ack);
-    if (position < this.ackedTo || this.isFarFrom(ack.ack)) return;
+    if (position < this.ackedTo || this.isFarFrom(ack.ack, MOST_UNWITNESSED_SEGMENTS)) return;
     // A FIN takes up one number.
     if (position > this.sentTo + 1) this.addGap(position, this.lastDataSeconds, ack.echo, 0);
     const hidesTrigger = wasRepairing && (ack.isCutShort || board.sackedTo <= this.ackedTo);
@@ -95,7 +111,7 @@ export class Sender {
     this.lastAckSeconds = ack.seconds;
     window.offer(ack.window);
     this.echoes.noteAck(ack);
-    this.stream.path.noteAck(ack, window.bytes, board.timer);
+    this.stream.path.noteAck(ack, window.bytes);
 
     if (ack.window === 0) this.limit.set(Limit.receiver, ack.seconds);
     else if (hasHoles) this.limit.set(Limit.path, ack.seconds);
@@ -172,7 +188,7 @@ export class Sender {
     for (let i = 0; i < ack.sackBlocks; i++) {
       const start = this.positionOf(edges[2 * i]);
       const end = this.positionOf(edges[2 * i + 1]);
-      if (end <= start || this.isFarFrom(edges[2 * i + 1])) continue;
+      if (end <= start || this.isFarFrom(edges[2 * i + 1], MOST_UNWITNESSED_SEGMENTS)) continue;
       // RFC 2883: a first block below the cumulative acknowledgement, or inside the second, reports a duplicate.
       const isInSecond =
         ack.sackBlocks > 1 && start >= this.positionOf(edges[2]) && end <= this.positionOf(edges[3]);
