@@ -22,7 +22,7 @@ function run(label, command, runs) {
 }
 
 function expectProbes({ stdout }, probes) {
-  const { flows, flow = flows[0] } = JSON.parse(stdout);
+  const { flows, flow = flows.find(({ kind }) => kind === 'rtp') } = JSON.parse(stdout);
   if (flow.received !== probes) throw new Error(`Read ${flow.received} probes of ${probes}`);
 }
 
@@ -45,7 +45,18 @@ run('pcap-parser, only counting packets', [
   PCAP_PARSER,
   file,
 ]);
-const tsharkFlags = ['-d', `udp.port==${PROBE_PORT},rtp`, '-n', '-q', '-z', 'rtp,streams'];
+// The file's TCP segments have random numbers and are never acknowledged. For each, tshark's sequence analysis
+// would search a list of all the earlier ones, which no real capture makes it do.
+const NO_TCP_ANALYSIS = ['-o', 'tcp.analyze_sequence_numbers:false'];
+const tsharkFlags = [
+  ...NO_TCP_ANALYSIS,
+  '-d',
+  `udp.port==${PROBE_PORT},rtp`,
+  '-n',
+  '-q',
+  '-z',
+  'rtp,streams',
+];
 const tshark = run('tshark, RTP streams', ['tshark', '-r', file, ...tsharkFlags], 1);
 
 const senderFile = join(folder, 'sender.pcap');
@@ -60,7 +71,11 @@ expectProbes(large, largeProbes);
 
 const ratio = (a, b) => (a.seconds / b.seconds).toFixed(1);
 console.log();
-judge(`flows within 2 times tcpdump: ${ratio(flows, tcpdump)}`, flows.seconds <= 2 * tcpdump.seconds);
+judge(`flows within 1.3 times tcpdump: ${ratio(flows, tcpdump)}`, flows.seconds <= 1.3 * tcpdump.seconds);
+judge(
+  `analyze within 1.8 times tcpdump: ${ratio(analyze, tcpdump)}`,
+  analyze.seconds <= 1.8 * tcpdump.seconds,
+);
 judge(
   `analyze 20 times faster than tshark: ${ratio(tshark, analyze)}`,
   tshark.seconds >= 20 * analyze.seconds,

@@ -7,8 +7,7 @@ import { listParts, nameOfSeveral, type PartList } from './capture/parts/part-li
 import type { Part } from './capture/parts/part.js';
 import { readInTimeOrder } from './capture/parts/read-parts.js';
 import type { ReadOptions, Trace } from './format.js';
-import { FORMATS } from './formats.js';
-import { openAnyFormat, Sniffer } from './sniffer.js';
+import { openAnyFormat } from './sniffer.js';
 import { probeTableFormat } from './table/table-reader.js';
 import type { TraceInput } from './trace-input.js';
 
@@ -48,7 +47,7 @@ export async function readTrace(
   }
 }
 
-/** Reads a probe table that is already in memory, and not gzipped. One with no rows gives no probes. */
+/** Reads a probe table that is already in memory, and not compressed. One with no rows gives no probes. */
 export function parseProbeTable(bytes: Uint8Array, name: string): ProbeFlow {
   const reader = openAnyFormat([probeTableFormat], name, {});
   reader.write(asBuffer(bytes));
@@ -68,12 +67,14 @@ function progressOf(parts: readonly Part[], { onProgress }: ReadTraceOptions): (
 async function readLists(lists: PartList[], options: ReadOptions, afterChunk: () => void): Promise<Trace> {
   const parts = lists.flatMap((list) => list.parts);
   const other = parts.find((part) => !part.isCapture);
-  if (other && parts.length === 1) return readText(other, options, afterChunk);
-  if (other)
+  if (other) {
+    const { readText, refuse } = await import('./read-text.js');
+    if (parts.length === 1) return readText(other, options, afterChunk);
     await refuse(
       other,
       lists.length > 1 ? 'only two captures make a pair' : 'only captures can be read together',
     );
+  }
   const readAsOne = async (list: PartList): Promise<Trace> =>
     (await readInTimeOrder(list, (name) => openCapture(name, options), afterChunk)).end();
   if (lists.length === 1) return readAsOne(lists[0]);
@@ -92,22 +93,4 @@ async function readLists(lists: PartList[], options: ReadOptions, afterChunk: ()
   const trace = await readAsOne({ name, parts, warnings: [] });
   const message = `${finding}, so they were read as parts of one capture, and not as a pair.`;
   return { ...trace, warnings: [{ code: 'read-as-parts', message }, ...trace.warnings] };
-}
-
-async function readText(part: Part, options: ReadOptions, afterChunk: () => void): Promise<Trace> {
-  const reader = openAnyFormat(FORMATS, part.name, options);
-  for await (const chunk of part.chunks()) {
-    reader.write(chunk);
-    afterChunk();
-  }
-  return reader.end(part.source.isCutOff);
-}
-
-/** Throws, saying what the file is instead of a capture. */
-async function refuse(part: Part, rule: string): Promise<void> {
-  const sniffer = new Sniffer(FORMATS, part.name, (format) => {
-    throw new InputError(`${part.name}: its format is ${format.name}, and ${rule}`);
-  });
-  for await (const chunk of part.chunks()) sniffer.write(chunk);
-  sniffer.decide();
 }

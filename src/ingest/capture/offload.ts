@@ -5,7 +5,10 @@ import type { Warning } from '../../common/warning.js';
 /** The largest UDP payload that a link with the usual MTU of 1,500 bytes carries whole. */
 export const ETHERNET_PAYLOAD_BYTES = 1472;
 /** Linux joins no more than this. */
-export const MOST_MERGED = 128;
+const MOST_MERGED = 128;
+/** A relay may add a tag to a packet, and does not make it half as large again. */
+const LEAST_MERGED_RATIO = 1.5;
+const LEAST_MERGED_BYTES = 32;
 const FEWEST_WITNESSES = 3;
 const LEAST_WHOLE_SHARE = 0.9;
 
@@ -17,6 +20,10 @@ export interface CountedFrames {
   payloadBytes: ArrayLike<number>;
   steps: ArrayLike<number>;
 }
+
+/** Of two payloads that start alike, whether the larger holds more datagrams than the other. */
+export const isMergedSize = (a: number, b: number): boolean =>
+  Math.max(a, b) >= LEAST_MERGED_RATIO * Math.min(a, b) && Math.abs(a - b) >= LEAST_MERGED_BYTES;
 
 /** How many datagrams a frame holds. */
 export const datagramsIn = (payloadBytes: number, segmentBytes: number): number =>
@@ -64,6 +71,6 @@ export function splitWarning(untimed: number): Warning {
 
 /** For a flow that is left out, since any count of its losses would be wrong. */
 export function unsplittableWarning(flowId: string): Warning {
-  const message = `${flowId} is left out: offload (GRO or GSO) merged its datagrams, and nothing tells how many each frame holds. ${NEXT_STEP}`;
+  const message = `${flowId} is left out: offload (GRO or GSO) merged its datagrams, and they cannot be told apart again. ${NEXT_STEP}`;
   return { code: 'offload-unsplit', message };
 }

@@ -78,6 +78,17 @@ describe.each([113, 276] as const)("a router's capture of all interfaces (link t
     expect(codesOf(flow)).toEqual(['captured-twice']);
   });
 
+  it('gives no count where offload merged the datagrams on one side only', () => {
+    const merged = truth.filter(({ index }) => index % 2 === 0);
+    const trace = read(
+      file(
+        comingIn(merged, (one) => iperf3(one, 200)),
+        leaving(truth),
+      ),
+    );
+    expect([trace.flows, codesOf(trace)]).toEqual([[], ['offload-unsplit']]);
+  });
+
   it('gives each TCP segment once, as it came in, and every retransmission', () => {
     const segment = (seq: number, ipId: number) =>
       ip(6, join(tcpHeader(40000, 80, seq, 1), Buffer.alloc(100)), { ipId });

@@ -16,6 +16,9 @@ const LEAST_LOSS = { packets: 3, share: 0.005 };
 /** A packet has left the host if it passed as many interfaces as at least this share of the others did. */
 const LEAST_FULL_SHARE = 0.1;
 const MOST_DOUBTFUL_SHARE = 0.05;
+/** Two packets' keys are the same by chance now and then. */
+const FEW_MERGED = 2;
+const MOST_MERGED_SHARE = 0.001;
 
 /** The packets of one route that entered the capturing host at one interface, and when each left it. */
 export class Crossing {
@@ -47,7 +50,11 @@ export class Crossing {
   /** Whether enough packets were followed through the host, and surely enough. */
   get isFollowed(): boolean {
     const { forwarded } = this;
-    return forwarded >= FEWEST_FORWARDED && this.alike + this.merged <= MOST_DOUBTFUL_SHARE * forwarded;
+    return forwarded >= FEWEST_FORWARDED && this.alike <= MOST_DOUBTFUL_SHARE * forwarded;
+  }
+
+  get isMerged(): boolean {
+    return this.merged > Math.max(FEW_MERGED, MOST_MERGED_SHARE * this.forwarded);
   }
 
   /** Returns the packet's number. */

@@ -5,6 +5,7 @@ import { PLAIN_TRAITS, type ProbeFlow } from '../../../probes/flow.js';
 import type { PacketSink } from '../capture.js';
 import { FlowIds } from '../flow-ids.js';
 import { Allowance } from '../limits.js';
+import { isMergedSize, unsplittableWarning } from '../offload.js';
 import type { Packet } from '../packet/packet.js';
 import { FULL_DEPTH, hashPayload } from '../packet/payload-hash.js';
 import { Route, RouteTable } from '../packet/route.js';
@@ -27,12 +28,6 @@ const READ_AS_PAIR: Warning = {
   message:
     'The capture holds each packet as it came in and as it left, and was read as a pair: these are the losses and delays of the capturing host. For the path before it, capture on one interface.',
 };
-const MERGED: Warning = {
-  code: 'offload',
-  message:
-    'Offload (GRO or GSO) merged datagrams on one side of the capturing host, so its own queue cannot be read. Turn it off with "ethtool -K DEVICE gro off".',
-};
-
 /** One route into the host. */
 interface Way {
   route: Route;
@@ -45,6 +40,8 @@ interface Way {
   id?: string;
   /** Set once the host is seen to queue its packets. */
   isQueued: boolean;
+  /** Offload merged its datagrams on one side of the host and not on the other, so the two do not compare. */
+  isMerged: boolean;
   isLocal: boolean;
 }
 
@@ -59,7 +56,8 @@ interface Entry {
 
 /** Follows datagrams and pings from one interface of the capturing host to another. */
 export class Forwarding implements PacketSink {
-  readonly warnings: Warning[] = [];
+  /** Of the flows that are left out. */
+  readonly warnings = new Map<string, Warning>();
   private readonly table = new RouteTable<Way>();
   private readonly ids = new FlowIds();
   private readonly allowance: Allowance;
@@ -91,7 +89,8 @@ export class Forwarding implements PacketSink {
     for (const way of this.ways) {
       const flow = this.flowOf(way, moment, resolutionSeconds);
       if (flow) flows.push(flow);
-      if (way.isQueued) replaced.add(way.route.description).add((way.exit ?? way.route).description);
+      if (way.isQueued || way.isMerged)
+        replaced.add(way.route.description).add((way.exit ?? way.route).description);
     }
     const isOpen = (way: Way): boolean => Math.abs(moment.seconds - way.lastSeconds) < IDLE_SECONDS;
     if (!this.ways.every(isOpen)) {
@@ -127,7 +126,7 @@ export class Forwarding implements PacketSink {
       earlier.crossing.pass(earlier.seq, enteredSeconds);
       return true;
     }
-    if (packet.payloadBytes !== entry.payloadBytes) crossing.merged++;
+    if (isMergedSize(packet.payloadBytes, entry.payloadBytes)) crossing.merged++;
     // Two hosts' captures that were merged into one file, on clocks that put the later one first.
     if (packet.hopLimit > entry.hopLimit) crossing.alike++;
     crossing.pass(seq, packet.seconds);
@@ -167,6 +166,7 @@ export class Forwarding implements PacketSink {
       crossings: new Map(),
       lastSeconds: packet.seconds,
       isQueued: false,
+      isMerged: false,
       isLocal: false,
     };
     this.allowance.checkRoutes(this.ways.push(way));
@@ -179,14 +179,15 @@ export class Forwarding implements PacketSink {
       (a, b) => b.crossing.forwarded - a.crossing.forwarded,
     );
     const { kind } = crossing;
-    if (crossing.merged > 0 && !crossing.isFollowed && !this.warnings.includes(MERGED))
-      this.warnings.push(MERGED);
+    const stem = FlowIds.stem(way.isEchoReply ? 'reply' : kind.name, way.route, kind.ssrc);
+    way.isMerged ||= crossing.isMerged;
+    if (way.isMerged) return void this.warnings.set(stem, unsplittableWarning(stem));
     // A ping's round trip, from its first sighting, already takes in the queue that its request meets.
     if (!crossing.isFollowed || probes.length + inFlight === 0 || (kind.name === 'ping' && !way.isEchoReply))
       return undefined;
     way.isQueued ||= crossing.showsQueue(probes);
     if (!way.isQueued && (kind.proof || way.isEchoReply)) return undefined;
-    way.id ??= this.ids.claim(FlowIds.stem(way.isEchoReply ? 'reply' : kind.name, way.route, kind.ssrc));
+    way.id ??= this.ids.claim(stem);
     return {
       id: way.id,
       kind: kind.name,

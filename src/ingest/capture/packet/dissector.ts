@@ -6,8 +6,9 @@ import { Content } from './content.js';
 import { Fragments } from './fragments.js';
 import { NOT_IP } from './framing.js';
 import { readIp } from './ip.js';
-import { ETHERNET, LINKS, RADIO_LINKS, type Link } from './link.js';
+import { ETHERNET, ETHERNET_LINK_TYPE, LINKS, RADIO_LINKS, type Link } from './link.js';
 import { ONLY_POINT, type Packet } from './packet.js';
+import { readPlainFrame } from './plain-frame.js';
 import { BARE_WIFI, readWifi, type OnIp, type RadioLink } from './wifi.js';
 
 const MOST_WIRE_BYTES = 2 ** 24;
@@ -35,22 +36,36 @@ export class Dissector {
 
   frame(frame: Frame): void {
     const { packet } = this;
-    if (frame.linkType !== this.linkType) this.changeLink(frame.linkType);
-    const { link } = this;
     const capturedBytes = frame.end - frame.start;
     const wireBytes = Math.max(Math.min(frame.wireBytes, MOST_WIRE_BYTES), capturedBytes);
+    packet.wireBytes = wireBytes;
     packet.uncapturedBytes = wireBytes - capturedBytes;
     packet.point = frame.interfaceId < 0 ? ONLY_POINT : 2 * frame.interfaceId;
-    const ipAt =
-      link === undefined || frame.isCorrupt ? NOT_IP : link.findIp(frame.view, frame.start, frame.end);
-    if (link === undefined || ipAt === NOT_IP) return this.readOtherFrame(frame, wireBytes);
-    if (link.pointOf !== undefined) packet.point = link.pointOf(frame);
-    this.readPacket(
-      frame,
-      ipAt,
-      frame.end,
-      link.addedBytes === undefined ? wireBytes : wireBytes - link.addedBytes(frame),
-    );
+    packet.tunnel = packet.fragment = undefined;
+    const mayBePlain = frame.linkType === ETHERNET_LINK_TYPE && !frame.isCorrupt && !this.fragments.isWaiting;
+    const content = mayBePlain ? readPlainFrame(packet, frame) : Content.notIp;
+    if (content === Content.tcp) {
+      this.census.counts[content]++;
+      this.segments?.packet(packet);
+    } else if (
+      content === Content.udp &&
+      tunnelRowsOf(packet) === 0 &&
+      packet.capturedBytes >= PROBE_HEADER_BYTES
+    ) {
+      this.census.counts[content]++;
+      this.datagrams.packet(packet);
+    } else {
+      this.readLayers(frame, wireBytes);
+    }
+  }
+
+  private readLayers(frame: Frame, wireBytes: number): void {
+    if (frame.linkType !== this.linkType) this.changeLink(frame.linkType);
+    const { link } = this;
+    const ipAt = !link || frame.isCorrupt ? NOT_IP : link.findIp(frame.view, frame.start, frame.end);
+    if (!link || ipAt === NOT_IP) return this.readOtherFrame(frame, wireBytes);
+    if (link.pointOf) this.packet.point = link.pointOf(frame);
+    this.readPacket(frame, ipAt, frame.end, wireBytes - (link.addedBytes?.(frame) ?? 0));
   }
 
   private readPacket(frame: Frame, at: number, end: number, wireBytes: number): void {

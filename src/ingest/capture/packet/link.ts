@@ -55,10 +55,13 @@ const PPP: Link = {
       : afterPpp(view, start, end),
 };
 
+/** Its number in a file. */
+export const ETHERNET_LINK_TYPE = 1;
+
 /** By the link type numbers of pcap and pcapng. */
 export const LINKS = new Map<number, Link>([
   [0, BSD_LOOPBACK],
-  [1, ETHERNET],
+  [ETHERNET_LINK_TYPE, ETHERNET],
   [9, PPP],
   [12, RAW_IP],
   [14, RAW_IP],

@@ -91,29 +91,55 @@ export function routeHash(packet: Packet, isReversed: boolean): number {
   return (isReversed ? mix(destination) ^ source : mix(source) ^ destination) >>> 2;
 }
 
+interface Node<Entry> {
+  hash: number;
+  entry: Entry;
+  next: Node<Entry> | undefined;
+}
+
+const FIRST_BUCKETS = 1024;
+
 /** Finds what belongs to a packet's route, without making a string or any other key for each packet. */
 export class RouteTable<Entry extends { route: Route }> {
-  private readonly buckets = new Map<number, Entry[]>();
+  /** A power of two of chains. */
+  private buckets = new Array<Node<Entry> | undefined>(FIRST_BUCKETS).fill(undefined);
+  /** In the order in which they were added. */
+  private nodes: Node<Entry>[] = [];
 
   find(packet: Packet, isReversed = false): Entry | undefined {
-    const bucket = this.buckets.get(routeHash(packet, isReversed));
-    if (bucket) for (const entry of bucket) if (entry.route.carries(packet, isReversed)) return entry;
+    const hash = routeHash(packet, isReversed);
+    for (let node = this.buckets[this.bucketOf(hash)]; node !== undefined; node = node.next) {
+      if (node.hash === hash && node.entry.route.carries(packet, isReversed)) return node.entry;
+    }
     return undefined;
   }
 
   add(packet: Packet, entry: Entry): Entry {
-    const index = routeHash(packet, false);
-    const bucket = this.buckets.get(index);
-    if (bucket) bucket.push(entry);
-    else this.buckets.set(index, [entry]);
+    const node = { hash: routeHash(packet, false), entry, next: undefined };
+    if (this.nodes.push(node) > this.buckets.length) this.rebuild();
+    else this.link(node);
     return entry;
   }
 
   retain(isKept: (entry: Entry) => boolean): void {
-    for (const [index, bucket] of this.buckets) {
-      const kept = bucket.filter(isKept);
-      if (kept.length === 0) this.buckets.delete(index);
-      else if (kept.length < bucket.length) this.buckets.set(index, kept);
-    }
+    const { length } = this.nodes;
+    this.nodes = this.nodes.filter(({ entry }) => isKept(entry));
+    if (this.nodes.length < length) this.rebuild();
+  }
+
+  private bucketOf(hash: number): number {
+    return (hash ^ (hash >>> 15)) & (this.buckets.length - 1);
+  }
+
+  private link(node: Node<Entry>): void {
+    const bucket = this.bucketOf(node.hash);
+    node.next = this.buckets[bucket];
+    this.buckets[bucket] = node;
+  }
+
+  private rebuild(): void {
+    const size = Math.max(FIRST_BUCKETS, 2 ** Math.ceil(Math.log2(2 * this.nodes.length + 1)));
+    this.buckets = new Array<Node<Entry> | undefined>(size).fill(undefined);
+    for (const node of this.nodes) this.link(node);
   }
 }

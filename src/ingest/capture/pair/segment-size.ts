@@ -1,10 +1,7 @@
 import { stepsBetween } from '../counters.js';
-import { ETHERNET_PAYLOAD_BYTES, segmentBytesOf, UNSPLITTABLE } from '../offload.js';
+import { ETHERNET_PAYLOAD_BYTES, isMergedSize, segmentBytesOf, UNSPLITTABLE } from '../offload.js';
 import { UNMATCHED, type Matching, type Track } from './track.js';
 
-/** A relay may add a tag to a packet, and does not make it half as large again. */
-const LEAST_MERGED_RATIO = 1.5;
-const LEAST_MERGED_BYTES = 32;
 /** A common factor below this could be chance. */
 const LEAST_FACTOR_BYTES = 500;
 
@@ -31,15 +28,13 @@ function byIpIds(track: Track): number {
 
 /** Whether frames that start alike differ in size, or, where none could be matched, the largest frames do. */
 function differInSize(sent: Track, arrived: Track, matching: Matching | undefined): boolean {
-  const differ = (a: number, b: number): boolean =>
-    Math.max(a, b) >= LEAST_MERGED_RATIO * Math.min(a, b) && Math.abs(a - b) >= LEAST_MERGED_BYTES;
   if (matching) {
     return matching.arrivalOf.some(
-      (to, from) => to !== UNMATCHED && differ(sent.payloadBytes[from], arrived.payloadBytes[to]),
+      (to, from) => to !== UNMATCHED && isMergedSize(sent.payloadBytes[from], arrived.payloadBytes[to]),
     );
   }
   const largest = [largestOf(sent.payloadBytes), largestOf(arrived.payloadBytes)];
-  return Math.max(...largest) > ETHERNET_PAYLOAD_BYTES && differ(largest[0], largest[1]);
+  return Math.max(...largest) > ETHERNET_PAYLOAD_BYTES && isMergedSize(largest[0], largest[1]);
 }
 
 /** Only one capture is merged, and the other shows the size; or both are, into multiples of it. */

@@ -7,7 +7,7 @@ import { Forwarding } from '../forwarding/forwarding.js';
 import { Allowance } from '../limits.js';
 import { ICMP, ICMP_V6, ONLY_POINT, UDP, type Packet } from '../packet/packet.js';
 import { sightEveryWay, SIGHTERS } from '../protocols/every-way.js';
-import { isRtcp, isRtpOrRtcp, mayBeRtp } from '../protocols/rtp.js';
+import { isRtcp, isRtpOrRtcp, mayBeRtp, sightRtp } from '../protocols/rtp.js';
 import { provenOf, type SequencedKind, type Sighting } from '../protocols/sighting.js';
 import { mayBeStamp, readReflection } from '../protocols/stamp.js';
 import { mayBeOfTestTool } from '../protocols/test-tools.js';
@@ -26,6 +26,9 @@ import { TimedStream } from './timed-stream.js';
 const LEAST_TAKE_SECONDS = 0.2;
 /** After a flow has been silent for this long, another program may have its ports. */
 const DECISION_SECONDS = 10;
+
+const RECENT_SLOT_BITS = 8;
+const recentSlotOf = (ssrc: number): number => Math.imul(ssrc, 0x9e3779b1) >>> (32 - RECENT_SLOT_BITS);
 
 type SequencedFlow = Flow<RtpStream | TimedStream>;
 
@@ -47,6 +50,8 @@ export class ProbeFinder implements PacketSink {
   private readonly replies = new StampReplyRouter();
   private readonly handovers = new Handovers();
   private readonly forwarding: Forwarding;
+  /** A short cut, by SSRC, past the tables that find a stream. */
+  private readonly recentStreams = new Array<Flow | undefined>(2 ** RECENT_SLOT_BITS).fill(undefined);
   private udpPackets = 0;
   private lastTakeSeconds = NaN;
 
@@ -88,7 +93,7 @@ export class ProbeFinder implements PacketSink {
 
   /** Of flows that are left out, or are read less well than they might be. */
   get warnings(): Warning[] {
-    return [...this.flows.warnings.values(), ...this.forwarding.warnings];
+    return [...this.flows.warnings.values(), ...this.forwarding.warnings.values()];
   }
 
   /** What would make probes of the UDP packets in a capture that has none. */
@@ -102,11 +107,26 @@ export class ProbeFinder implements PacketSink {
   private addDatagram(packet: Packet): void {
     this.udpPackets++;
     const isRtpLike = isRtpOrRtcp(packet);
-    if (isRtpLike && isRtcp(packet)) this.rtcp.add(packet);
-    const rtp = isRtpLike && mayBeRtp(packet) ? this.firstPackets.admit(packet) : undefined;
-    if (rtp && this.addRtp(packet, rtp)) return;
+    if (isRtpLike && this.offerAsRtp(packet)) return;
     const isStampLike = mayBeStamp(packet);
     if (isStampLike || (!isRtpLike && mayBeOfTestTool(packet))) this.addOther(packet, isStampLike);
+  }
+
+  private offerAsRtp(packet: Packet): boolean {
+    if (isRtcp(packet)) this.rtcp.add(packet);
+    if (!mayBeRtp(packet)) return false;
+    const ssrc = packet.int32(8);
+    const flow = this.recentStreams[recentSlotOf(ssrc)];
+    if (flow !== undefined && flow.ssrc === ssrc && !flow.hasEnded && flow.route.carries(packet, false)) {
+      return this.extendRtp(flow, packet, sightRtp(packet));
+    }
+    const sighting = this.firstPackets.admit(packet);
+    return sighting !== undefined && this.addRtp(packet, sighting);
+  }
+
+  private extendRtp(flow: Flow, packet: Packet, sighting: Sighting): true {
+    this.handovers.note(flow, sighting);
+    return this.extend(flow, packet, sighting);
   }
 
   /** Returns whether the packet belongs to a flow. One route may carry many streams. */
@@ -114,8 +134,8 @@ export class ProbeFinder implements PacketSink {
     const conversation = this.conversations.of(packet);
     const flow = flowOfKind(conversation, sighting);
     if (!flow) return this.consider(conversation, packet, [sighting]);
-    this.handovers.note(flow, sighting);
-    return this.extend(flow, packet, sighting);
+    this.recentStreams[recentSlotOf(flow.ssrc)] = flow;
+    return this.extendRtp(flow, packet, sighting);
   }
 
   /** One packet can look like several protocols, so a route's is decided once, and holds while its flow goes on. */

@@ -27,13 +27,15 @@ function isChannelData(packet: Packet): boolean {
 /** RFC 8656 over UDP: channels, and the Send and Data indications that carry a call until its channel is bound. */
 export const turn: Tunnel = {
   name: 'TURN',
+  udpPorts: [TURN_PORT],
+  // Elsewhere, only the channel numbers that RFC 8656 still allows.
   firstBytes: [
     [0, 0],
-    [0x40, 0x7f],
+    [0x40, 0x4f],
   ],
   unwrap(packet) {
     if (packet.capturedBytes < 8) return false;
-    if (packet.uint8(0) !== 0) return isChannelData(packet) && enter(packet, 0);
+    if (packet.uint8(0) >> 6 === 1) return isChannelData(packet) && enter(packet, 0);
     const type = packet.uint16(0);
     if (packet.uint32(4) !== STUN_COOKIE || (type !== SEND_INDICATION && type !== DATA_INDICATION))
       return false;
