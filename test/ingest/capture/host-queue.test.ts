@@ -11,7 +11,7 @@ import {
   voicePayload,
   type Journey,
 } from './support/journeys.js';
-import { etherType, ip, join, u32, udp, type Addressing } from './support/packets.js';
+import { BACK, echo, OUT, etherType, ip, join, u32, udp, type Addressing } from './support/packets.js';
 import { aboveLeast, codesOf, delaysOf, expectDelays, onlyFlow, read, readPair } from './support/reading.js';
 import { countsOf, iperf3, opaque, tcpHeader } from './support/traffic.js';
 
@@ -131,6 +131,38 @@ describe("a queue ahead of the sender's capture", () => {
 
   it('gives only its losses for RTP', () => {
     expect(delaysOf(pairOf(voice))).toEqual(truth.map((one) => (hasArrived(one) ? Infinity : NaN)));
+  });
+
+  describe('of pings', () => {
+    const steady = journeys(200, { step: 0 }).filter((one) => one.index < 10 || hasArrived(one));
+    const pings = (seqOf: (one: Journey) => number, all = steady) => ({
+      requests: departures(all, (one) => echo('request', 7, seqOf(one), OUT)),
+      replies: later(
+        departures(all, (one) => echo('reply', 7, seqOf(one), BACK)),
+        0.001,
+      ),
+    });
+    const { requests, replies } = pings(({ index }) => index);
+
+    it('shows in one capture and in a pair', () => {
+      for (const trace of [read([...requests, ...replies]), readPair(requests, later(requests, 0.005))]) {
+        expect(countsOf(onlyFlow(trace))).toEqual({
+          sent: 200,
+          received: steady.length,
+          lost: 200 - steady.length,
+        });
+      }
+    });
+
+    it('is not blamed for a request that was answered', () => {
+      const all = pings(({ index }) => index, journeys(50));
+      expect(countsOf(onlyFlow(read([...all.requests.toSpliced(20, 1), ...all.replies]))).lost).toBe(0);
+    });
+
+    it('is not blamed for numbers that went to another target', () => {
+      const shared = pings(({ index }) => index + Math.floor(index / 10), journeys(50));
+      expect(countsOf(onlyFlow(read([...shared.requests, ...shared.replies]))).lost).toBe(0);
+    });
   });
 
   it('is not blamed for packets that only the capture missed', () => {

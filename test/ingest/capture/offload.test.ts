@@ -52,6 +52,13 @@ describe('offload in one capture', () => {
     expect(codesOf(flow)).toEqual(['offload']);
   });
 
+  it('splits RTP too', () => {
+    const media = ({ index }: Journey, bytes: number) => padTo(rtp(65_500 + index, 16 * index), bytes);
+    expect(countsOf(onlyFlow(read(captures(truth, media, { gro: [4, 1, 6] }).receiver)))).toEqual(
+      trueCounts(truth),
+    );
+  });
+
   it('takes no delay from a shared timestamp', () => {
     const flow = onlyFlow(read(captures(lossless, iperf3, { gro: [1, 3] }).receiver));
     expect(delaysOf(flow).filter(Number.isFinite)).toHaveLength(60);

@@ -80,6 +80,10 @@ export class Crossing {
     this.window.setReceived(seq, UNREPORTED);
   }
 
+  forget(): void {
+    this.allowance.release(this.window.take(this.window.length).length);
+  }
+
   /** Hands over, and forgets, the packets that have had time to leave. */
   take({ seconds, isFinal }: Moment): { probes: ProbeBatch; inFlight: number } {
     const { window, timer } = this;

@@ -1,16 +1,15 @@
 // `tcpdump -i any` on a router sees each packet as it comes in, and again as it leaves the queue. That is a pair.
 import type { Warning } from '../../../common/warning.js';
-import { inSendingOrder } from '../../../probes/batch.js';
-import { PLAIN_TRAITS, type ProbeFlow } from '../../../probes/flow.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
 import type { PacketSink } from '../capture.js';
-import { FlowIds } from '../flow-ids.js';
 import { Allowance } from '../limits.js';
-import { isMergedSize, unsplittableWarning } from '../offload.js';
+import { isMergedSize } from '../offload.js';
 import type { Packet } from '../packet/packet.js';
 import { FULL_DEPTH, hashPayload } from '../packet/payload-hash.js';
 import { Route, RouteTable } from '../packet/route.js';
 import type { Moment } from '../single/stream.js';
 import { Crossing } from './crossing.js';
+import { WayFlows, type Way } from './way-flows.js';
 
 /** A packet is remembered for one to two generations, which outlasts any queue unless packets come very fast. */
 const GENERATION = { seconds: 10, packets: 2 ** 18 };
@@ -20,30 +19,10 @@ const LOCAL = { packets: 200, seconds: 2 };
 const SAME_PASSAGE_SECONDS = 2e-4;
 const MOST_ENTRANCES = 4;
 const IDLE_SECONDS = 600;
+/** Name lookups and scans bring any number of routes, so those that stay short are forgotten after so many more. */
+const WAYS_PER_SWEEP = 10_000;
 /** Of the payload's hashes, the one that a tunnel's headers seldom push past the snap length. */
 const HASH_DEPTH = 3;
-
-const READ_AS_PAIR: Warning = {
-  code: 'queue-on-capturing-host',
-  message:
-    'The capture holds each packet as it came in and as it left, and was read as a pair: these are the losses and delays of the capturing host. For the path before it, capture on one interface.',
-};
-/** One route into the host. */
-interface Way {
-  route: Route;
-  /** What NAT made of it. */
-  exit?: Route;
-  isEchoReply: boolean;
-  /** By the point where the packets were first seen. Those that were queued before the capture began have another. */
-  crossings: Map<number, Crossing>;
-  lastSeconds: number;
-  id?: string;
-  /** Set once the host is seen to queue its packets. */
-  isQueued: boolean;
-  /** Offload merged its datagrams on one side of the host and not on the other, so the two do not compare. */
-  isMerged: boolean;
-  isLocal: boolean;
-}
 
 interface Entry {
   way: Way;
@@ -56,16 +35,15 @@ interface Entry {
 
 /** Follows datagrams and pings from one interface of the capturing host to another. */
 export class Forwarding implements PacketSink {
-  /** Of the flows that are left out. */
-  readonly warnings = new Map<string, Warning>();
   private readonly table = new RouteTable<Way>();
-  private readonly ids = new FlowIds();
+  private readonly flows = new WayFlows();
   private readonly allowance: Allowance;
   private readonly hashes = new Int32Array(FULL_DEPTH);
   private ways: Way[] = [];
   private entries = new Map<number, Entry>();
   private olderEntries = new Map<number, Entry>();
   private generationSeconds = NaN;
+  private addedWays = 0;
 
   constructor(fileName: string) {
     this.allowance = new Allowance(fileName);
@@ -84,25 +62,14 @@ export class Forwarding implements PacketSink {
 
   /** The flows of the capture read as a pair where the host queues them, and as in `asSeen` elsewhere. */
   take(moment: Moment, resolutionSeconds: number, asSeen: ProbeFlow[]): ProbeFlow[] {
-    const flows: ProbeFlow[] = [];
-    const replaced = new Set<string | undefined>();
-    for (const way of this.ways) {
-      const flow = this.flowOf(way, moment, resolutionSeconds);
-      if (flow) flows.push(flow);
-      if (way.isQueued || way.isMerged)
-        replaced.add(way.route.description).add((way.exit ?? way.route).description);
-    }
-    const isOpen = (way: Way): boolean => Math.abs(moment.seconds - way.lastSeconds) < IDLE_SECONDS;
-    if (!this.ways.every(isOpen)) {
-      this.ways = this.ways.filter(isOpen);
-      this.table.retain(isOpen);
-    }
-    const kept = asSeen.filter(({ route }) => !replaced.has(route));
-    const taken = new Set(kept.map(({ id }) => id));
-    return [
-      ...kept,
-      ...flows.map((flow) => (taken.has(flow.id) ? { ...flow, id: `${flow.id}-queued` } : flow)),
-    ];
+    const flows = this.flows.take(this.ways, moment, resolutionSeconds, asSeen);
+    this.retain((way) => Math.abs(moment.seconds - way.lastSeconds) < IDLE_SECONDS);
+    return flows;
+  }
+
+  /** Of the flows that are left out. */
+  get warnings(): Warning[] {
+    return [...this.flows.warnings.values()];
   }
 
   private keyOf(packet: Packet): number {
@@ -140,7 +107,7 @@ export class Forwarding implements PacketSink {
     const crossing = way.crossings.get(point) ?? new Crossing(packet, this.allowance);
     if (way.crossings.size < MOST_ENTRANCES) way.crossings.set(point, crossing);
     const entry = { way, crossing, seq: crossing.enter(packet), point, hopLimit, payloadBytes };
-    way.lastSeconds = seconds;
+    [way.lastSeconds, way.isActive] = [seconds, true];
     if (
       !(Math.abs(seconds - this.generationSeconds) < GENERATION.seconds) ||
       this.entries.size >= GENERATION.packets
@@ -159,45 +126,33 @@ export class Forwarding implements PacketSink {
     return entry;
   }
 
+  private sweep(): void {
+    this.retain((way) => way.isActive || [...way.crossings.values()].some(({ isFollowed }) => isFollowed));
+    for (const way of this.ways) way.isActive = false;
+  }
+
+  private retain(isKept: (way: Way) => boolean): void {
+    const ended = new Set(this.ways.filter((way) => !isKept(way)));
+    if (ended.size === 0) return;
+    for (const { crossings } of ended) for (const crossing of crossings.values()) crossing.forget();
+    this.ways = this.ways.filter((way) => !ended.has(way));
+    this.table.retain((way) => !ended.has(way));
+  }
+
   private addWay(packet: Packet): Way {
+    if (++this.addedWays % WAYS_PER_SWEEP === 0) this.sweep();
     const way = {
       route: new Route(packet),
       isEchoReply: packet.isEchoReply,
       crossings: new Map(),
       lastSeconds: packet.seconds,
       isQueued: false,
+      isActive: true,
       isMerged: false,
       isLocal: false,
     };
     this.allowance.checkRoutes(this.ways.push(way));
     return this.table.add(packet, way);
-  }
-
-  private flowOf(way: Way, moment: Moment, resolutionSeconds: number): ProbeFlow | undefined {
-    const parts = [...way.crossings.values()].map((crossing) => ({ crossing, ...crossing.take(moment) }));
-    const [{ crossing, probes, inFlight }] = parts.sort(
-      (a, b) => b.crossing.forwarded - a.crossing.forwarded,
-    );
-    const { kind } = crossing;
-    const stem = FlowIds.stem(way.isEchoReply ? 'reply' : kind.name, way.route, kind.ssrc);
-    way.isMerged ||= crossing.isMerged;
-    if (way.isMerged) return void this.warnings.set(stem, unsplittableWarning(stem));
-    // A ping's round trip, from its first sighting, already takes in the queue that its request meets.
-    if (!crossing.isFollowed || probes.length + inFlight === 0 || (kind.name === 'ping' && !way.isEchoReply))
-      return undefined;
-    way.isQueued ||= crossing.showsQueue(probes);
-    if (!way.isQueued && (kind.proof || way.isEchoReply)) return undefined;
-    way.id ??= this.ids.claim(stem);
-    return {
-      id: way.id,
-      kind: kind.name,
-      route: way.route.description,
-      probes: inSendingOrder(probes),
-      duplicates: 0,
-      inFlight,
-      traits: { ...PLAIN_TRAITS, clocks: 'shared', resolutionSeconds },
-      warnings: [READ_AS_PAIR],
-    };
   }
 }
 

@@ -1,15 +1,23 @@
 // A host's capture sees packets as they leave its queue, so what that queue drops is a gap in the sender's own file.
 import { stepsBetween } from '../counters.js';
 import type { Allowance } from '../limits.js';
+import { EchoGaps } from '../protocols/echo-gaps.js';
 import { isPossibleGap } from '../protocols/sighting.js';
 import { KeyIndex } from './key-index.js';
 import type { Passage } from './passage.js';
-import { UNMATCHED, type Numbers, type Track } from './track.js';
+import { indicesWhere, UNMATCHED, type Numbers, type Track } from './track.js';
 
 /** How far from its gap a packet may be found, and still be the one that is missing there. */
 const NEAR_SECONDS = 30;
 /** A longer gap that other packets of the route fill in number is a stream that went on under another SSRC. */
 const LONGEST_UNQUESTIONED_GAP = 10;
+
+/** The packets on either side of a gap, and how many numbers it lacks. */
+interface Gap {
+  before: number;
+  after: number;
+  gap: number;
+}
 
 function finderOf({ seconds, numbers }: Track): (seq: number, nearSeconds: number) => boolean {
   const index = numbers && new KeyIndex(Int32Array.from(numbers.seqs), seconds);
@@ -19,11 +27,8 @@ function finderOf({ seconds, numbers }: Track): (seq: number, nearSeconds: numbe
   };
 }
 
-/** The gaps that the sender had time to fill, each as the packet after it and its length. */
-function gapsOf(
-  { length, seconds }: Track,
-  { seqs, seqBits }: Numbers,
-): { before: number; after: number; gap: number }[] {
+/** The gaps that the sender had time to fill. */
+function gapsOf({ length, seconds }: Track, { seqs, seqBits }: Numbers): Gap[] {
   const perSecond = length / Math.max(seconds[length - 1] - seconds[0], 0.1);
   const gaps = [];
   for (let after = 0, before = -1, others = 0; after < length; after++) {
@@ -42,14 +47,22 @@ function gapsOf(
   return gaps;
 }
 
+function echoGapsOf({ seconds }: Track, { seqs }: Numbers): Gap[] {
+  const counter = new EchoGaps();
+  const own = Array.from(indicesWhere(seqs.length, (i) => !Number.isNaN(seqs[i])));
+  return own
+    .map((after, i) => ({ before: own[i - 1], after, gap: counter.before(seqs[after], seconds[after]) }))
+    .filter(({ gap }) => gap > 0);
+}
+
 /** How many packets were lost ahead of the first capture, by the index of the packet that it saw after them. */
 export function earlierLossesOf(passage: Passage, allowance: Allowance): Map<number, number> {
   const { sent, arrived, from } = passage;
   const losses = new Map<number, number>();
   const { numbers } = sent;
-  const gaps = numbers ? gapsOf(sent, numbers) : [];
-  if (!numbers || gaps.length === 0) return losses;
   const [{ kind, route }] = from.legs;
+  const gaps = numbers ? (kind.name === 'ping' ? echoGapsOf : gapsOf)(sent, numbers) : [];
+  if (!numbers || gaps.length === 0) return losses;
   const hasOtherRoute =
     kind.name === 'rtp' &&
     from.store

@@ -11,6 +11,7 @@ const BLOCK_PACKETS = 1 << 14;
 const [NEXT, WIRE_BYTES, PAYLOAD_BYTES, IP_ID, IS_TIMED, HASHES] = [0, 1, 2, 3, 4, 5];
 const FIELDS = HASHES + FULL_DEPTH;
 const GREETING_BYTES = 4;
+const ECHO_SEQ_BITS = 16;
 
 /** The packets of one route in one capture. */
 export class Leg {
@@ -21,6 +22,7 @@ export class Leg {
   /** How many four-byte packets it opens with, which is how iperf3 greets. */
   greetings = 0;
   count = 0;
+  echoId: number | undefined = undefined;
   /** Its first and last packet's places in the store. */
   last: number;
   /** Two for each packet, up to the last of the proven stream. */
@@ -39,6 +41,12 @@ export class Leg {
   /** How many of its first packets are no part of the flow. */
   get skipped(): number {
     return this.kind.name === 'iperf3' ? this.greetings : 0;
+  }
+
+  /** Only the first identifier's requests are numbered. */
+  noteEcho(packet: Packet): void {
+    this.echoId ??= packet.uint16(0);
+    this.seqsAndSendSeconds.push(packet.uint16(0) === this.echoId ? packet.uint16(2) : NaN, NaN);
   }
 
   private note({ kind, seq, senderWhole, senderFraction }: Sighting, ordinal: number): void {
@@ -71,7 +79,8 @@ export class PacketStore implements PacketSink {
   packet(packet: Packet): void {
     this.allowance.addProbe();
     const leg = this.table.find(packet) ?? this.addLeg(packet);
-    leg.kind.add(packet);
+    if (leg.kind.name === 'ping') leg.noteEcho(packet);
+    else leg.kind.add(packet);
     if (packet.payloadBytes === GREETING_BYTES && leg.greetings === leg.count) leg.greetings++;
 
     const index = this.count++;
@@ -139,8 +148,8 @@ export class PacketStore implements PacketSink {
 }
 
 function numbersOf(legs: readonly Leg[], length: number): Numbers | undefined {
-  const { proof } = legs[0].kind;
-  if (!proof) return undefined;
+  const seqBits = legs[0].echoId === undefined ? legs[0].kind.proof?.seqBits : ECHO_SEQ_BITS;
+  if (!seqBits) return undefined;
   const [seqs, sendSeconds] = [new Float64Array(length), new Float64Array(length)];
   let at = 0;
   for (const { count, skipped, seqsAndSendSeconds } of legs) {
@@ -149,5 +158,5 @@ function numbersOf(legs: readonly Leg[], length: number): Numbers | undefined {
       sendSeconds[at] = seqsAndSendSeconds.at(2 * ordinal + 1) ?? NaN;
     }
   }
-  return { seqBits: proof.seqBits, seqs, sendSeconds };
+  return { seqBits, seqs, sendSeconds };
 }

@@ -67,7 +67,7 @@ function earlierLossWarning(
     kept: '',
     written:
       " The queue seems to be there, as on the sender's own interface, so the send times are those in the packets.",
-    none: ` The queue seems to be there, as on the sender's own interface, and the pair cannot time it: read ${to.capture.fileName} alone for delays.`,
+    none: ` The queue seems to be there, as on the sender's own interface, and the pair cannot time it: for delays, read ${from.legs[0].kind.name === 'ping' ? "ping's own output" : `${to.capture.fileName} alone`}.`,
   }[delays];
   const message = `Gaps in the sequence numbers show ${lost} losses ahead of ${from.capture.fileName}, which are counted.${consequence}`;
   return { code: 'lost-before-capture', message };

@@ -55,7 +55,7 @@ export class Passage {
     const match = (track: Track): Matching | undefined =>
       matchByContents(sent, track, depth >= TELLING_DEPTH);
     const matching = match(arrived);
-    const segmentBytes = segmentBytesBetween(sent, arrived, matching);
+    const segmentBytes = from.legs[0].route.isUdp ? segmentBytesBetween(sent, arrived, matching) : 0;
     if (segmentBytes > 0) {
       const originals = withoutCopies(arrived);
       const frames = {

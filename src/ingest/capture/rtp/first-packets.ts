@@ -48,6 +48,7 @@ export class FirstPackets {
       ...second,
       seconds: this.seconds[(at + SLOT_WORDS) / 2 - 1],
       wireBytes: words[at + WIRE_BYTES],
+      payloadBytes: second.payloadBytes + words[at + WIRE_BYTES] - second.wireBytes,
       isTimed: words[at + IS_TIMED] === 1,
     };
     const first = new Sighting('rtp', seen, words[at + FIRST_WORD] & 0xffff, words[at + TIMESTAMP] >>> 0, 0);

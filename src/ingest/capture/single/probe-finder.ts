@@ -93,7 +93,7 @@ export class ProbeFinder implements PacketSink {
 
   /** Of flows that are left out, or are read less well than they might be. */
   get warnings(): Warning[] {
-    return [...this.flows.warnings.values(), ...this.forwarding.warnings.values()];
+    return [...this.flows.warnings.values(), ...this.forwarding.warnings];
   }
 
   /** What would make probes of the UDP packets in a capture that has none. */
