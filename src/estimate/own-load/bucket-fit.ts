@@ -1,4 +1,5 @@
 // Fits a token bucket to the losses: it drops a packet just when the bytes passed reach bucket + rate × time.
+import { clamp } from '../../numerics/order.js';
 import type { Load } from './load.js';
 
 /** A stretch of the load. */
@@ -46,8 +47,10 @@ export function misfitOf(
     if (i > 0) tokenBytes = Math.min(tokenBytes + rate * (sentSeconds[i] - sentSeconds[i - 1]), depthBytes);
     observe?.(i, tokenBytes);
     const spareBytes = tokenBytes - bytes[i];
-    if (lost[i] ? spareBytes > 0 : spareBytes < 0) misfitBytes += Math.abs(spareBytes);
-    tokenBytes = lost[i] ? Math.min(tokenBytes, bytes[i]) : Math.max(spareBytes, 0);
+    // A loss counts for a packet at most, so that a stray one does not empty the bucket.
+    const wrongBytes = lost[i] ? clamp(spareBytes, 0, bytes[i]) : Math.max(-spareBytes, 0);
+    misfitBytes += wrongBytes;
+    tokenBytes = lost[i] ? tokenBytes - wrongBytes : spareBytes + wrongBytes;
   }
   return misfitBytes;
 }

@@ -15,8 +15,8 @@ export interface Departures {
   busy: Uint8Array;
 }
 
-/** In one queue, a packet that seems to have left after a later one was merely reported late. */
-function inTurn(load: Load): Uint32Array {
+/** The timed packets that left in turn. In one queue, any other was merely reported late. */
+export function inTurn(load: Load): Uint32Array {
   const index = new Uint32Array(load.length);
   let [at, nextSeconds] = [load.length, Infinity];
   for (let i = load.length - 1; i >= 0; i--) {
@@ -96,13 +96,25 @@ export function totalOf(spans: readonly Span[]): Span {
   return total;
 }
 
-/** Up to `limit` busy steps, evenly spread, each as a span. */
-export function busySteps(departures: Departures, limit: number): (Span & { packet: number })[] {
+/** Enough single steps for a peak of 5 % to hold hundreds, at a fixed cost. */
+const MOST_STEPS = 8000;
+
+/** One busy step. */
+export interface Step extends Span {
+  /** The place in the load of the packet that ends it. */
+  packet: number;
+  /** How long that packet had been waiting when the step began. */
+  aheadSeconds: number;
+}
+
+/** An even sample of the busy steps. */
+export function busySteps(departures: Departures): Step[] {
   const { length, busy, bytes, leftSeconds, sentSeconds, index } = departures;
-  return sampleWhere(1, length, (k) => busy[k] === 1, limit).map((k) => ({
+  return sampleWhere(1, length, (k) => busy[k] === 1, MOST_STEPS).map((k) => ({
     bytes: bytes[k],
     leftSeconds: leftSeconds[k] - leftSeconds[k - 1],
     sentSeconds: sentSeconds[k] - sentSeconds[k - 1],
     packet: index[k],
+ aheadSeconds: leftSeconds[k - 1] - sentSeconds[k],
   }));
 }

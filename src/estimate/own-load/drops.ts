@@ -1,8 +1,8 @@
 // Why a single queue dropped packets: it was full, it chose to, or the queue had nothing to do with it.
 import { quantileOf, sortedCopy } from '../../numerics/order.js';
-import { LEAST_SAMPLES } from './levels.js';
+import { CLOSE_SHARE, LEAST_SAMPLES } from './levels.js';
 import { startsLossRun, type Load } from './load.js';
-import { CLOSE_SHARE, lossOrderOf, type LossOrder } from './loss-order.js';
+import { lossOrderOf, type LossOrder } from './loss-order.js';
 import { lossSplitOf } from './loss-split.js';
 import type { Service } from './service.js';
 
@@ -14,7 +14,7 @@ export interface LossGroup {
   heightSeconds: number;
   /** The runs began at one height, and hardly a packet got in above it. */
   isLevel: boolean;
-  /** The same to within a packet or two, which no AQM's feedback achieves. */
+  /** The same to within a packet, and a tenth, which no AQM's feedback achieves. */
   isHard: boolean;
   /** Packets got in at a backlog that no one buffer which overflows at `heightSeconds` could hold. */
   isOvershot: boolean;
@@ -26,6 +26,8 @@ export type Drops = { cause: 'unrelated' } | { cause: 'overflow' | 'early' | 'un
 
 /** A limit in packets holds more or less time as other traffic's sizes change; a tenth still reads as one height. */
 const LEVEL_SHARE = 0.1;
+/** In a queue of fewer packets than this, all heights are one. */
+const LEAST_LEVEL_BLURS = 5;
 /** Late timestamps put a few admitted packets above any ceiling: up to this many for each lost one. */
 const STRAY_SHARE = 0.25;
 /** Small packets that took half its places would halve a buffer's time. Beyond that, it is no one limit. */
@@ -58,28 +60,30 @@ function groupOf(
   const isWithin = (seconds: number): boolean =>
     quantileOf(heights, 0.75) - quantileOf(heights, 0.25) <= seconds &&
     admittedAbove(heightSeconds + seconds) <= STRAY_SHARE * packets.length;
-  const closeSeconds = (CLOSE_SHARE * load.fullBytes) / rate - load.tickSeconds;
+  const closeSeconds = load.showsBursts ? (CLOSE_SHARE * load.fullBytes) / rate : -1;
   return {
     packets,
     heightSeconds,
-    isLevel: isWithin(bandSeconds),
-    isHard: isWithin(blurSeconds),
+    isLevel: isWithin(bandSeconds) && blurSeconds < heightSeconds / LEAST_LEVEL_BLURS,
+    isHard: isWithin(blurSeconds) && blurSeconds <= LEVEL_SHARE * heightSeconds,
     isOvershot: admittedAbove(OVERSHOOT * heightSeconds + bandSeconds) >= LEAST_SAMPLES,
     order: lossOrderOf(load, starts, closeSeconds),
   };
 }
 
-function causeOf(group: LossGroup, isVarying: boolean): 'overflow' | 'early' | 'unclear' {
+function causeOf(group: LossGroup, { showsBursts }: Load, { kind }: Service): 'overflow' | 'early' | 'unclear' {
   const { isLevel, isHard, heightSeconds, order } = group;
   const isAboveAqms = heightSeconds > AQM_HEIGHT_SECONDS;
   // A slow spell stretches the time that a full buffer takes, so overshoot says nothing where the rate varies.
-  const isOvershot = group.isOvershot && !isVarying;
+  const isOvershot = group.isOvershot && kind !== 'varying';
   // A slower hop on the way spreads packets that were sent together, and a full buffer then drops them singly too.
   if (order.pattern === 'single') return isHard && isAboveAqms ? 'overflow' : 'early';
-  if (isLevel) return 'overflow';
+  if (order.pattern === 'maybe-single' && !isHard && !isOvershot) return 'unclear';
+ if (isLevel) return 'overflow';
   if (order.pattern === 'tail') return isOvershot ? 'unclear' : 'overflow';
   if (isOvershot) return 'early';
-  return isAboveAqms && !group.isOvershot ? 'overflow' : 'unclear';
+  // With no order to go by, losses near the top of a long queue are overflows.
+ return !showsBursts && isAboveAqms && !group.isOvershot ? 'overflow' : 'unclear';
 }
 
 /** `backlogSeconds` holds what each packet of the load met. */
@@ -87,14 +91,14 @@ export function dropsOf(load: Load, backlogSeconds: Float64Array, service: Servi
   const splitSeconds = lossSplitOf(load, backlogSeconds);
   if (splitSeconds === null) return { cause: 'unrelated' };
   const group = groupOf(load, backlogSeconds, service, [splitSeconds, Infinity]);
-  const cause = causeOf(group, service.kind === 'varying');
+  const cause = causeOf(group, load, service);
   if (cause === 'early') return { cause, group };
 
   // A load that does not back off drives an AQM to its hard limit, and its early drops then lie below that.
   const lowerSeconds = lossSplitOf(load, backlogSeconds, splitSeconds);
   const lower = lowerSeconds && groupOf(load, backlogSeconds, service, [lowerSeconds, splitSeconds]);
   if (!lower) return { cause, group };
-  const isEarly = lower.order.pattern === 'single' && lower.isOvershot;
+  const isEarly = lower.order.pattern === 'single' && !lower.isHard;
   if (isEarly) return { cause: 'early', group: lower };
   // Otherwise the same buffer was full there too, of smaller packets.
   return { cause, group: groupOf(load, backlogSeconds, service, [lowerSeconds, Infinity]) };

@@ -2,7 +2,6 @@
 import { busySteps, totalOf, type Departures, type Span } from './departures.js';
 import { LEAST_SAMPLES, STANDING_WAIT_SECONDS } from './levels.js';
 import { leftAt, type Load } from './load.js';
-import { MOST_STEPS } from './service.js';
 
 /** From one send time to another, in seconds. */
 export type Stretch = [number, number];
@@ -66,7 +65,7 @@ export function fillsLinkAlone(load: Load, departures: Departures): boolean {
   return (
     busySeconds > (leftSeconds[length - 1] - leftSeconds[0]) / 2 &&
     hasStandingQueue(departures, load) &&
-    linkSetsPace(busySteps(departures, MOST_STEPS))
+    linkSetsPace(busySteps(departures))
   );
 }
 

@@ -6,6 +6,7 @@ import { leftAt, type Load } from './load.js';
 
 /** Of the packets that could have shown a change of order, how many did. */
 export interface Overtaking {
+  by: 'connections' | 'companion';
   overtakes: number;
   trials: number;
 }
@@ -43,7 +44,9 @@ export function overtakingAmong(load: Load, connectionAt?: (i: number) => number
     for (const [loser, count] of beaten)
       if (loser !== winner) mutual += Math.min(count, wins.get(loser)?.get(winner) ?? 0);
   }
-  return excessEvidence(mutual, trials, STRAY_SHARE) > SIGNIFICANT ? { overtakes, trials } : null;
+  return excessEvidence(mutual, trials, STRAY_SHARE) > SIGNIFICANT
+    ? { by: 'connections', overtakes, trials }
+    : null;
 }
 
 /**
@@ -70,5 +73,5 @@ export function overtakingBy(
   }
   const isSpared =
     overtakes > SPARED_SHARE * trials && excessEvidence(overtakes, trials, STRAY_SHARE) > SIGNIFICANT;
-  return isSpared ? { overtakes, trials } : null;
+  return isSpared ? { by: 'companion', overtakes, trials } : null;
 }

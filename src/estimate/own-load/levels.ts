@@ -10,5 +10,7 @@ export const HOST_NOISE_SECONDS = 0.001;
 export const STANDING_WAIT_SECONDS = 0.005;
 /** A link may count a packet without its Ethernet header or with its preamble: 14 to 24 bytes in 1514. */
 export const FRAMING_SHARE = 0.016;
+/** Packets sent within this share of a packet's time on the link are together: one leaves between them only that often. */
+export const CLOSE_SHARE = 0.25;
 /** Fewer samples than this give no usable quartiles or spread. */
 export const LEAST_SAMPLES = 8;

@@ -1,16 +1,18 @@
 // Packets with nothing between them leave at exactly the link's rate, and nothing leaves faster.
 import { countUpTo, quantileOf, sortedCopy } from '../../numerics/order.js';
 import { totalOf, type Span } from './departures.js';
-import { LEAST_SAMPLES } from './levels.js';
+import { FRAMING_SHARE, LEAST_SAMPLES } from './levels.js';
 
 /** Half the width of the peak, as a share of its rate. One small packet in a step of two full ones slows it by 3 %. */
-export const PEAK_HALF_WIDTH = 0.0075;
+const PEAK_HALF_WIDTH = 0.0075;
 /** A rate that a link changes to by chance does not hold this share of the steps. */
 const LEAST_PEAK_SHARE = 0.05;
 /** The peak must show in all but one of this many consecutive parts of the trace. */
 const PARTS = 6;
 /** How far the sums in `otherTrafficExplains` may differ. A link's own pauses put them apart many times over. */
 const MODEL_TOLERANCE = 0.1;
+/** Under fair queueing, a load that gets less than this is never served twice running, so its peak is a burst's. */
+const LEAST_FAIR_SHARE = 0.5;
 
 /** The fastest sharp peak of the times for a byte, in seconds; null if there is none. */
 function fastestPeak(byteSeconds: number[]): number | null {
@@ -52,12 +54,14 @@ function otherTrafficExplains(steps: readonly Span[], peak: number): boolean {
 }
 
 /**
- * The link's own rate in bytes a second, from single busy steps in order; null if they show no sharp one.
- * Between interleaved connections, `bytes` is the one packet sure to be in a step, and send times mean nothing.
+ * The link's own rate in bytes a second, from single busy steps in order; null if they show no sharp one that is at
+ * least `servedRate`. `isFair`: other flows take their turn between any two packets, however those were sent.
  */
-export function lineRateOf(steps: readonly Span[], isInterleaved: boolean): number | null {
+export function lineRateOf(steps: readonly Span[], servedRate: number, isFair: boolean): number | null {
   const byteSeconds = steps.map(({ leftSeconds, bytes }) => leftSeconds / bytes);
   const peak = fastestPeak(byteSeconds);
-  if (peak === null || !showsThroughout(byteSeconds, peak)) return null;
-  return isInterleaved || otherTrafficExplains(steps, peak) ? 1 / peak : null;
+  if (peak === null || peak * servedRate > 1 + FRAMING_SHARE || !showsThroughout(byteSeconds, peak))
+    return null;
+  const isTheLinks = isFair ? peak * servedRate > LEAST_FAIR_SHARE : otherTrafficExplains(steps, peak);
+  return isTheLinks ? 1 / peak : null;
 }

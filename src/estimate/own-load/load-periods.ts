@@ -1,6 +1,7 @@
 // The idle and loaded periods of a load, and its wait while loaded.
 import { countUpTo, quantileOf, sortedCopy } from '../../numerics/order.js';
 import { blockMargin, blockMeans } from '../../numerics/blocks.js';
+import { isLost, type ProbeBatch } from '../../probes/batch.js';
 import { around, unknown } from '../figure.js';
 import type { Figure, Period } from '../report.js';
 import type { Stretch } from './filling.js';
@@ -39,8 +40,13 @@ export function waitWithin(
 }
 
 /** Periods that cover the load: `loaded` within the stretches, which have no lulls, and `idle` between them. */
-export function periodsOf(load: Load, loaded: readonly Stretch[], crossCarriedBps: Figure): Period[] {
-  const { length, sentSeconds, lost } = load;
+export function periodsOf(
+  { receivedSeconds }: ProbeBatch,
+  load: Load,
+  loaded: readonly Stretch[],
+  crossCarriedBps: Figure,
+): Period[] {
+  const { length, sentSeconds } = load;
   const ends = [...loaded.flat().map((seconds) => countUpTo(sentSeconds, seconds)), length];
   return ends.flatMap((end, k): Period[] => {
     const start = k === 0 ? 0 : ends[k - 1];
@@ -57,7 +63,7 @@ export function periodsOf(load: Load, loaded: readonly Stretch[], crossCarriedBp
         endSeconds: sentSeconds[Math.min(end, length - 1)] - sentSeconds[0],
         state: isLoaded ? 'loaded' : 'idle',
         sent: end - start,
-        lost: lost.subarray(start, end).reduce((sum, each) => sum + each, 0),
+        lost: receivedSeconds.subarray(start, end).reduce((sum, each) => sum + Number(isLost(each)), 0),
         waitP50Seconds: waitWithin(part, [[-Infinity, Infinity]], 0.5),
         waitP90Seconds: waitWithin(part, [[-Infinity, Infinity]], 0.9),
         crossCarriedBps: isLoaded

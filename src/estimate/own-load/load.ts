@@ -1,4 +1,5 @@
-import { isLost, type ProbeBatch } from '../../probes/batch.js';
+import { isLost } from '../../probes/batch.js';
+import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
 import { HOST_NOISE_SECONDS } from './levels.js';
 
@@ -15,20 +16,32 @@ export interface Load {
   fullBytes: number;
   /** Shorter waits may be errors of timing. */
   noiseSeconds: number;
-  /** The step of the coarser clock. */
-  tickSeconds: number;
+  /** Send times are exact enough to tell which packets went out together. */
+  showsBursts: boolean;
 }
 
 /** Puts each wait beside its packet. */
-export function loadOf(probes: ProbeBatch, waits: Waits): Load {
-  const { length, sentSeconds, bytes, receivedSeconds } = probes;
+export function loadOf({ probes, traits }: ProbeFlow, waits: Waits | null): Load {
+  const { length, bytes, receivedSeconds } = probes;
   const lost = new Uint8Array(length);
   for (let i = 0; i < length; i++) lost[i] = Number(isLost(receivedSeconds[i]));
   const waitSeconds = new Float64Array(length).fill(NaN);
-  for (let k = 0; k < waits.length; k++) waitSeconds[waits.index[k]] = waits.waitSeconds[k];
-  const { typicalBytes: fullBytes, resolutionSeconds: tickSeconds } = waits;
-  const noiseSeconds = HOST_NOISE_SECONDS + tickSeconds;
-  return { length, sentSeconds, bytes, lost, waitSeconds, fullBytes, noiseSeconds, tickSeconds };
+  waits?.index.forEach((i, k) => (waitSeconds[i] = waits.waitSeconds[k]));
+
+  // A receiver does not see when a lost segment was sent. TCP sends in bursts, and loses their ends.
+  const isGuessed = traits.load === 'tcp' && traits.sendTimes !== 'measured';
+  const sentSeconds = isGuessed ? probes.sentSeconds.slice() : probes.sentSeconds;
+  for (let i = 1; isGuessed && i < length; i++) if (lost[i]) sentSeconds[i] = sentSeconds[i - 1];
+  return {
+    length,
+    sentSeconds,
+    bytes,
+    lost,
+    waitSeconds,
+    fullBytes: waits?.typicalBytes ?? 0,
+    noiseSeconds: HOST_NOISE_SECONDS + (waits?.resolutionSeconds ?? 0),
+    showsBursts: traits.sendTimes === 'measured' && traits.resolutionSeconds < HOST_NOISE_SECONDS,
+  };
 }
 
 /** When packet `i` left the queue, on the sender's clock with the base delay taken out; NaN if it was not timed. */

@@ -1,20 +1,21 @@
 // A full buffer stays full until a packet leaves, so it drops the end of a burst. An AQM picks packets anywhere in it.
 import { excessEvidence } from '../../numerics/evidence.js';
-import { SIGNIFICANT } from './levels.js';
+import { CLOSE_SHARE, SIGNIFICANT } from './levels.js';
 import type { Load } from './load.js';
 
 /** How the runs of losses lie among packets sent close together. */
 export interface LossOrder {
-  /** `tail`: runs last to the end of their burst. `single`: the packet right behind a lost one gets in. */
-  pattern: 'tail' | 'single' | 'unclear';
+  /** `tail`: runs last to the end of their burst. `single`: the packet right behind a lost one gets in;
+ * `maybe-single` if too few show it to be sure. */
+ pattern: 'tail' | 'single' | 'maybe-single' | 'unclear';
   /** Runs whose first loss had a packet close behind it. */
   followed: number;
   /** Those in which that packet arrived. */
   admitted: number;
 }
 
-/** Within this share of a packet's time on the link, a full buffer finds room at most that often. */
-export const CLOSE_SHARE = 0.25;
+/** The 10 % level: enough to withhold a name, and not to give one. */
+const SUGGESTIVE = Math.log(10);
 
 /** `starts` are the first packets of runs of losses, and packets within `closeSeconds` were sent together. */
 export function lossOrderOf(load: Load, starts: readonly number[], closeSeconds: number): LossOrder {
@@ -33,7 +34,8 @@ export function lossOrderOf(load: Load, starts: readonly number[], closeSeconds:
     excessEvidence(hits, trials, 0.5) > SIGNIFICANT;
   // Drops that ignore the order end inside a burst as often as they begin there.
   const endsBursts = beganInBurst > 2 * endedInBurst && isMajority(beganInBurst, beganInBurst + endedInBurst);
-  const isSingle = admitted > followed / 2 && excessEvidence(admitted, followed, CLOSE_SHARE) > SIGNIFICANT;
+  const singleEvidence = admitted > followed / 2 ? excessEvidence(admitted, followed, CLOSE_SHARE) : 0;
+ const otherwise = singleEvidence > SIGNIFICANT ? 'single' : singleEvidence > SUGGESTIVE ? 'maybe-single' : 'unclear';
   const isTail = endsBursts || isMajority(followed - admitted, followed);
-  return { pattern: isTail ? 'tail' : isSingle ? 'single' : 'unclear', followed, admitted };
+  return { pattern: isTail ? 'tail' : otherwise, followed, admitted };
 }

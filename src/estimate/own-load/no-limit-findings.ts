@@ -63,16 +63,19 @@ function signsOf(flow: ProbeFlow, load: Load): Pick<Findings, 'slack' | 'doubt'>
   return { slack, doubt };
 }
 
-/** The findings for a load that filled no link and met no policer. */
-export function noLimitFindings(flow: ProbeFlow, load: Load): Findings {
-  const reason = 'The load never filled the link.';
+function findingsWith(
+  flow: ProbeFlow,
+  load: Load,
+  reason: string,
+  signs: Pick<Findings, 'slack' | 'doubt'>,
+): Findings {
   const nothing = unknown(reason);
   // A transfer's best spell may be a bucket's doing. A check holds its top rate to spend one.
   const share = flow.traits.load === 'check' ? TOP_RATE_SHARE : 1;
   const delivered = atLeast(8 * sustainedRateOf(load, share), reason);
   return {
     link: { kind: 'unknown', capacityBps: delivered, burstBytes: nothing },
-    ...signsOf(flow, load),
+    ...signs,
     heldSeconds: 0,
     figures: {
       crossCarriedBps: nothing,
@@ -82,7 +85,19 @@ export function noLimitFindings(flow: ProbeFlow, load: Load): Findings {
       loadedWaitSeconds: nothing,
       nonOverflowLossShare: nothing,
     },
-    periods: periodsOf(load, [], nothing),
+    periods: periodsOf(flow.probes, load, [], nothing),
     warnings: [],
   };
+}
+
+/** The findings for a load that filled no link and met no policer. */
+export const noLimitFindings = (flow: ProbeFlow, load: Load): Findings =>
+  findingsWith(flow, load, 'The load never filled the link.', signsOf(flow, load));
+
+/** The findings for a load with no delays: the path carries at least what it delivered. */
+export function untimedFindings(flow: ProbeFlow, load: Load): Findings {
+  const evidence = 'No packet has a delay, so no queue can show.';
+  const advice = 'Capture at the sender, or turn on TCP timestamps.';
+  const doubt = hostLimitOf(flow) ?? { evidence, advice };
+  return { ...findingsWith(flow, load, evidence, { doubt }), periods: [] };
 }

@@ -6,12 +6,13 @@ import type { Findings } from '../findings.js';
 import type { AnalyzeOptions } from '../report.js';
 import { departuresOf } from './departures.js';
 import { fillsLinkAlone } from './filling.js';
-import { startsIdle } from './floor.js';
+
 import { loadOf, type Load } from './load.js';
-import { noLimitFindings } from './no-limit-findings.js';
+import { noLimitFindings, untimedFindings } from './no-limit-findings.js';
 import { policerFindings } from './policer-findings.js';
 import { queueFindings } from './queue-findings.js';
 import { readingOf } from './reading.js';
+import { withoutStalls } from './stalls.js';
 
 /** Probes and voice come in smaller packets than this. A flood comes in larger ones. */
 const LEAST_FLOOD_BYTES = 400;
@@ -22,7 +23,7 @@ function findingsOf(flow: ProbeFlow, waits: Waits, load: Load, options: AnalyzeO
     case 'queue':
       return queueFindings(flow, waits, load, reading.queue, options.capacityBps);
     case 'policer':
-      return policerFindings(load, reading.policing, startsIdle(flow));
+      return policerFindings(flow, load, reading.policing);
     case 'nothing':
       return noLimitFindings(flow, load);
   }
@@ -33,9 +34,16 @@ export function readOwnLoad(flow: ProbeFlow, waits: Waits, options: AnalyzeOptio
   const { load: mark, sendTimes, lossOrder } = flow.traits;
   if (!mark && (waits.typicalBytes < LEAST_FLOOD_BYTES || sendTimes === 'nominal' || lossOrder === 'unknown'))
     return null;
-  const load = loadOf(flow.probes, waits);
+  const load = withoutStalls(loadOf(flow, waits));
   if (!mark && !fillsLinkAlone(load, departuresOf(load, false))) return null;
-  const findings = findingsOf(flow, waits, load, options);
+  return withGiven(findingsOf(flow, waits, load, options), options);
+}
+
+/** What a marked load shows that has no delays, as TCP without timestamps at its receiver. */
+export const readUntimedLoad = (flow: ProbeFlow, options: AnalyzeOptions = {}): Findings =>
+  withGiven(untimedFindings(flow, loadOf(flow, null)), options);
+
+function withGiven(findings: Findings, options: AnalyzeOptions): Findings {
   if (options.capacityBps) findings.link.capacityBps = given(options.capacityBps);
   if (options.packetBytes) findings.figures.meanPacketBytes = given(options.packetBytes);
   return findings;

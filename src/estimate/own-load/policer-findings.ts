@@ -1,8 +1,10 @@
 // What to say of a policer.
+import type { ProbeFlow } from '../../probes/flow.js';
 import { atLeast, estimated, unknown } from '../figure.js';
 import type { Findings } from '../findings.js';
 import type { Figure } from '../report.js';
 import type { Stretch } from './filling.js';
+import { startsIdle } from './floor.js';
 import { FRAMING_SHARE } from './levels.js';
 import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
 import type { Load } from './load.js';
@@ -11,8 +13,8 @@ import type { Policing } from './policer.js';
 /** An interval whose ends are further apart than this ratio makes no estimate, only a bound. */
 const WIDEST_RATIO = 1.5;
 
-/** `startsIdle`: the trace shows the load's beginning, so the bucket was full then. */
-export function policerFindings(load: Load, policing: Policing, startsIdle: boolean): Findings {
+/** The findings for a load that a policer held. */
+export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing): Findings {
   const { rate, depthBytes, low, high, runs, foretold, wasRefilled } = policing;
   const capacityBps: Figure =
     high.rate > WIDEST_RATIO * low.rate
@@ -22,7 +24,7 @@ export function policerFindings(load: Load, policing: Policing, startsIdle: bool
         )
       : estimated(8 * rate, 8 * low.rate * (1 - FRAMING_SHARE), 8 * high.rate * (1 + FRAMING_SHARE));
   const burstBytes: Figure =
-    startsIdle || wasRefilled
+    startsIdle(flow) || wasRefilled
       ? estimated(depthBytes, low.depthBytes * (1 - FRAMING_SHARE), high.depthBytes * (1 + FRAMING_SHARE))
       : atLeast(low.depthBytes, 'The bucket was never seen full. Capture a transfer from its start.');
   const losses: Stretch[] = [];
@@ -44,7 +46,7 @@ export function policerFindings(load: Load, policing: Policing, startsIdle: bool
       loadedWaitSeconds: waitWithin(load, loaded, 0.5),
       nonOverflowLossShare: unknown('A policer has no buffer to overflow.'),
     },
-    periods: periodsOf(load, loaded, unseen),
+    periods: periodsOf(flow.probes, load, loaded, unseen),
     warnings: [],
   };
 }

@@ -1,6 +1,7 @@
 // What to say of a queue that the load filled.
+import type { Warning } from '../../common/warning.js';
 import { shareInterval } from '../../numerics/evidence.js';
-import { quantileOf } from '../../numerics/order.js';
+
 import type { ProbeBatch } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
@@ -19,6 +20,11 @@ import { shaperBucketOf } from './shaper-bucket.js';
 
 /** The longest waits may be a late acknowledgement's or a stall's, so this quantile stands for what the queue held. */
 const HELD_QUANTILE = 0.99;
+
+const SHARE_WARNING: Warning = {
+  code: 'capacity-may-be-share',
+  message: 'The capacity is the rate that this load got of a full link. If other traffic was using the link too, it is faster than that.',
+};
 
 function companionWaitOf(companion: ProbeBatch, noiseSeconds: number, stretches: Stretch[]): Figure {
   const { sentSeconds, receivedSeconds, receiverOffsetSeconds } = companion;
@@ -64,8 +70,9 @@ function trafficOf(
 
 function burstBytesOf(load: Load, { service, overtaking }: Queue): Figure {
   if (service.kind === 'varying') return unknown('A bucket cannot be told from a spell of higher rate.');
-  // A thin connection's short wait would pass for a head start.
-  const bucket = overtaking?.by === 'connections' ? null : shaperBucketOf(load, service);
+  // A thin connection's short wait would pass for a head start, and so would a turn that other flows left unused.
+ const isFeigned = overtaking && (overtaking.by === 'connections' || !service.seesOthers);
+ const bucket = isFeigned ? null : shaperBucketOf(load, service);
   return bucket ? around(bucket.depthBytes, bucket.marginBytes) : unknown('No token bucket shows.');
 }
 
@@ -102,7 +109,7 @@ export function queueFindings(
         buffer: bufferFiguresOf(load, queue, overflows, givenBps ? given(givenBps) : capacityBps, floor),
       },
     }),
-    heldSeconds: quantileOf(waits.sortedSeconds, HELD_QUANTILE),
+    heldSeconds: waitWithin(load, stretches, HELD_QUANTILE).value ?? 0,
     figures: {
       ...traffic,
       loadedWaitSeconds: floor.doubt ? asLowerBound(wait, floor.doubt) : wait,
@@ -111,7 +118,7 @@ export function queueFindings(
           ? estimated(1 - overflows.length / lost, low, high)
           : unknown('No buffer was seen to overflow.'),
     },
-    periods: periodsOf(load, loaded, traffic.crossCarriedBps),
-    warnings: [],
+    periods: periodsOf(flow.probes, load, loaded, traffic.crossCarriedBps),
+    warnings: service.seesOthers || givenBps ? [] : [SHARE_WARNING],
   };
 }

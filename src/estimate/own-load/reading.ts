@@ -10,6 +10,7 @@ import { LEAST_SAMPLES } from './levels.js';
 import { leastDelayOf } from './load-waits.js';
 import type { Load } from './load.js';
 import { policingOf, type Policing } from './policer.js';
+import { servedRateOf } from './served-rate.js';
 import { serviceOf, type Service } from './service.js';
 
 /** The queue of a link that the load filled. */
@@ -18,8 +19,8 @@ export interface Queue {
   departures: Departures;
   /** When the link was full. */
   stretches: Stretch[];
-  /** Set if flows had a queue each. `by` says who overtook. */
-  overtaking: (Overtaking & { by: 'connections' | 'companion' }) | null;
+  /** Set if flows had a queue each. */
+  overtaking: Overtaking | null;
   /** What each packet met; meaningless if connections overtook each other. */
   backlogSeconds: Float64Array;
   drops: Drops;
@@ -41,16 +42,16 @@ function queueOf(flow: ProbeFlow, waits: Waits, load: Load): Queue | null {
   const mayInterleave = flow.traits.load === 'tcp' && transfer?.connections !== 1;
   const among = mayInterleave ? overtakingAmong(load, ids && ((i) => ids[probes.seq[i]])) : null;
   const departures = departuresOf(load, among !== null);
-  const service = serviceOf(load, departures, among !== null);
-  if (!service) return null;
+  const served = servedRateOf(departures, load.fullBytes);
+  if (!served) return null;
 
   const beside =
-    companion && overtakingBy(companion, leastDelayOf(companion), load, load.fullBytes / service.rate);
-  const overtaking: Queue['overtaking'] = among
-    ? { ...among, by: 'connections' }
-    : beside
-      ? { ...beside, by: 'companion' }
-      : null;
+    companion && overtakingBy(companion, leastDelayOf(companion), load, load.fullBytes / served.rate);
+  const overtaking = among ?? beside ?? null;
+  const service = serviceOf(load, departures, served, {
+    queue: among ? 'each' : beside ? 'own' : 'shared',
+    isClocked: flow.traits.load !== 'check',
+  });
   const backlogSeconds = among ? new Float64Array(load.length) : backlogsOf(load, departures, service.rate);
   const drops = dropsOf(load, backlogSeconds, service);
   const stretches = busyStretches(

@@ -32,7 +32,7 @@ const SETTLE = { pauseSeconds: 0.1, share: 0.7, leastSeconds: 0.5, mostSeconds: 
 /** A queue stands once waits stay above CoDel's target. */
 const STANDING_SECONDS = 0.005;
 /** RED, PIE and CoDel can shed a tenth of the load, and need about a second to get there. */
-const PRESS = { factor: 1.1, leastSeconds: 1, seconds: 1.5, mostSeconds: 2.5 };
+const PRESS = { factor: 1.1, leastSeconds: 1, seconds: 1.5, mostSeconds: 3, fallShare: 0.75 };
 /** Half of Linux's hard limit on CoDel and PIE. A mild overload stays under it, or it would see only that limit. */
 const HOVER_PACKETS = 500;
 /** Two thirds of this load go into the queue, so a second and a half of the link finds a buffer of one second. */
@@ -63,7 +63,7 @@ function* ramp(view: View): Phase<boolean> {
     const deliveredBps = gauge.prompt?.deliveredBps ?? 0;
     if (deliveredBps >= PLATEAU.gain * bestBps) [bestBps, sinceGain] = [deliveredBps, stopwatch(view)];
     if (sinceGain() > PLATEAU.seconds + limits.roundTripSeconds) return false;
-    if (!view.feedback.isHostLimited) rateBps = Math.max(rateBps, growth * deliveredBps);
+    rateBps = Math.max(rateBps, (view.feedback.isHostLimited ? PLATEAU.gain : growth) * deliveredBps);
     yield { label: 'finding the capacity', rateBps };
   }
   return true;
@@ -93,13 +93,16 @@ function* press(view: View, calmStart: number): Phase<boolean> {
   const start = view.feedback.sentPackets;
   const age = stopwatch(view);
   let sinceFull: (() => number) | undefined;
+ let fullBps = 0;
   while (age() < PRESS.mostSeconds && (sinceFull?.() ?? 0) < PRESS.seconds) {
     const { load } = view.feedback;
     const steadyBps = gauge.steady?.deliveredBps ?? 0;
     const isFull =
       load.length > start && (gauge.standingSeconds > STANDING_SECONDS || gauge.prompt!.lostShare > 0);
-    if (isFull) sinceFull ??= stopwatch(view);
-    const isSteady = (sinceFull?.() ?? 0) > STEADY_SECONDS;
+    // A rate that falls is a bucket running out, and what follows needs as long again.
+    if (isFull && (!sinceFull || steadyBps < PRESS.fallShare * fullBps)) [sinceFull, fullBps] = [stopwatch(view), steadyBps];
+    fullBps = Math.max(fullBps, steadyBps);
+    const isSteady = sinceFull && age() > STEADY_SECONDS + limits.roundTripSeconds && isFull;
     gauge.capacityBps = isSteady ? steadyBps : Math.max(gauge.capacityBps, steadyBps);
     if ((sinceFull?.() ?? 0) > PRESS.leastSeconds) {
       const lost = lostAmong(load, start);
