@@ -115,6 +115,6 @@ export function busySteps(departures: Departures): Step[] {
     leftSeconds: leftSeconds[k] - leftSeconds[k - 1],
     sentSeconds: sentSeconds[k] - sentSeconds[k - 1],
     packet: index[k],
- aheadSeconds: leftSeconds[k - 1] - sentSeconds[k],
+    aheadSeconds: leftSeconds[k - 1] - sentSeconds[k],
   }));
 }

@@ -71,7 +71,11 @@ function groupOf(
   };
 }
 
-function causeOf(group: LossGroup, { showsBursts }: Load, { kind }: Service): 'overflow' | 'early' | 'unclear' {
+function causeOf(
+  group: LossGroup,
+  { showsBursts }: Load,
+  { kind }: Service,
+): 'overflow' | 'early' | 'unclear' {
   const { isLevel, isHard, heightSeconds, order } = group;
   const isAboveAqms = heightSeconds > AQM_HEIGHT_SECONDS;
   // A slow spell stretches the time that a full buffer takes, so overshoot says nothing where the rate varies.
@@ -79,11 +83,11 @@ function causeOf(group: LossGroup, { showsBursts }: Load, { kind }: Service): 'o
   // A slower hop on the way spreads packets that were sent together, and a full buffer then drops them singly too.
   if (order.pattern === 'single') return isHard && isAboveAqms ? 'overflow' : 'early';
   if (order.pattern === 'maybe-single' && !isHard && !isOvershot) return 'unclear';
- if (isLevel) return 'overflow';
+  if (isLevel) return 'overflow';
   if (order.pattern === 'tail') return isOvershot ? 'unclear' : 'overflow';
   if (isOvershot) return 'early';
   // With no order to go by, losses near the top of a long queue are overflows.
- return !showsBursts && isAboveAqms && !group.isOvershot ? 'overflow' : 'unclear';
+  return !showsBursts && isAboveAqms && !group.isOvershot ? 'overflow' : 'unclear';
 }
 
 /** `backlogSeconds` holds what each packet of the load met. */

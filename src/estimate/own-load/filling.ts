@@ -1,13 +1,11 @@
 // Whether, and when, the load itself kept the link full.
 import { busySteps, totalOf, type Departures, type Span } from './departures.js';
-import { LEAST_SAMPLES, STANDING_WAIT_SECONDS } from './levels.js';
+import { LEAST_SAMPLES, STANDING_SECONDS, STANDING_WAIT_SECONDS } from './levels.js';
 import { leftAt, type Load } from './load.js';
 
 /** From one send time to another, in seconds. */
 export type Stretch = [number, number];
 
-/** A queue that lasts this long is no passing burst: CoDel's interval (RFC 8289). */
-const STANDING_SECONDS = 0.1;
 /** A link that sets the pace spaces the departures at least this much more evenly than they were sent. */
 const EVENER = 2;
 /** The link counts as having rested if the load got under this share of its usual rate. */

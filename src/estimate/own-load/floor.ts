@@ -2,7 +2,8 @@
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { BaseDelay } from '../report.js';
 import { restedAtFloor } from './filling.js';
-import { leastDelayOf } from './load-waits.js';
+import { STANDING_SECONDS } from './levels.js';
+import { leastDelayOf, NO_FLOOR_ADVICE, startsIdle } from './load-waits.js';
 import type { Load } from './load.js';
 import type { Queue } from './reading.js';
 
@@ -14,9 +15,16 @@ export interface Floor {
   doubt: string | null;
 }
 
-/** Whether the trace shows the load's beginning. A flow that counts from 0 or 1 does. */
-export function startsIdle({ traits, transfer, probes }: ProbeFlow): boolean {
-  return traits.load === 'tcp' ? Boolean(transfer?.handshakeSeconds) : probes.seq[0] <= 1;
+/** Traffic that holds this share against the load may well keep a queue of its own. */
+const RIVAL_SHARE = 0.25;
+/** An empty queue gives the same least delay again and again; the troughs of another's queue do not. */
+const LEAST_FLOOR_VISITS = 3;
+
+function visitsToFloor({ length, sentSeconds, waitSeconds, noiseSeconds }: Load): number {
+  const visits = new Set<number>();
+  for (let i = 0; i < length && visits.size < LEAST_FLOOR_VISITS; i++)
+    if (waitSeconds[i] <= noiseSeconds) visits.add(Math.floor(sentSeconds[i] / STANDING_SECONDS));
+  return visits.size;
 }
 
 /** `base` is what the waits were measured from. */
@@ -28,8 +36,9 @@ export function floorOf(flow: ProbeFlow, load: Load, { service, departures }: Qu
     Math.max(base.delaySeconds - smallSeconds, 0),
     load.fullBytes / service.rate,
   );
-  const isEmpty =
-    base.source !== 'smallest-delay' || startsIdle(flow) || restedAtFloor(load, departures, service.ownRate);
-  const doubt = 'The queue was never seen empty. Begin the trace before the load, or give --base-delay.';
-  return { serviceSeconds, doubt: isEmpty ? null : doubt };
+  const isKnown = base.source === 'given' || base.source === 'remembered';
+  const wasOwnQueueEmpty = startsIdle(flow) || restedAtFloor(load, departures, service.ownRate);
+  const hasRival = service.ownRate < (1 - RIVAL_SHARE) * service.rate;
+  const isEmpty = isKnown || (wasOwnQueueEmpty && (!hasRival || visitsToFloor(load) >= LEAST_FLOOR_VISITS));
+  return { serviceSeconds, doubt: isEmpty ? null : NO_FLOOR_ADVICE };
 }

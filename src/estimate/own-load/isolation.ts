@@ -1,7 +1,8 @@
 // Fair queueing. One queue lets packets out in the order they came; a queue for each flow does not.
 import { excessEvidence } from '../../numerics/evidence.js';
 import { isTimed, type ProbeBatch } from '../../probes/batch.js';
-import { SIGNIFICANT, STANDING_WAIT_SECONDS } from './levels.js';
+import { SURE } from '../significance.js';
+import { STANDING_WAIT_SECONDS } from './levels.js';
 import { leftAt, type Load } from './load.js';
 
 /** Of the packets that could have shown a change of order, how many did. */
@@ -44,9 +45,7 @@ export function overtakingAmong(load: Load, connectionAt?: (i: number) => number
     for (const [loser, count] of beaten)
       if (loser !== winner) mutual += Math.min(count, wins.get(loser)?.get(winner) ?? 0);
   }
-  return excessEvidence(mutual, trials, STRAY_SHARE) > SIGNIFICANT
-    ? { by: 'connections', overtakes, trials }
-    : null;
+  return excessEvidence(mutual, trials, STRAY_SHARE) > SURE ? { by: 'connections', overtakes, trials } : null;
 }
 
 /**
@@ -71,7 +70,6 @@ export function overtakingBy(
     trials++;
     if (waitSeconds < aheadSeconds / 2) overtakes++;
   }
-  const isSpared =
-    overtakes > SPARED_SHARE * trials && excessEvidence(overtakes, trials, STRAY_SHARE) > SIGNIFICANT;
+  const isSpared = overtakes > SPARED_SHARE * trials && excessEvidence(overtakes, trials, STRAY_SHARE) > SURE;
   return isSpared ? { by: 'companion', overtakes, trials } : null;
 }

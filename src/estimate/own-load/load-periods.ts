@@ -5,6 +5,7 @@ import { isLost, type ProbeBatch } from '../../probes/batch.js';
 import { around, unknown } from '../figure.js';
 import type { Figure, Period } from '../report.js';
 import type { Stretch } from './filling.js';
+import { STANDING_SECONDS } from './levels.js';
 import type { Load } from './load.js';
 
 /** Between two stretches of a full link, a shorter lull is the sender backing off. */
@@ -47,7 +48,13 @@ export function periodsOf(
   crossCarriedBps: Figure,
 ): Period[] {
   const { length, sentSeconds } = load;
-  const ends = [...loaded.flat().map((seconds) => countUpTo(sentSeconds, seconds)), length];
+  // A sliver at either end of the trace belongs to the stretch beside it.
+  const placeOf = (seconds: number): number => {
+    const place = countUpTo(sentSeconds, seconds);
+    if (seconds - sentSeconds[0] < STANDING_SECONDS) return 0;
+    return sentSeconds[length - 1] - seconds < STANDING_SECONDS ? length : place;
+  };
+  const ends = [...loaded.flat().map(placeOf), length];
   return ends.flatMap((end, k): Period[] => {
     const start = k === 0 ? 0 : ends[k - 1];
     if (end <= start) return [];

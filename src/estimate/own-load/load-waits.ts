@@ -11,6 +11,18 @@ const MOST_DRIFT = 200e-6;
 /** A path that was silent for longer may have been rerouted unseen. */
 const MEMORY_SECONDS = 300;
 
+/** No host's timestamps mean anything below this. */
+const FINEST_SECONDS = 1e-6;
+
+/** Why waits are only lower bounds, and what to do. */
+export const NO_FLOOR_ADVICE =
+  'The queue was never seen empty. Begin the trace before the load, or give --base-delay.';
+
+/** Whether the trace shows the load's beginning: a handshake, or a count from 0 or 1. */
+export function startsIdle({ traits, transfer, probes }: ProbeFlow): boolean {
+  return traits.load === 'tcp' ? Boolean(transfer?.handshakeSeconds) : probes.seq[0] <= 1;
+}
+
 const delayOf = ({ sentSeconds, receivedSeconds, receiverOffsetSeconds }: ProbeBatch, i: number): number =>
   receivedSeconds[i] - sentSeconds[i] + receiverOffsetSeconds;
 
@@ -63,13 +75,13 @@ export function loadWaitsOf(flow: ProbeFlow, options: AnalyzeOptions): Waits | n
   const typicalBytes = quantileOf(sortedSample(bytes), 0.5);
   const drift = traits.clocks === 'separate' ? driftOf(probes, index) : 0;
   const lastSeconds = probes.sentSeconds[probes.length - 1];
-  const startsIdle = traits.load === 'check' || Boolean(flow.transfer?.handshakeSeconds);
+
   const base = baseOf(flow, options, {
     delaySeconds: leastDelayOf(probes, typicalBytes, drift) + drift * lastSeconds,
     atSeconds: probes.originSeconds + lastSeconds,
     driftPpm: 1e6 * drift,
     ageSeconds: 0,
-    source: startsIdle ? 'empty-queue' : 'smallest-delay',
+    source: startsIdle(flow) ? 'empty-queue' : 'smallest-delay',
   });
 
   const sentSeconds = new Float64Array(length);
@@ -87,11 +99,11 @@ export function loadWaitsOf(flow: ProbeFlow, options: AnalyzeOptions): Waits | n
     typicalBytes,
     waitSeconds,
     sortedSeconds: sortedCopy(waitSeconds),
-    resolutionSeconds: traits.resolutionSeconds,
+    resolutionSeconds: Math.max(traits.resolutionSeconds, FINEST_SECONDS),
     empty: null,
     base,
     baseMarginSeconds: 0,
-    baseAdvice: null,
+    baseAdvice: base.source === 'smallest-delay' ? NO_FLOOR_ADVICE : null,
     mayBeSenderJitter: false,
     steps: [],
     warnings: [],

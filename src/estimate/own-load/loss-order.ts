@@ -1,13 +1,14 @@
 // A full buffer stays full until a packet leaves, so it drops the end of a burst. An AQM picks packets anywhere in it.
 import { excessEvidence } from '../../numerics/evidence.js';
-import { CLOSE_SHARE, SIGNIFICANT } from './levels.js';
+import { SURE } from '../significance.js';
+import { CLOSE_SHARE } from './levels.js';
 import type { Load } from './load.js';
 
 /** How the runs of losses lie among packets sent close together. */
 export interface LossOrder {
   /** `tail`: runs last to the end of their burst. `single`: the packet right behind a lost one gets in;
- * `maybe-single` if too few show it to be sure. */
- pattern: 'tail' | 'single' | 'maybe-single' | 'unclear';
+   * `maybe-single` if too few show it to be sure. */
+  pattern: 'tail' | 'single' | 'maybe-single' | 'unclear';
   /** Runs whose first loss had a packet close behind it. */
   followed: number;
   /** Those in which that packet arrived. */
@@ -30,12 +31,12 @@ export function lossOrderOf(load: Load, starts: readonly number[], closeSeconds:
     if (isCloseBehind(start + 1)) followed++;
     if (isCloseBehind(start + 1) && !lost[start + 1]) admitted++;
   }
-  const isMajority = (hits: number, trials: number): boolean =>
-    excessEvidence(hits, trials, 0.5) > SIGNIFICANT;
+  const isMajority = (hits: number, trials: number): boolean => excessEvidence(hits, trials, 0.5) > SURE;
   // Drops that ignore the order end inside a burst as often as they begin there.
   const endsBursts = beganInBurst > 2 * endedInBurst && isMajority(beganInBurst, beganInBurst + endedInBurst);
   const singleEvidence = admitted > followed / 2 ? excessEvidence(admitted, followed, CLOSE_SHARE) : 0;
- const otherwise = singleEvidence > SIGNIFICANT ? 'single' : singleEvidence > SUGGESTIVE ? 'maybe-single' : 'unclear';
+  const otherwise =
+    singleEvidence > SURE ? 'single' : singleEvidence > SUGGESTIVE ? 'maybe-single' : 'unclear';
   const isTail = endsBursts || isMajority(followed - admitted, followed);
   return { pattern: isTail ? 'tail' : otherwise, followed, admitted };
 }

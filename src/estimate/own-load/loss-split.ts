@@ -1,6 +1,6 @@
 // Whether losses go with the backlog, and from which height.
 import { countUpTo, selected, sortedCopy } from '../../numerics/order.js';
-import { SIGNIFICANT_AFTER_SEARCH } from './levels.js';
+import { SURE_AMONG_MANY } from '../significance.js';
 import { startsLossRun, type Load } from './load.js';
 
 const logLikelihood = (hits: number, trials: number): number =>
@@ -35,7 +35,7 @@ export function lossSplitOf(
   const isTrial = (i: number): boolean => backlogSeconds[i] < underSeconds && load.lost[i - 1] !== 1;
   const trials = sortedCopy(selected(backlogSeconds, isTrial));
   const hits = sortedCopy(selected(backlogSeconds, (i) => isTrial(i) && startsLossRun(load, i)));
-  let [best, split]: [number, number | null] = [SIGNIFICANT_AFTER_SEARCH, null];
+  let [best, split]: [number, number | null] = [SURE_AMONG_MANY, null];
   hits.forEach((seconds, hitsBelow) => {
     if (seconds <= load.noiseSeconds || seconds === hits[hitsBelow - 1]) return;
     const below = countUpTo(trials, seconds * (1 - Number.EPSILON));

@@ -1,4 +1,5 @@
 // What to say when nothing on the path was seen to hold the load back.
+import { formatBytes, formatPercent } from '../../common/units.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import { atLeast, unknown } from '../figure.js';
 import type { Findings, Sign } from '../findings.js';
@@ -6,7 +7,6 @@ import { sustainedRateOf } from './filling.js';
 import { LEAST_SAMPLES } from './levels.js';
 import { periodsOf } from './load-periods.js';
 import { startsLossRun, type Load } from './load.js';
-import { inKilobytes, inPercent } from './words.js';
 
 /** A limit that held for less of the time than this is not the transfer's main one. */
 const MAIN_LIMIT_SHARE = 0.5;
@@ -21,13 +21,13 @@ function hostLimitOf({ transfer }: ProbeFlow): Sign | null {
   if (receiverLimitedSeconds + applicationLimitedSeconds <= MAIN_LIMIT_SHARE * activeSeconds) return null;
   if (receiverLimitedSeconds > applicationLimitedSeconds) {
     return {
-      evidence: `The receiver's window, of at most ${inKilobytes(receiveWindowBytes)}, held the transfer back for ${inPercent(receiverLimitedSeconds / activeSeconds)} of its time, and the link never filled.`,
+      evidence: `The receiver's window, of at most ${formatBytes(receiveWindowBytes, 2)}, held the transfer back for ${formatPercent(receiverLimitedSeconds / activeSeconds, 2)} of its time, and the link never filled.`,
       advice:
         "Raise the receiver's socket buffer (net.ipv4.tcp_rmem on Linux), have its program read faster, or use several connections.",
     };
   }
   return {
-    evidence: `The sending application had no data ready for ${inPercent(applicationLimitedSeconds / activeSeconds)} of the transfer's time, and the link never filled.`,
+    evidence: `The sending application had no data ready for ${formatPercent(applicationLimitedSeconds / activeSeconds, 2)} of the transfer's time, and the link never filled.`,
     advice:
       'Look at the sending program and its disk. To measure the path, capture one long transfer, or run queuescope check.',
   };
@@ -40,7 +40,7 @@ function signsOf(flow: ProbeFlow, load: Load): Pick<Findings, 'slack' | 'doubt'>
     if (startsLossRun(load, i)) runs++;
   }
   const doubt: Sign = {
-    evidence: `${inPercent(lost / load.length)} of the packets were lost with no queue behind them, and no token bucket fits the losses, so they look random.`,
+    evidence: `${formatPercent(lost / load.length, 2)} of the packets were lost with no queue behind them, and no token bucket fits the losses, so they look random.`,
     advice: 'Look for a faulty cable, a weak radio signal, or a policer that much other traffic shares.',
   };
   const hostLimit = hostLimitOf(flow);

@@ -22,8 +22,8 @@ const LEAST_SHARE = 0.25;
  * timestamps, since errors cancel from one step to the next. Null if too few steps were sent together.
  */
 export function ownShareOf(busySteps: readonly Step[]): OwnShare | null {
- // Packets that wait only for a slot leave together because they came together.
- const steps = busySteps.filter(({ aheadSeconds }) => aheadSeconds > 2 * STANDING_WAIT_SECONDS);
+  // Packets that wait only for a slot leave together because they came together.
+  const steps = busySteps.filter(({ aheadSeconds }) => aheadSeconds > 2 * STANDING_WAIT_SECONDS);
   const shares: number[] = [];
   for (let block = 0; block < BLOCKS; block++) {
     const part = steps.slice((block * steps.length) / BLOCKS, ((block + 1) * steps.length) / BLOCKS);
@@ -38,6 +38,6 @@ export function ownShareOf(busySteps: readonly Step[]): OwnShare | null {
   if (shares.length < BLOCKS / 2) return null;
   const share = shares.reduce((sum, each) => sum + each) / shares.length;
   if (share < LEAST_SHARE) return null;
- const margin = blockMargin(shares);
- return { share: share + SURE_MARGINS * margin < 1 ? share : 1, margin };
+  const margin = blockMargin(shares);
+  return { share: share + SURE_MARGINS * margin < 1 ? share : 1, margin };
 }

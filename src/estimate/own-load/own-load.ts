@@ -3,6 +3,7 @@ import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
 import { given } from '../figure.js';
 import type { Findings } from '../findings.js';
+import { FULL_PACKET_BYTES, isDataSize } from '../packet-sizes.js';
 import type { AnalyzeOptions } from '../report.js';
 import { departuresOf } from './departures.js';
 import { fillsLinkAlone } from './filling.js';
@@ -13,9 +14,6 @@ import { policerFindings } from './policer-findings.js';
 import { queueFindings } from './queue-findings.js';
 import { readingOf } from './reading.js';
 import { withoutStalls } from './stalls.js';
-
-/** Probes and voice come in smaller packets than this. A flood comes in larger ones. */
-const LEAST_FLOOD_BYTES = 400;
 
 function findingsOf(flow: ProbeFlow, waits: Waits, load: Load, options: AnalyzeOptions): Findings {
   const reading = readingOf(flow, waits, load);
@@ -32,8 +30,8 @@ function findingsOf(flow: ProbeFlow, waits: Waits, load: Load, options: AnalyzeO
 /** What a flow that loads the link itself shows; null for light probes. */
 export function readOwnLoad(flow: ProbeFlow, waits: Waits, options: AnalyzeOptions): Findings | null {
   const { load: mark, sendTimes, lossOrder } = flow.traits;
-  if (!mark && (waits.typicalBytes < LEAST_FLOOD_BYTES || sendTimes === 'nominal' || lossOrder === 'unknown'))
-    return null;
+  const isBulk = isDataSize(Math.min(waits.typicalBytes, FULL_PACKET_BYTES));
+  if (!mark && (!isBulk || sendTimes === 'nominal' || lossOrder === 'unknown')) return null;
   const load = withoutStalls(loadOf(flow, waits));
   if (!mark && !fillsLinkAlone(load, departuresOf(load, false))) return null;
   return withGiven(findingsOf(flow, waits, load, options), options);

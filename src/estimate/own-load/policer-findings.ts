@@ -4,9 +4,10 @@ import { atLeast, estimated, unknown } from '../figure.js';
 import type { Findings } from '../findings.js';
 import type { Figure } from '../report.js';
 import type { Stretch } from './filling.js';
-import { startsIdle } from './floor.js';
+
 import { FRAMING_SHARE } from './levels.js';
 import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
+import { startsIdle } from './load-waits.js';
 import type { Load } from './load.js';
 import type { Policing } from './policer.js';
 

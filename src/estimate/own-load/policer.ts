@@ -1,6 +1,6 @@
 // A policer drops by its bucket, with no queue behind it.
 import { fitBucket, misfitOf, type BucketFit, type Packets } from './bucket-fit.js';
-import { SIGNIFICANT_AFTER_SEARCH } from './levels.js';
+import { SURE_AMONG_MANY } from '../significance.js';
 import { startsLossRun, type Load } from './load.js';
 import { contrastEvidence } from './loss-split.js';
 
@@ -62,5 +62,5 @@ export function policingOf(load: Load): Policing | null {
     runs - foretold,
     trials - emptyTrials,
   );
-  return evidence > SIGNIFICANT_AFTER_SEARCH ? { ...fit, runs, foretold, wasRefilled } : null;
+  return evidence > SURE_AMONG_MANY ? { ...fit, runs, foretold, wasRefilled } : null;
 }

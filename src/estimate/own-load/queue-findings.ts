@@ -2,77 +2,33 @@
 import type { Warning } from '../../common/warning.js';
 import { shareInterval } from '../../numerics/evidence.js';
 
-import type { ProbeBatch } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
-import type { Waits } from '../delay/waits.js';
-import { around, asLowerBound, atLeast, estimated, given, unknown } from '../figure.js';
-import type { Findings, TrafficFigures } from '../findings.js';
+import { LONG_QUANTILE, type Waits } from '../delay/waits.js';
+import { around, asLowerBound, estimated, given, unknown } from '../figure.js';
+import type { Findings } from '../findings.js';
 import type { Figure } from '../report.js';
 import { bufferFiguresOf } from './buffer-figures.js';
 import type { Stretch } from './filling.js';
 import { floorOf } from './floor.js';
 import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
-import { leastDelayOf } from './load-waits.js';
 import type { Load } from './load.js';
+import { loadedWaitOf } from './loaded-wait.js';
 import { ceilingSign, queueSigns } from './queue-signs.js';
 import type { Queue } from './reading.js';
 import { shaperBucketOf } from './shaper-bucket.js';
-
-/** The longest waits may be a late acknowledgement's or a stall's, so this quantile stands for what the queue held. */
-const HELD_QUANTILE = 0.99;
+import { trafficOf } from './traffic-figures.js';
 
 const SHARE_WARNING: Warning = {
   code: 'capacity-may-be-share',
-  message: 'The capacity is the rate that this load got of a full link. If other traffic was using the link too, it is faster than that.',
+  message:
+    'The capacity is the rate that this load got of a full link. If other traffic was using the link too, it is faster than that.',
 };
-
-function companionWaitOf(companion: ProbeBatch, noiseSeconds: number, stretches: Stretch[]): Figure {
-  const { sentSeconds, receivedSeconds, receiverOffsetSeconds } = companion;
-  const baseSeconds = leastDelayOf(companion) - receiverOffsetSeconds;
-  const waitSeconds = receivedSeconds.map((seconds, i) =>
-    seconds < Infinity ? seconds - sentSeconds[i] - baseSeconds : NaN,
-  );
-  return waitWithin({ sentSeconds, waitSeconds, noiseSeconds }, stretches, 0.5);
-}
-
-/** The rate of the companion's packets within the stretches, in bit/s. */
-function companionBpsOf(companion: ProbeBatch | undefined, stretches: Stretch[]): number {
-  let [bytes, seconds] = [0, 0];
-  for (const [from, to] of companion ? stretches : []) {
-    seconds += to - from;
-    companion?.sentSeconds.forEach(
-      (sent, i) => (bytes += sent >= from && sent < to ? companion.bytes[i] : 0),
-    );
-  }
-  return seconds > 0 ? (8 * bytes) / seconds : 0;
-}
-
-/** What the load did not get of a full link went to others. */
-function trafficOf(
-  flow: ProbeFlow,
-  { service, stretches }: Queue,
-  givenBps: number | undefined,
-): TrafficFigures {
-  const marginBps = 8 * service.rateMargin;
-  const availableBps = 8 * service.ownRate + companionBpsOf(flow.companion, stretches);
-  const otherBps = (givenBps ?? 8 * service.rate) - availableBps;
-  const unseen = unknown('Other traffic cannot be told from a slower link here. Give --capacity.');
-  const shows = service.seesOthers || givenBps !== undefined;
-  return {
-    crossCarriedBps: shows ? around(otherBps, marginBps) : unseen,
-    crossOfferedBps: shows
-      ? atLeast(otherBps - marginBps, 'What other traffic lost, or held back, does not show.')
-      : unseen,
-    availableBps: around(availableBps, marginBps),
-    meanPacketBytes: unknown("The sizes of other traffic's packets do not show."),
-  };
-}
 
 function burstBytesOf(load: Load, { service, overtaking }: Queue): Figure {
   if (service.kind === 'varying') return unknown('A bucket cannot be told from a spell of higher rate.');
   // A thin connection's short wait would pass for a head start, and so would a turn that other flows left unused.
- const isFeigned = overtaking && (overtaking.by === 'connections' || !service.seesOthers);
- const bucket = isFeigned ? null : shaperBucketOf(load, service);
+  const isFeigned = overtaking && (overtaking.by === 'connections' || !service.seesOthers);
+  const bucket = isFeigned ? null : shaperBucketOf(load, service);
   return bucket ? around(bucket.depthBytes, bucket.marginBytes) : unknown('No token bucket shows.');
 }
 
@@ -84,7 +40,7 @@ export function queueFindings(
   queue: Queue,
   givenBps?: number,
 ): Findings {
-  const { service, drops, overtaking } = queue;
+  const { service, drops } = queue;
   const overflows = drops.cause === 'overflow' ? drops.group.packets : [];
   const stretches: Stretch[] =
     queue.stretches.length > 0
@@ -94,10 +50,7 @@ export function queueFindings(
   const floor = floorOf(flow, load, queue, waits.base);
   const capacityBps = around(8 * service.rate, 8 * service.rateMargin);
   const traffic = trafficOf(flow, queue, givenBps);
-  const wait =
-    flow.companion && overtaking
-      ? companionWaitOf(flow.companion, load.noiseSeconds, stretches)
-      : waitWithin(load, stretches, 0.5);
+  const wait = loadedWaitOf(flow, load, queue, stretches);
   const lost = load.lost.reduce((sum, each) => sum + each, 0);
   const { low, high } = shareInterval(lost - overflows.length, lost);
   return {
@@ -109,7 +62,7 @@ export function queueFindings(
         buffer: bufferFiguresOf(load, queue, overflows, givenBps ? given(givenBps) : capacityBps, floor),
       },
     }),
-    heldSeconds: waitWithin(load, stretches, HELD_QUANTILE).value ?? 0,
+    heldSeconds: waitWithin(load, stretches, LONG_QUANTILE).value ?? 0,
     figures: {
       ...traffic,
       loadedWaitSeconds: floor.doubt ? asLowerBound(wait, floor.doubt) : wait,

@@ -1,17 +1,21 @@
 // The evidence for each kind of queue, in words.
+import { formatSeconds, formatPercent } from '../../common/units.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { Findings, Sign } from '../findings.js';
 import type { LossGroup } from './drops.js';
 import type { Load } from './load.js';
 import type { Queue } from './reading.js';
-import { inMs, inPercent } from './words.js';
 
 /** One mark may be a corrupted header; more come only from a queue that manages itself. */
 const LEAST_MARKS = 2;
 
+/** The waits that a check sees behind an AQM would otherwise be taken for those of a download. */
+const UNYIELDING_SUMMARY =
+  "The queue drops early to keep itself short, and all flows share it. The check's load does not slow down at a drop as a download does, so calls and games will see shorter waits than it did.";
+
 /** Why the losses of `group` were overflows. */
 export function ceilingSign({ packets, heightSeconds, isLevel, order }: LossGroup): Sign {
-  const where = `${packets.length} packets were lost behind a backlog of about ${inMs(heightSeconds)}`;
+  const where = `${packets.length} packets were lost behind a backlog of about ${formatSeconds(heightSeconds, 2)}`;
   if (isLevel) return { evidence: `${where}, and hardly any got in above it.` };
   const how = order.pattern === 'tail' ? 'from the ends of bursts' : 'and the queue never grew far beyond it';
   return { evidence: `${where}, ${how}.` };
@@ -28,9 +32,8 @@ function earlySign({ transfer, traits }: ProbeFlow, { drops }: Queue): Sign | un
     order.pattern === 'single'
       ? `the packet right behind got in ${order.admitted} times of ${order.followed}`
       : 'the queue held more than twice that at other times';
-  return {
-    evidence: `Packets were dropped behind a backlog of about ${inMs(heightSeconds)}, though ${room}.${caveat}`,
-  };
+  const evidence = `Packets were dropped behind a backlog of about ${formatSeconds(heightSeconds, 2)}, though ${room}.${caveat}`;
+  return traits.load === 'check' ? { evidence, summary: UNYIELDING_SUMMARY } : { evidence };
 }
 
 function doubtOf(load: Load, { drops }: Queue): Sign {
@@ -42,7 +45,7 @@ function doubtOf(load: Load, { drops }: Queue): Sign {
   }
   const lost = load.lost.reduce((sum, each) => sum + each, 0);
   return {
-    evidence: `The load filled the link, but ${lost === 0 ? 'lost nothing' : `its losses (${inPercent(lost / load.length)}) do not go with the queue`}, so the queue's limit did not show.`,
+    evidence: `The load filled the link, but ${lost === 0 ? 'lost nothing' : `its losses (${formatPercent(lost / load.length, 2)}) do not go with the queue`}, so the queue's limit did not show.`,
     advice:
       'The buffer holds more than this load put in it. Several long CUBIC transfers at once fill most buffers.',
   };
@@ -60,7 +63,7 @@ export function queueSigns(
         evidence:
           overtaking.by === 'companion'
             ? `A thin flow on another port went past the load's queue ${overtaking.overtakes} times of ${overtaking.trials}.`
-            : `The connections overtook each other in ${inPercent(overtaking.overtakes / overtaking.trials)} of their waits, so each has a queue of its own.`,
+            : `The connections overtook each other in ${formatPercent(overtaking.overtakes / overtaking.trials, 2)} of their waits, so each has a queue of its own.`,
       }
     : undefined;
   return { isolation, earlyDrops: earlySign(flow, queue), doubt: doubtOf(load, queue) };

@@ -50,7 +50,8 @@ function pauseSecondsOf(steps: readonly Span[], rate: number): number | null {
 }
 
 /** The link's rate by the most exact way that the steps allow: a sharp peak, a mean, or what the load got. */
-function rateOf(steps: readonly Step[],
+function rateOf(
+  steps: readonly Step[],
   served: ServedRate,
   { queue, isClocked }: Setting,
 ): ServedRate & Pick<Service, 'seesOthers'> {
@@ -60,7 +61,7 @@ function rateOf(steps: readonly Step[],
   const own = queue === 'shared' && !isEchoed ? ownShareOf(steps) : null;
   if (!own) return { ...served, seesOthers: false };
   const { share, margin } = own;
- const rateMargin = (served.rateMargin + (served.rate * margin) / share) / share;
+  const rateMargin = (served.rateMargin + (served.rate * margin) / share) / share;
   return { kind: served.kind, rate: served.rate / share, rateMargin, seesOthers: true };
 }
 

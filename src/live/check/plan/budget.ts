@@ -22,7 +22,10 @@ export class Budget {
     this.known = load.length;
     this.history.push({ seconds: elapsedSeconds, packets: this.arrived });
     if (capacityBps === 0)
-      return Math.max(UNANSWERED.packets + UNANSWERED.ratio * load.length - sentPackets, UNANSWERED.leastPackets);
+      return Math.max(
+        UNANSWERED.packets + UNANSWERED.ratio * load.length - sentPackets,
+        UNANSWERED.leastPackets,
+      );
 
     // The most that arrivals ever ran ahead of the capacity was a bucket's.
     const perSecond = capacityBps / (8 * this.loadBytes);

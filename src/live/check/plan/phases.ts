@@ -93,14 +93,15 @@ function* press(view: View, calmStart: number): Phase<boolean> {
   const start = view.feedback.sentPackets;
   const age = stopwatch(view);
   let sinceFull: (() => number) | undefined;
- let fullBps = 0;
+  let fullBps = 0;
   while (age() < PRESS.mostSeconds && (sinceFull?.() ?? 0) < PRESS.seconds) {
     const { load } = view.feedback;
     const steadyBps = gauge.steady?.deliveredBps ?? 0;
     const isFull =
       load.length > start && (gauge.standingSeconds > STANDING_SECONDS || gauge.prompt!.lostShare > 0);
     // A rate that falls is a bucket running out, and what follows needs as long again.
-    if (isFull && (!sinceFull || steadyBps < PRESS.fallShare * fullBps)) [sinceFull, fullBps] = [stopwatch(view), steadyBps];
+    if (isFull && (!sinceFull || steadyBps < PRESS.fallShare * fullBps))
+      [sinceFull, fullBps] = [stopwatch(view), steadyBps];
     fullBps = Math.max(fullBps, steadyBps);
     const isSteady = sinceFull && age() > STEADY_SECONDS + limits.roundTripSeconds && isFull;
     gauge.capacityBps = isSteady ? steadyBps : Math.max(gauge.capacityBps, steadyBps);
