@@ -21,7 +21,7 @@ const CORE = {
 const LAYERS = {
   ...CORE,
   daemon: Object.keys(CORE),
-  library: ['probes', 'estimate', 'simulate'],
+  library: ['probes', 'estimate', 'simulate', 'daemon'],
   dashboard: ['report'],
   cli: [...Object.keys(CORE), 'daemon'],
 };

@@ -8,7 +8,8 @@ export { chooseFlow } from './ingest/choose-flow.js';
 export type { Trace } from './ingest/format.js';
 export { readTrace, type ReadTraceOptions, type TraceInput } from './ingest/read-trace.js';
 
-export { analyze, convergence, type Probe, type ProbeInput } from './library/analyze.js';
+export { analyze, convergence } from './library/analyze.js';
+export type { Probe, ProbeInput } from './library/arguments.js';
 export type { ConvergencePoint } from './estimate/convergence.js';
 export { OnlineMoments, type MomentOptions } from './estimate/paper/online-moments.js';
 export { solveSchemes, type SchemeRates } from './estimate/paper/schemes.js';
@@ -31,11 +32,17 @@ export { simulate } from './library/simulate.js';
 export type { Scenario } from './simulate/scenario.js';
 export type { Truth } from './simulate/truth.js';
 
+export { StreamingEstimator, type StreamingOptions } from './library/streaming-estimator.js';
+export { openPushClient, type PushClient, type PushOptions } from './library/push-client.js';
+export { followFeed, type FeedOptions } from './library/follow-feed.js';
+export type { PathHistory } from './daemon/history/range.js';
 export {
   feedMessageSchema,
   feedRequestSchema,
   type FeedMessage,
   type FeedRequest,
+  type LastKnown,
+  type PathSummary,
 } from './daemon/feed/messages.js';
 
 export type { LocalLoopOptions } from './lab/local-loop/settings.js';

@@ -9,7 +9,7 @@ import { RunningInputs } from './inputs/running-inputs.js';
 import type { Input } from './inputs/inlet.js';
 import { LoneEngine } from './lone-engine.js';
 import { OwnPaths, type Ownership } from './own-paths.js';
-import type { Question } from './paths/estimator.worker.js';
+import type { Question } from './paths/estimate-window.js';
 import type { ConfiguredPath, DaemonSettings } from './settings.js';
 import { StateDirectory } from './store/state-directory.js';
 import { isLoopback } from './web/guard.js';
