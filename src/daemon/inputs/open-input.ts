@@ -3,7 +3,7 @@ import { access, stat } from 'node:fs/promises';
 import { Socket } from 'node:net';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { causeOf, InputError } from '../../common/errors.js';
-import { mostProbeLike } from '../../ingest/choose-flow.js';
+import { isAskedFor, mostProbeLike } from '../../ingest/choose-flow.js';
 import { followTrace } from '../../ingest/follow-trace.js';
 import type { ReadOptions } from '../../ingest/format.js';
 import type { ProbeFlow } from '../../probes/flow.js';
@@ -45,7 +45,7 @@ class FlowRouter {
 
   private async route(flows: ProbeFlow[]): Promise<void> {
     const { path, reading } = this.input;
-    const wanted = flows.filter(({ id, probes }) => probes.length > 0 && id === (reading.flowId ?? id));
+    const wanted = flows.filter((flow) => flow.probes.length > 0 && isAskedFor(flow, reading.flowId));
     const first = this.paths.size === 0 && mostProbeLike(wanted);
     if (first) this.paths.set(first.id, path);
     for (const flow of wanted) {

@@ -1,11 +1,12 @@
 import { stat } from 'node:fs/promises';
 import { causeOf, InputError } from '../../common/errors.js';
-import { chooseFlow, mostProbeLike } from '../../ingest/choose-flow.js';
+import { chooseFlow, isAskedFor, mostProbeLike } from '../../ingest/choose-flow.js';
 import { followTrace } from '../../ingest/follow-trace.js';
 import type { ReadOptions } from '../../ingest/format.js';
 import { readTrace } from '../../ingest/read-trace.js';
 import { concatBatches, sliceBatch } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
+import { ANY_TRANSFER } from '../../probes/transfer.js';
 import { firstSentFrom, sentAt } from '../paths/probe-lookup.js';
 import type { Inlet, Input } from './inlet.js';
 
@@ -22,25 +23,29 @@ interface Replay {
   reading: ReadOptions;
 }
 
-/** One flow in parts, in bounded memory. Yields at least once. */
-async function* partsOf({ file, reading }: Replay): AsyncGenerator<ProbeFlow, void, void> {
+async function wholeFlow({ file, reading }: Replay): Promise<ProbeFlow> {
+  const trace = await readTrace(file, reading);
+  try {
+    const flow = chooseFlow(trace, reading.flowId);
+    return { ...flow, warnings: [...trace.warnings, ...flow.warnings] };
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${file}: ${causeOf(error)}`) : error;
+  }
+}
+
+/** One flow in parts, in bounded memory where it can be told from the start which. Yields at least once. */
+async function* partsOf(replay: Replay): AsyncGenerator<ProbeFlow, void, void> {
+  const { file, reading } = replay;
   const stats = await stat(file).catch(() => undefined);
-  if (!stats?.isFile() || stats.size <= READ_WHOLE_BYTES) {
-    const trace = await readTrace(file, reading);
-    let flow;
-    try {
-      flow = chooseFlow(trace, reading.flowId);
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(`${file}: ${causeOf(error)}`) : error;
-    }
-    return yield { ...flow, warnings: [...trace.warnings, ...flow.warnings] };
-  }
   let id: string | undefined;
-  for await (const flows of followTrace(file, reading)) {
-    id ??= reading.flowId ?? mostProbeLike(flows)?.id;
-    yield* flows.filter((flow) => flow.id === id);
+  if (stats?.isFile() && stats.size > READ_WHOLE_BYTES && reading.flowId !== ANY_TRANSFER) {
+    for await (const flows of followTrace(file, reading)) {
+      id ??= mostProbeLike(flows.filter((flow) => isAskedFor(flow, reading.flowId)))?.id;
+      yield* flows.filter((flow) => flow.id === id);
+    }
   }
-  if (id === undefined) throw new InputError(`${file}: no probes found`);
+  // The largest TCP transfer is known only at the end.
+  if (id === undefined) yield await wholeFlow(replay);
 }
 
 /** Hands over each probe when its time has come. */

@@ -1,5 +1,5 @@
+import { formatSeconds } from '../../common/units.js';
 import type { AnalyzeOptions, Report } from '../../estimate/report.js';
-import { formatSeconds } from '../../report/units.js';
 import { sliceBatch, type ProbeBatch } from '../../probes/batch.js';
 import { flowOf, PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../../probes/flow.js';
 import type { LastKnown, Outages, Totals } from '../feed/messages.js';
@@ -153,7 +153,8 @@ export class WatchedPath {
 
   private async take({ probes, traits }: Probes, arrivedSeconds: number): Promise<Receipt> {
     let sifted = sift(probes, this.window, this.seen);
-    const isAnotherKind = probes.length > 0 && traits.delay !== this.traits.delay;
+    const isAnotherKind =
+      probes.length > 0 && (traits.delay !== this.traits.delay || traits.load !== this.traits.load);
     if (isAnotherKind || this.clockWatch.wasSetBack(sifted.news, this.window, arrivedSeconds)) {
       if (!isAnotherKind) this.tell("its sender's clock has gone back, so a new window starts");
       this.heardSeconds = arrivedSeconds;

@@ -78,7 +78,7 @@ export class PathFolder implements Journal {
     const upTo = checkpoint?.upTo ?? 0;
     let isLastSound = false;
     for (const [index, table] of tables.entries()) {
-      const missingBytes = Math.min(tables[index + 1]?.start ?? upTo, upTo) - table.start - table.bytes;
+      const missingBytes = (tables[index + 1]?.start ?? upTo) - table.start - table.bytes;
       if (missingBytes > 0 && table.start + table.bytes + missingBytes > (checkpoint?.lapsFrom[0] ?? 0))
         this.policy.onDamage(
           `${path.name}: ${table.file}: ${missingBytes} bytes are missing at or after its end`,
