@@ -1,6 +1,6 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startReflector } from '../../src/live/reflector/reflector.js';
@@ -52,6 +52,17 @@ describe.skipIf(lacksRoot())('a full disk', () => {
       `# queuescope-probes 1\n${tableOf(probes)}`,
     ]);
     expect(findingsOf(await daemon.report('a'))).toEqual(analyzed(tableOf(probes)));
+
+    // With no post to find it out, in either direction.
+    const health = async () => (await ask(`${daemon.url}/healthz`)).json;
+    await eventually(async () => {
+      expect(() => appendFileSync(join(disk, 'ballast'), Buffer.alloc(600_000))).toThrow('ENOSPC');
+      expect(await health()).toEqual({ error: 'probes cannot be stored; the log says why' });
+    });
+    expect(await daemon.metrics()).toContain('queuescope_storage_healthy 0\n');
+    rmSync(join(disk, 'ballast'));
+    await eventually(async () => expect(await health()).toEqual({ status: 'ok' }));
+    expect((await ask(`${daemon.url}/v1/paths/a/history`)).json.points).not.toEqual([]);
   });
 });
 

@@ -1,6 +1,6 @@
 import { appendFileSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { once } from 'node:events';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { queuescope, queuescopeJson, scratchFolder } from '../../support/cli.js';
 import { ask, eventually, listen, serve } from '../running-daemon.js';
@@ -81,30 +81,38 @@ describe('the state directory', () => {
     await expect(serve(args)).rejects.toThrow(/needs a newer queuescope/);
   });
 
-  it('deletes old tables with --keep, but not those that the window needs', async () => {
+  it("deletes a silent path's old tables with --keep, at the start and then with no post", async () => {
     const folder = scratchFolder();
-    const args = ['--state-dir', folder, '--window', '4s', '--rotate', '1k', '--keep', '1h'];
+    const args = ['--state-dir', folder, '--window', '4s', '--rotate', '1k'];
     const first = await serve(args);
-    await postParts(first, 'a', 0, 4750);
-    for (const file of tablesIn(folder)) utimesSync(file, 0, 0);
-    await postParts(first, 'a', 4750, 5000);
+    await postParts(first, 'a', 0, 5000);
     const before = await first.report('a');
     await first.stop('SIGKILL');
-    // A table holds about a second, and the window needs at most three laps of 2 s.
-    expect(tablesIn(folder).length).toBeLessThanOrEqual(10);
-    expect(await (await serve(args)).report('a')).toEqual(before);
+    const tables = tablesIn(folder);
+    const dateAll = (files, seconds) => files.forEach((file) => utimesSync(file, seconds, seconds));
+    dateAll(tables.slice(0, 2), 0);
+    dateAll(tables.slice(2, 10), Date.now() / 1000 + 3600);
+
+    const second = await serve([...args, '--keep', '2s']);
+    expect(tablesIn(folder)[0]).toBe(tables[2]);
+    dateAll(tables.slice(2, 4), 0);
+    await eventually(() => expect(tablesIn(folder)[0]).toBe(tables[4]));
+    expect(await second.report('a')).toEqual(before);
   });
 
-  it('does not acknowledge a post that it cannot store', async () => {
+  it('does not acknowledge a post that it cannot store, and is unhealthy until it can', async () => {
     const folder = scratchFolder();
     const daemon = await serve(['--state-dir', folder]);
     await postParts(daemon, 'a', 0, 250);
-    rmSync(join(folder, readdirSync(folder)[0]), { recursive: true });
+    rmSync(dirname(tablesIn(folder)[0]), { recursive: true });
     expect(await daemon.post('a', tableOf(probes, 250, 500))).toMatchObject({
       status: 507,
       json: { error: expect.stringContaining('cannot be written') },
     });
-    expect((await daemon.report('a')).flow.sent).toBe(250);
     expect((await ask(`${daemon.url}/healthz`)).status).toBe(503);
+    expect((await daemon.report('a')).flow.sent).toBe(250);
+    expect(await daemon.metrics()).toContain('queuescope_storage_failures_total 1\n');
+    await eventually(async () => expect((await ask(`${daemon.url}/healthz`)).status).toBe(200));
+    await postParts(daemon, 'a', 250, 500);
   });
 });
