@@ -1,4 +1,3 @@
-import type { Route } from '../packet/route.js';
 import { Flag, type Segment } from './segment.js';
 import type { Sender } from './sender/sender.js';
 
@@ -69,14 +68,12 @@ export class End {
   }
 }
 
-/** Two addresses and two ports. `route` is the way that its first packet went, from `near` to `far`. */
+/** What passes between two addresses and two ports. Its first packet in the capture came from `near`. */
 export class Connection {
   near = new End();
   far = new End();
   lastSeconds = 0;
   wasReset = false;
-
-  constructor(readonly route: Route) {}
 
   /** Whether nothing more is to be expected of it. */
   isOverAt(seconds: number): boolean {

@@ -6,18 +6,17 @@ export interface FlowName {
   route: string;
 }
 
+const nameOf = (from: string, to: string): FlowName => ({
+  id: `tcp-${from}-${to}`,
+  route: `${from} > ${to}`,
+});
+
 /** All the connections from one host to another: `tcp-192.0.2.1-198.51.100.7`. */
-export function nameOfPath(route: Route, isReversed: boolean): FlowName {
-  return nameOf(route.sourceAddress, route.destinationAddress, isReversed);
-}
+export const nameOfPath = (route: Route): FlowName => nameOf(route.sourceAddress, route.destinationAddress);
 
 /** One connection, with each port after a dot as tcpdump writes it: `tcp-192.0.2.1.40000-198.51.100.7.443`. */
-export function nameOfConnection(route: Route, isReversed: boolean): FlowName {
-  const { sourceAddress, sourcePort, destinationAddress, destinationPort } = route;
-  return nameOf(`${sourceAddress}.${sourcePort}`, `${destinationAddress}.${destinationPort}`, isReversed);
-}
-
-function nameOf(source: string, destination: string, isReversed: boolean): FlowName {
-  const [from, to] = isReversed ? [destination, source] : [source, destination];
-  return { id: `tcp-${from}-${to}`, route: `${from} > ${to}` };
-}
+export const nameOfConnection = (route: Route): FlowName =>
+  nameOf(
+    `${route.sourceAddress}.${route.sourcePort}`,
+    `${route.destinationAddress}.${route.destinationPort}`,
+  );

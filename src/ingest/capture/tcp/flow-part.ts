@@ -109,8 +109,8 @@ export class FlowPart {
 
 function largestOf(streams: readonly Stream[]): ConnectionSummary[] {
   const byId = new Map<string, ConnectionSummary>();
-  for (const { route, isReversed, sent, lost } of [...streams].sort((a, b) => b.dataBytes - a.dataBytes)) {
-    const { id } = nameOfConnection(route, isReversed);
+  for (const { route, sent, lost } of [...streams].sort((a, b) => b.dataBytes - a.dataBytes)) {
+    const { id } = nameOfConnection(route);
     const known = byId.get(id);
     if (!known && byId.size === LISTED_CONNECTIONS) break;
     byId.set(id, { id, sent: sent + (known?.sent ?? 0), lost: lost + (known?.lost ?? 0) });

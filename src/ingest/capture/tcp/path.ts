@@ -61,7 +61,7 @@ export class Stream {
     readonly index: number,
     readonly path: Path,
     readonly route: Route,
-    readonly isReversed: boolean,
+
     first: Segment,
   ) {
     this.firstSeq = first.seq;

@@ -19,6 +19,13 @@ const LEAST_OPENED_PER_SWEEP = 4096;
 /** While the capture is still being written, a path that is silent for this long has ended. */
 const PATH_IDLE_SECONDS = 600;
 
+/** One way of a connection. `isFirst`: the way that its first packet went, from its `near` end. */
+interface Direction {
+  route: Route;
+  connection: Connection;
+  isFirst: boolean;
+}
+
 /** Follows every TCP connection of one capture, and writes their data segments into one ledger. */
 export class Tracker implements PacketSink {
   readonly ledger = new Ledger();
@@ -28,8 +35,10 @@ export class Tracker implements PacketSink {
   /** By id. */
   readonly paths = new Map<string, Path>();
   private readonly segment = new Segment();
-  private readonly connections = new RouteTable<Connection>();
-  private latest: Connection | undefined;
+  private readonly directions = new RouteTable<Direction>();
+  /** Most packets are of the same two directions as those before, and need no looking up. */
+  private latest: Direction | undefined;
+  private beforeLatest: Direction | undefined;
   private openConnections = 0;
   private openedUntilSweep = LEAST_OPENED_PER_SWEEP;
   private nextStream = 0;
@@ -50,24 +59,19 @@ export class Tracker implements PacketSink {
     // A missing file of a rotated capture hides what became of all that was outstanding.
     if (packet.holesBefore !== this.holesBefore) this.closeEnded(Infinity);
     this.holesBefore = packet.holesBefore;
-    let connection = this.latest;
-    let isReversed = false;
-    if (!connection?.route.carries(packet, false)) {
-      if (!connection?.route.carries(packet, true)) connection = this.connections.find(packet, true);
-      isReversed = connection !== undefined;
-      connection ??= this.connections.find(packet) ?? this.openConnection(packet);
-    }
-    this.latest = connection;
-    if (connection) this.follow(connection, isReversed, segment);
+    const direction = this.directionOf(packet);
+    if (direction) this.follow(direction, segment);
   }
 
   /** Settles and forgets the connections that are over by then; at `Infinity`, all. */
   closeEnded(seconds: number): void {
-    this.latest = undefined;
-    this.connections.retain((connection) => {
+    this.latest = this.beforeLatest = undefined;
+    this.directions.retain(({ connection, isFirst }) => {
       if (!connection.isOverAt(seconds)) return true;
-      connection.close();
-      this.openConnections--;
+      if (isFirst) {
+        connection.close();
+        this.openConnections--;
+      }
       return false;
     });
     this.openedUntilSweep = Math.max(this.openConnections / 2, LEAST_OPENED_PER_SWEEP);
@@ -98,21 +102,33 @@ export class Tracker implements PacketSink {
     return [{ code: 'tcp-left-out', message }];
   }
 
-  private openConnection(packet: Packet): Connection | undefined {
-    if (--this.openedUntilSweep <= 0) this.closeEnded(packet.seconds);
-    if (this.openConnections >= MAX_OPEN_CONNECTIONS) return void (this.hasOverflowed = true);
-    this.openConnections++;
-    return this.connections.add(packet, new Connection(new Route(packet)));
+  private directionOf(packet: Packet): Direction | undefined {
+    const { latest, beforeLatest } = this;
+    if (latest?.route.carries(packet, false)) return latest;
+    this.beforeLatest = latest;
+    if (beforeLatest?.route.carries(packet, false)) return (this.latest = beforeLatest);
+    return (this.latest = this.directions.find(packet) ?? this.openDirection(packet));
   }
 
-  private follow(connection: Connection, isReversed: boolean, segment: Segment): void {
+  private openDirection(packet: Packet): Direction | undefined {
+    const opposite = this.directions.find(packet, true);
+    if (!opposite) {
+      if (--this.openedUntilSweep <= 0) this.closeEnded(packet.seconds);
+      if (this.openConnections >= MAX_OPEN_CONNECTIONS) return void (this.hasOverflowed = true);
+      this.openConnections++;
+    }
+    const connection = opposite?.connection ?? new Connection();
+    return this.directions.add(packet, { route: new Route(packet), connection, isFirst: !opposite });
+  }
+
+  private follow({ route, connection, isFirst }: Direction, segment: Segment): void {
     const { flags } = segment;
     connection.lastSeconds = segment.seconds;
     if (flags & Flag.reset) return void (connection.wasReset = true);
-    if (flags & Flag.syn && (isReversed ? connection.far : connection.near).isReopenedBy(segment))
+    if (flags & Flag.syn && (isFirst ? connection.near : connection.far).isReopenedBy(segment))
       connection.reopen();
-    const from = isReversed ? connection.far : connection.near;
-    const to = isReversed ? connection.near : connection.far;
+    const from = isFirst ? connection.near : connection.far;
+    const to = isFirst ? connection.far : connection.near;
     if (flags & Flag.syn) from.greet(segment);
     if (flags & Flag.fin) from.hasFinished = true;
     if (!to.sender) to.noteAnswer(segment);
@@ -123,14 +139,14 @@ export class Tracker implements PacketSink {
       from.sender.close();
       from.sender = from.greeting = undefined;
     }
-    if (from.sender === undefined) from.sender = this.openSender(connection.route, isReversed, from, to);
+    if (from.sender === undefined) from.sender = this.openSender(route, from, to);
     from.sender?.send(segment);
   }
 
-  private openSender(route: Route, isReversed: boolean, from: End, to: End): Sender | null {
-    let name = nameOfPath(route, isReversed);
+  private openSender(route: Route, from: End, to: End): Sender | null {
+    let name = nameOfPath(route);
     if (this.wantedId !== ANY_TRANSFER && this.wantedId !== name.id) {
-      const own = nameOfConnection(route, isReversed);
+      const own = nameOfConnection(route);
       if (this.wantedId === own.id) name = own;
       else if (!this.keepsOthers) return null;
     }
@@ -141,7 +157,7 @@ export class Tracker implements PacketSink {
     const path = this.paths.get(name.id) ?? new Path(name.id, name.route);
     this.paths.set(name.id, path);
     path.tally.connections++;
-    const stream = new Stream(this.nextStream, path, route, isReversed, this.segment);
+    const stream = new Stream(this.nextStream, path, route, this.segment);
     this.nextStream = (this.nextStream + 1) | 0;
     this.streams.set(stream.index, stream);
     stream.initialSeq = from.greeting?.seq;

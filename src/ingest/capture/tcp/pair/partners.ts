@@ -29,10 +29,7 @@ export interface Partner {
   seqShift: number;
 }
 
-const portsOf = ({ route, isReversed }: Stream): number[] =>
-  isReversed ? [route.destinationPort, route.sourcePort] : [route.sourcePort, route.destinationPort];
-
-const idOf = ({ route, isReversed }: Stream): string => nameOfConnection(route, isReversed).id;
+const idOf = ({ route }: Stream): string => nameOfConnection(route).id;
 
 /** Calls `found` for each stream of `early` that holds one of the first segments of a stream of `late`. */
 function findOpenings(early: Side, late: Side, found: (early: Stream, late: Stream) => void): void {
@@ -47,13 +44,14 @@ function findOpenings(early: Side, late: Side, found: (early: Stream, late: Stre
     }
   }
   for (const [stream, rows] of early.rowsOf) {
-    const [source, destination] = portsOf(stream);
+    const { sourcePort, destinationPort } = stream.route;
     let [best, bestPorts] = [undefined as Stream | undefined, 0];
     for (let i = 0; i < rows.length && bestPorts < 2; i++) {
       const { seq, stamp } = early.row.moveTo(rows[i]);
       for (const opening of openings.get(seq) ?? []) {
-        const ports = portsOf(opening.stream);
-        const samePorts = Number(ports[0] === source) + Number(ports[1] === destination);
+        const { route } = opening.stream;
+        const samePorts =
+          Number(route.sourcePort === sourcePort) + Number(route.destinationPort === destinationPort);
         const isStamped = stream.hasStamps && opening.stream.hasStamps;
         const likeness = isStamped ? (opening.stamp === stamp ? samePorts + 0.5 : 0) : samePorts;
         if (likeness > bestPorts) [best, bestPorts] = [opening.stream, likeness];
