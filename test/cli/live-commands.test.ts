@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
@@ -6,28 +5,10 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as pause } from 'node:timers/promises';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { listenOnLoopback, mockReflector } from '../live/mock-reflector.js';
-import { CLI, queuescopeJson, scratchFolder } from '../support/cli.js';
-
-const until = (check) => vi.waitFor(check, { timeout: 40_000 });
-
-function start(...args) {
-  const child = spawn(process.execPath, [CLI, ...args]);
-  const output = { stdout: '', stderr: '' };
-  child.stdout.on('data', (data) => (output.stdout += data));
-  child.stderr.on('data', (data) => (output.stderr += data));
-  onTestFinished(() => void child.kill('SIGKILL'));
-  return { child, output, ended: once(child, 'close').then(([status]) => ({ status, ...output })) };
-}
-
-const run = (...args) => start(...args).ended;
-
-async function reflect(...flags) {
-  const reflector = start('reflect', '--listen', '127.0.0.1:0', ...flags);
-  await until(() => expect(reflector.output.stdout).toMatch(/^Reflecting on 127\.0\.0\.1:\d+\n/));
-  return { ...reflector, target: reflector.output.stdout.trim().split(' ').at(-1) };
-}
+import { queuescopeJson, scratchFolder } from '../support/cli.js';
+import { reflect, run, start, until } from './running.js';
 
 function rowsOf(table) {
   const lines = existsSync(table) ? readFileSync(table, 'utf8').split('\n') : [];

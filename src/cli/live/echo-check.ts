@@ -45,6 +45,8 @@ interface Leg {
 const ECHOES_PER_SECOND = 50;
 const IDLE_MS = 1000;
 const LOAD_SECONDS = 4.5;
+// Seldom, since each echo takes a place in a buffer that counts packets, and makes it look smaller.
+const HOP_ROUND_MS = 150;
 
 /** Upstream first: an upload ends with its queue empty, where a download is cut off. */
 function loadsOf({ upload, download, direction, size, keyFile }: EchoCheckFlags): [Direction, URL][] {
@@ -85,7 +87,7 @@ async function runLeg(direction: Direction, url: URL, setting: Setting): Promise
   try {
     // No load is sent unless the host answers.
     await Promise.race([probing.finished, Promise.all([firstReply, pause(IDLE_MS), setting.hops])]);
-    const placeQueue = (await setting.hops)?.time();
+    const placeQueue = (await setting.hops)?.time(HOP_ROUND_MS);
     const onProgress = (bytes: number): void => show(`loading the link, ${formatBytes(bytes)} moved`);
     transfer = await runTransfer({ url, direction, budget, seconds: LOAD_SECONDS, signal, onProgress });
     where = placeQueue?.() ?? null;
@@ -135,8 +137,7 @@ export async function measureWithEchoes(
         showProgress,
       });
       flows[direction] = flow;
-      const effort = { seconds: transfer.seconds, sentBytes: transfer.bytes, where };
-      efforts[direction] = effort;
+      efforts[direction] = { seconds: transfer.seconds, sentBytes: transfer.bytes, where };
       if (signal.aborted) break;
     }
   } finally {

@@ -40,10 +40,13 @@ export class HopWatch {
     this.hops = route.map((hop) => ({ address: hop, way: hop === null ? 'none' : 'direct', idle: [] }));
   }
 
-  /** Starts timing the hops. Call what it returns when the load is over, to stop and to learn where the queue was. */
-  time(): () => QueuePlace {
+  /**
+   * Starts timing the hops, each at most once in `roundMs`. Call what it returns when the load is over, to stop and to
+   * learn where the queue was.
+   */
+  time(roundMs = 0): () => QueuePlace {
     const loaded = this.hops.map((): Sample[] => []);
-    this.start(loaded);
+    this.start(loaded, roundMs);
     return () => {
       clearInterval(this.timer);
       const delays = this.hops.map(({ address, idle }, i): HopDelays => ({
@@ -61,7 +64,7 @@ export class HopWatch {
   }
 
   /** Sends to each hop in turn until stopped, evenly spaced, since of a burst only the first would find room in a full queue. */
-  private start(samples: Sample[][]): void {
+  private start(samples: Sample[][], roundMs = 0): void {
     clearInterval(this.timer);
     const turns = [...this.hops.keys()].filter((index) => this.hops[index].way !== 'none');
     if (turns.length === 0) return;
@@ -72,7 +75,7 @@ export class HopWatch {
         const index = turns[turn++ % turns.length];
         this.sendEcho(index, samples[index]);
       },
-      Math.max(pace.round / turns.length, pace.echo),
+      Math.max(Math.max(pace.round, roundMs) / turns.length, pace.echo),
     );
   }
 
