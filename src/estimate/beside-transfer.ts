@@ -10,10 +10,7 @@ const MIXED = unknown("Echoes cannot tell other traffic from the check's own tra
  * Amends the figures of probes that were sent beside a transfer of ours. Where they show no capacity, the transfer's
  * rate bounds it, and with it the buffer's bytes: 20 Mbit/s and 60 ms make at least 150 kB.
  */
-export function besideTransfer(
-  figures: Figures,
-  { transferBps }: ProbeFlow & { transferBps?: number },
-): Figures {
+export function besideTransfer(figures: Figures, { transferBps }: ProbeFlow): Figures {
   if (transferBps === undefined) return figures;
   const estimate = {
     ...figures.estimate,
