@@ -1,6 +1,7 @@
 import type { Warning } from '../common/warning.js';
 import { mostProbeLike } from '../ingest/choose-flow.js';
-import { summarizeFlow, type FlowSummary } from '../probes/flow.js';
+import { isLost } from '../probes/batch.js';
+import { summarizeFlow, type FlowSummary, type ProbeFlow } from '../probes/flow.js';
 import { textTable } from '../report/text-table.js';
 import { formatCount, formatPercent } from '../report/units.js';
 import { print, printJson, tell } from './output.js';
@@ -17,9 +18,7 @@ export async function listFlows(flags: TraceFlags & { json?: boolean }): Promise
   const trace = await readWithProgress(flags);
   const { format, packets, contents, warnings } = trace;
   for (const { message } of warnings) tell(message);
-  const flowWarnings = trace.flows.flatMap(({ id, warnings: own }) =>
-    own.map((warning) => ({ ...warning, flow: id })),
-  );
+  const flowWarnings = await warningsOfFlows(trace.flows);
   for (const line of linesOf(flowWarnings, trace.flows.length)) tell(line);
   if (trace.flows.length === 0) tell(`${nameOfInput(flags.trace)}: no probes found; it holds ${contents}`);
   const flows = [...trace.flows.map(summarizeFlow), ...(trace.countedFlows ?? [])];
@@ -28,6 +27,18 @@ export async function listFlows(flags: TraceFlags & { json?: boolean }): Promise
   } else if (flows.length > 0) {
     await print(flowsText(flows, flows.length > 1 ? mostProbeLike(trace.flows)?.id : undefined));
   }
+}
+
+/** What the readers noticed, and what `analyze` would say of the losses. */
+async function warningsOfFlows(flows: ProbeFlow[]): Promise<(Warning & { flow: string })[]> {
+  const isInDoubt = ({ traits, probes }: ProbeFlow): boolean =>
+    traits.lossDirection === 'mixed' && probes.receivedSeconds.some(isLost);
+  const conditions = flows.some(isInDoubt) ? await import('../estimate/conditions.js') : undefined;
+  return flows.flatMap((flow) => {
+    const ofInput = conditions && isInDoubt(flow) ? conditions.inputWarnings(flow.traits) : [];
+    const all = [...flow.warnings, ...ofInput.filter(({ code }) => code === 'mixed-loss')];
+    return all.map((warning) => ({ ...warning, flow: flow.id }));
+  });
 }
 
 /** One line for each message, after the flows that it is about. */

@@ -1,11 +1,14 @@
 import type { ProbeFlow } from '../../probes/flow.js';
+import { namesTransfer } from '../../probes/transfer.js';
 import type { ReadOptions, TraceFormat, TraceReader } from '../format.js';
-import { Capture } from './capture.js';
+import { Capture, type PacketSink } from './capture.js';
 import { isPcap } from './container/pcap.js';
 import { isPcapng } from './container/pcapng.js';
 import { ProbeFinder } from './single/probe-finder.js';
 import type { Moment } from './single/stream.js';
 import { TransferFinder } from './tcp/transfer-finder.js';
+
+const IGNORED: PacketSink = { packet: () => undefined };
 
 /** A reader of the flows in a single capture. Its bytes go to `capture`, file by file, or to `write`. */
 export function openCapture(fileName: string, options: ReadOptions): TraceReader & { capture: Capture } {
@@ -15,7 +18,8 @@ export function openCapture(fileName: string, options: ReadOptions): TraceReader
     options,
     () => options.isForDefaultFlow === true && finder.hasFlows,
   );
-  const capture = new Capture(fileName, finder, transfers);
+  const wantsTcpOnly = options.flowId !== undefined && namesTransfer(options.flowId);
+  const capture = new Capture(fileName, wantsTcpOnly ? IGNORED : finder, transfers);
   const take = (moment: Moment): ProbeFlow[] => [
     ...finder.take(moment, capture),
     ...(transfers?.take(moment, capture.resolutionSeconds) ?? []),

@@ -61,26 +61,35 @@ export class PcapReader extends RecordStream implements Container {
     this.sink.startSection();
   }
 
-  private readPackets(view: DataView, start: number, { ticksPerSecond, recordHeaderBytes }: Variant): number {
+  private readPackets(view: DataView, start: number, variant: Variant): number {
+    this.frame.view = view;
+    const at = this.readWholePackets(view, start, variant);
+    this.neededBytes = variant.recordHeaderBytes;
+    if (at + variant.recordHeaderBytes > view.byteLength) return at;
+    const capturedBytes = view.getUint32(at + 8, this.littleEndian);
+    if (capturedBytes > MAX_RECORD_BYTES) {
+      throw this.damage(at, `the capture is damaged: a packet claims ${capturedBytes} bytes`);
+    }
+    if (capturedBytes === 0) this.variant = undefined;
+    this.neededBytes += capturedBytes;
+    return at;
+  }
+
+  /** The loop alone. It is compiled before it first ends, and any code after it would undo that. */
+  private readWholePackets(
+    view: DataView,
+    start: number,
+    { ticksPerSecond, recordHeaderBytes }: Variant,
+  ): number {
     const { frame, littleEndian, sink } = this;
     const size = view.byteLength;
     let at = start;
-    frame.view = view;
     while (at + recordHeaderBytes <= size) {
-      const capturedBytes = view.getUint32(at + 8, littleEndian);
-      if (capturedBytes > MAX_RECORD_BYTES) {
-        throw this.damage(at, `the capture is damaged: a packet claims ${capturedBytes} bytes`);
-      }
-      // `cat a.pcap b.pcap` puts a file header here, and it reads as an empty packet.
-      if (capturedBytes === 0 && variantAt(view, at)) {
-        this.variant = undefined;
-        return at;
-      }
+      const capturedBytes = view.getInt32(at + 8, littleEndian);
       const end = at + recordHeaderBytes + capturedBytes;
-      if (end > size) {
-        this.neededBytes = end - at;
-        return at;
-      }
+      if (capturedBytes >>> 0 > MAX_RECORD_BYTES || end > size) break;
+      // `cat a.pcap b.pcap` puts a file header here, and it reads as an empty packet.
+      if (capturedBytes === 0 && variantAt(view, at)) break;
       frame.start = at + recordHeaderBytes;
       frame.end = end;
       frame.wholeSeconds = view.getUint32(at, littleEndian);
@@ -89,7 +98,6 @@ export class PcapReader extends RecordStream implements Container {
       sink.frame(frame);
       at = end;
     }
-    this.neededBytes = recordHeaderBytes;
     return at;
   }
 }

@@ -62,6 +62,7 @@ export class PcapngReader extends RecordStream implements Container {
     const size = view.byteLength;
     let at = 0;
     this.frame.view = view;
+    this.neededBytes = EMPTY_BLOCK_BYTES;
     while (at + EMPTY_BLOCK_BYTES <= size) {
       const type = view.getUint32(at, this.littleEndian);
       if (type === SECTION_HEADER) this.littleEndian = view.getUint32(at + 8, true) === BYTE_ORDER_MARK;
@@ -83,7 +84,6 @@ export class PcapngReader extends RecordStream implements Container {
       else this.readOtherBlock(type, view, at, end - 4);
       at = end;
     }
-    this.neededBytes = EMPTY_BLOCK_BYTES;
     return at;
   }
 

@@ -25,8 +25,8 @@ export class Dissector {
   readonly census = new Census();
   readonly fragments = new Fragments((packet) => this.deliver(packet, packet.content));
   private linkType = -1;
-  private link: Link | undefined;
-  private radio: RadioLink | undefined;
+  private link: Link | undefined = undefined;
+  private radio: RadioLink | undefined = undefined;
 
   constructor(
     private readonly packet: Packet,

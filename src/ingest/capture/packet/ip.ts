@@ -26,6 +26,8 @@ function readIpv4(packet: Packet, view: DataView, at: number, end: number): Cont
   packet.hopLimit = view.getUint8(at + 8);
   packet.addressesAt = at + 12;
   packet.addressBytes = 4;
+  packet.sourceWord = view.getInt32(at + 12);
+  packet.destinationWord = view.getInt32(at + 16);
   // With segmentation offload the length is left 0 for the network card to fill in.
   const sentEnd = at + (view.getUint16(at + 2) || end - at + packet.uncapturedBytes);
   const place = view.getUint16(at + 6) & 0x3fff;
@@ -48,6 +50,8 @@ function readIpv6(packet: Packet, view: DataView, at: number, end: number): Cont
   packet.hopLimit = view.getUint8(at + 7);
   packet.addressesAt = at + 8;
   packet.addressBytes = 16;
+  packet.sourceWord = view.getInt32(at + 20);
+  packet.destinationWord = view.getInt32(at + 36);
   const sentEnd = at + 40 + (view.getUint16(at + 4) || end - at - 40 + packet.uncapturedBytes);
   return readTransport(packet, view, view.getUint8(at + 6), at + 40, Math.min(end, sentEnd), sentEnd);
 }

@@ -43,6 +43,9 @@ export class Packet {
   /** Where the source address starts; the destination follows it. */
   addressesAt = 0;
   addressBytes = 0;
+  /** Each address's last 32 bits, which in IPv4 are all of it. */
+  sourceWord = 0;
+  destinationWord = 0;
   hopLimit = 0;
   /** 0 in IPv6. */
   ipId = 0;

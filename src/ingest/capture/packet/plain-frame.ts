@@ -25,13 +25,15 @@ export function readPlainFrame(packet: Packet, { view, start, end }: Frame): Con
 
   const ports = view.getInt32(at);
   const capturedBytes = (end < sentEnd ? end : sentEnd) - at;
-  if (packet.view !== view) packet.view = view;
+  packet.view = view;
   packet.ecn = typeAndVersion & 3;
   packet.ipId = lengthAndId & 0xffff;
   packet.hopLimit = (placeAndProtocol >> 8) & 0xff;
   packet.protocol = protocol;
   packet.addressesAt = at - 8;
   packet.addressBytes = 4;
+  packet.sourceWord = view.getInt32(at - 8);
+  packet.destinationWord = view.getInt32(at - 4);
   packet.sourcePort = ports >>> 16;
   packet.destinationPort = ports & 0xffff;
   packet.isEchoReply = false;

@@ -13,10 +13,13 @@ export class Route {
   readonly isUdp: boolean;
   readonly sourcePort: number;
   readonly destinationPort: number;
+  private readonly addressBytes: number;
+  private readonly sourceWord: number;
+  private readonly destinationWord: number;
   /** The source address, then the destination. */
   private readonly words: number[];
   private readonly tunnelName: string | undefined;
-  private addresses: [string, string] | undefined;
+  private addresses: [string, string] | undefined = undefined;
 
   constructor(packet: Packet) {
     this.protocol = packet.protocol;
@@ -24,6 +27,9 @@ export class Route {
     this.isUdp = packet.protocol === UDP;
     this.sourcePort = packet.sourcePort;
     this.destinationPort = packet.destinationPort;
+    this.addressBytes = packet.addressBytes;
+    this.sourceWord = packet.sourceWord;
+    this.destinationWord = packet.destinationWord;
     this.words = new Array<number>(packet.addressBytes / 2);
     for (let i = 0; i < this.words.length; i++)
       this.words[i] = packet.view.getInt32(packet.addressesAt + 4 * i);
@@ -55,13 +61,25 @@ export class Route {
   }
 
   carries(packet: Packet, isReversed: boolean): boolean {
+    const hasEnds = isReversed
+      ? packet.destinationPort === this.sourcePort &&
+        packet.sourcePort === this.destinationPort &&
+        packet.destinationWord === this.sourceWord &&
+        packet.sourceWord === this.destinationWord
+      : packet.sourcePort === this.sourcePort &&
+        packet.destinationPort === this.destinationPort &&
+        packet.sourceWord === this.sourceWord &&
+        packet.destinationWord === this.destinationWord;
+    if (!hasEnds || packet.addressBytes !== this.addressBytes || packet.protocol !== this.protocol)
+      return false;
+    return this.addressBytes === 4 || this.hasAddressesOf(packet, isReversed);
+  }
+
+  private hasAddressesOf({ view, addressesAt }: Packet, isReversed: boolean): boolean {
     const { words } = this;
-    if ((isReversed ? packet.destinationPort : packet.sourcePort) !== this.sourcePort) return false;
-    if ((isReversed ? packet.sourcePort : packet.destinationPort) !== this.destinationPort) return false;
-    if (packet.addressBytes !== 2 * words.length || packet.protocol !== this.protocol) return false;
     const swap = isReversed ? words.length >> 1 : 0;
     for (let i = 0; i < words.length; i++) {
-      if (packet.view.getInt32(packet.addressesAt + 4 * i) !== words[i ^ swap]) return false;
+      if (view.getInt32(addressesAt + 4 * i) !== words[i ^ swap]) return false;
     }
     return true;
   }
@@ -79,25 +97,30 @@ export class Route {
 
 const mix = (word: number): number => Math.imul(word ^ (word >>> 15), 0x9e3779b1);
 
+/** The first 96 bits of the IPv6 address at `at`. */
+function prefixHash({ view }: Packet, at: number): number {
+  return mix(mix(mix(view.getInt32(at)) ^ view.getInt32(at + 4)) ^ view.getInt32(at + 8));
+}
+
 /** A 30-bit hash of the packet's route, or of the opposite one. */
 export function routeHash(packet: Packet, isReversed: boolean): number {
-  const { view, addressesAt, addressBytes, sourcePort, destinationPort } = packet;
-  let source = mix(sourcePort);
-  let destination = mix(destinationPort);
-  for (let at = addressesAt; at < addressesAt + addressBytes; at += 4) {
-    source = mix(source ^ view.getInt32(at));
-    destination = mix(destination ^ view.getInt32(at + addressBytes));
+  let source = Math.imul(packet.sourcePort, 0x85ebca6b) ^ packet.sourceWord;
+  let destination = Math.imul(packet.destinationPort, 0x85ebca6b) ^ packet.destinationWord;
+  if (packet.addressBytes > 4) {
+    source ^= prefixHash(packet, packet.addressesAt);
+    destination ^= prefixHash(packet, packet.addressesAt + packet.addressBytes);
   }
-  return (isReversed ? mix(destination) ^ source : mix(source) ^ destination) >>> 2;
+  return mix(isReversed ? mix(destination) ^ source : mix(source) ^ destination) >>> 2;
 }
 
 interface Node<Entry> {
   hash: number;
+  route: Route;
   entry: Entry;
   next: Node<Entry> | undefined;
 }
 
-const FIRST_BUCKETS = 1024;
+const FIRST_BUCKETS = 4096;
 
 /** Finds what belongs to a packet's route, without making a string or any other key for each packet. */
 export class RouteTable<Entry extends { route: Route }> {
@@ -109,13 +132,13 @@ export class RouteTable<Entry extends { route: Route }> {
   find(packet: Packet, isReversed = false): Entry | undefined {
     const hash = routeHash(packet, isReversed);
     for (let node = this.buckets[this.bucketOf(hash)]; node !== undefined; node = node.next) {
-      if (node.hash === hash && node.entry.route.carries(packet, isReversed)) return node.entry;
+      if (node.hash === hash && node.route.carries(packet, isReversed)) return node.entry;
     }
     return undefined;
   }
 
   add(packet: Packet, entry: Entry): Entry {
-    const node = { hash: routeHash(packet, false), entry, next: undefined };
+    const node = { hash: routeHash(packet, false), route: entry.route, entry, next: undefined };
     if (this.nodes.push(node) > this.buckets.length) this.rebuild();
     else this.link(node);
     return entry;

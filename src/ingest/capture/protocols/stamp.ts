@@ -22,7 +22,8 @@ function layoutOf(packet: Packet): StampLayout {
   return mayBeSigned && (packet.int32(4) | packet.int32(8)) === 0 ? AUTHENTICATED_LAYOUT : OPEN_LAYOUT;
 }
 
-const isNear = (a: number, b: number): boolean => Math.abs((a - b) | 0) < NEAR_SECONDS;
+/** In one comparison: a test of the sign would go either way on random bytes, which costs more than all the rest. */
+const isNear = (a: number, b: number): boolean => (a - b + NEAR_SECONDS) >>> 0 < 2 * NEAR_SECONDS;
 
 /**
  * A quick test that rules out most other traffic. STAMP has no signature, so this asks for its port,
@@ -38,7 +39,7 @@ export function mayBeStamp(packet: Packet): boolean {
   // Bytes that must be zero: in either end's packet, or if those are cut off, in the sender's.
   const zeroAt = packet.capturedBytes >= 40 ? 38 : 16;
   if (zeroAt + 2 <= packet.capturedBytes && packet.uint16(zeroAt) === 0) return true;
-  const sinceNtp = (seconds - NTP_SECONDS_AT_1970) | 0;
+  const sinceNtp = (seconds - (NTP_SECONDS_AT_1970 | 0)) | 0;
   const now = (packet.originSeconds + packet.seconds) | 0;
   return isNear(sinceNtp, now) || isNear(seconds, now) || isNear(sinceNtp, 0) || isNear(seconds, 0);
 }

@@ -34,11 +34,11 @@ export class RtpStream implements ProbeStream {
   private readonly sendClock: SendClock;
   private readonly filler = new SendTimeFiller();
   private readonly transportNumbers = new TransportNumbers();
-  private feedback: Feedback | undefined;
+  private feedback: Feedback | undefined = undefined;
   private isAtSender = false;
   private hasCounters = false;
   /** Not known until the first probes are taken. */
-  private hasSendClock: boolean | undefined;
+  private hasSendClock: boolean | undefined = undefined;
 
   /** `first` is only looked at, and must still be added. */
   constructor(first: Sighting, originSeconds: number, allowance: Allowance, givenHz: number | undefined) {

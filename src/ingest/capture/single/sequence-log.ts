@@ -36,7 +36,7 @@ export class SequenceLog {
   private highestSeq: number;
   private highestStamp = -Infinity;
   /** A packet that fits nowhere. If the next one follows it, the sender has restarted. */
-  private stray: { sighting: Sighting; stamp: number; isCopy: boolean } | undefined;
+  private stray: { sighting: Sighting; stamp: number; isCopy: boolean } | undefined = undefined;
   private hasTaken = false;
 
   constructor(
