@@ -47,7 +47,8 @@ export interface Fates {
   reordered: number;
 }
 
-type Sink = (seq: number, sentSeconds: number, receivedSeconds: number, payloadBytes: number) => void;
+/** Takes a settled probe. Its receive time may be `LOST` or `UNTIMED`. */
+export type Sink = (seq: number, sentSeconds: number, receivedSeconds: number, payloadBytes: number) => void;
 
 interface Entry {
   departure: Departure;

@@ -9,6 +9,8 @@ const PROBES_TO_A_PAIR = 50;
 const SHORTEST_PAIR_GAP_SECONDS = 0.25;
 // A run shorter than this has too few pairs to show anything, and is spared them.
 const FIRST_PAIR_SECONDS = 1;
+// A path that drops every large packet would seem to lose 4 % of the probes, so pairs then only test it now and then.
+const BLOCKED = { lostInARow: 16, slowdown: 100 };
 
 /** When each probe is due. */
 export class Schedule {
@@ -38,6 +40,7 @@ export class Schedule {
 export class PairSchedule {
   dueSeconds: number;
   private readonly meanGapSeconds: number;
+  private lostInARow = 0;
 
   constructor(
     { probesPerSecond, pairs }: Pick<Settings, 'probesPerSecond' | 'pairs'>,
@@ -50,7 +53,15 @@ export class PairSchedule {
 
   /** Moves on to the next pair, given when the last one left or was passed over. */
   advance(atSeconds: number): void {
-    this.dueSeconds = atSeconds + this.gapSeconds();
+    const slowdown = this.lostInARow < BLOCKED.lostInARow ? 1 : BLOCKED.slowdown;
+    this.dueSeconds = atSeconds + slowdown * this.gapSeconds();
+  }
+
+  /** Of each probe of a pair, in order. A pair that was due long after a blockage is brought forward when it ends. */
+  noteFate(isLost: boolean, atSeconds: number): void {
+    const wasBlocked = this.lostInARow >= BLOCKED.lostInARow;
+    this.lostInARow = isLost ? this.lostInARow + 1 : 0;
+    if (wasBlocked && !isLost) this.advance(atSeconds);
   }
 
   /** Uneven, so as not to fall in step with other traffic, and never short, so that two pairs make no train. */

@@ -3,12 +3,13 @@ import { setImmediate as turnEventLoop, setTimeout as pause } from 'node:timers/
 import { frameBytes } from '../../common/frame-bytes.js';
 import type { Warning } from '../../common/warning.js';
 import { Random } from '../../numerics/random.js';
+import { isLost } from '../../probes/batch.js';
 import { ProbeBuilder } from '../../probes/builder.js';
 import { flowOf, type ProbeFlow } from '../../probes/flow.js';
 import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
 import type { Channel } from './channel.js';
 import { Contact, FIRST_REPLY_SECONDS } from './contact.js';
-import type { Ledger } from './ledger.js';
+import type { Ledger, Sink } from './ledger.js';
 import { PacingErrors } from './pacing-errors.js';
 import { PairSchedule, Schedule } from './schedule.js';
 import { PAIR_PAYLOAD_BYTES, targetText, type Settings } from './settings.js';
@@ -173,8 +174,11 @@ export class Sender {
 
   private report(isLast: boolean): void {
     const probes = new ProbeBuilder({ originSeconds: ORIGIN_SECONDS, receiverOffsetSeconds: 0 });
-    const add = (seq: number, sentSeconds: number, receivedSeconds: number, payloadBytes: number): void =>
-      void probes.add(seq, sentSeconds, receivedSeconds, frameBytes(payloadBytes, this.channel.address));
+    const add: Sink = (seq, sentSeconds, receivedSeconds, payloadBytes) => {
+      probes.add(seq, sentSeconds, receivedSeconds, frameBytes(payloadBytes, this.channel.address));
+      if (payloadBytes !== this.settings.payloadBytes)
+        this.pairSchedule.noteFate(isLost(receivedSeconds), nowSeconds());
+    };
     let inFlight = 0;
     if (isLast) inFlight = this.ledger.close(nowSeconds(), add);
     else this.ledger.settle(nowSeconds(), add);

@@ -72,7 +72,9 @@ export class Descriptor {
   private configure(kind: SocketKind): void {
     if (this.family === 6 && kind === 'udp') this.set('ipv6Only', 1);
     if (kind !== 'udp') this.set('receiveErrors', 1);
-    for (const name of ['receiveTimes', 'receiveTtl', 'countDrops'] as const) this.set(name, 1);
+    if (!this.set('receiveTimes', 1)) throw lastError(this.libc);
+    this.set('receiveTtl', 1);
+    this.set('countDrops', 1);
     // Root may go past the system's limit; for others the size is trimmed to it.
     if (!this.set('forcedSendBuffer', SOCKET_BUFFER_BYTES)) this.set('sendBuffer', SOCKET_BUFFER_BYTES);
     if (!this.set('forcedReceiveBuffer', SOCKET_BUFFER_BYTES)) this.set('receiveBuffer', SOCKET_BUFFER_BYTES);

@@ -19,6 +19,8 @@ const ERROR_BATCH = { count: 64, dataBytes: 128 };
 // Under a flood, timers and signals still get their turn after this many reads.
 const MOST_READS_IN_A_ROW = 16;
 const CLOCK_SLACK_SECONDS = 50e-6;
+// The kernel starts stamping a moment after it is asked to. Until then it gives the time of reading.
+const WARM_UP_SECONDS = 1;
 
 /** The reading side of a native socket: its packets, and its error queue, where send times come too. */
 export class Inbox {
@@ -30,6 +32,9 @@ export class Inbox {
   private readonly poll: ReturnType<Libc['poll']>;
   private clockStepsWhenEmpty = 0;
   private isDraining = false;
+  private readonly openedAtSeconds = nowSeconds();
+  /** A stamp after this time may be that of our own reading. */
+  private trustedUntilSeconds = Infinity;
 
   constructor(
     private readonly libc: Libc,
@@ -106,8 +111,10 @@ export class Inbox {
 
   private read(messages: Messages, flags: number): number {
     if (!this.isOpen) return 0;
+    const atSeconds = nowSeconds();
+    this.trustedUntilSeconds = atSeconds - this.openedAtSeconds < WARM_UP_SECONDS ? atSeconds : Infinity;
     const count = this.libc.recvmmsg(this.fd, messages.pointer, messages.count, flags, null);
-    this.clock.review(nowSeconds());
+    this.clock.review(atSeconds);
     return count;
   }
 
@@ -135,12 +142,14 @@ export class Inbox {
 
   private packetOf(messages: Messages, index: number, { time, ttl }: Controls, nameAt: number): Packet {
     const { memory } = messages;
-    const isKernelTimed = time >= 0 && this.clockStepsWhenEmpty === this.clock.steps;
+    const stampSeconds = time >= 0 ? this.clock.secondsIn(memory, time) : Infinity;
+    const isKernelTimed =
+      stampSeconds < this.trustedUntilSeconds && this.clockStepsWhenEmpty === this.clock.steps;
     return {
       bytes: messages.data(index),
       address: this.addresses.readAddress(memory, nameAt),
       port: this.addresses.readPort(memory, nameAt),
-      atSeconds: isKernelTimed ? this.clock.secondsIn(memory, time) : nowSeconds(),
+      atSeconds: isKernelTimed ? stampSeconds : nowSeconds(),
       isKernelTimed,
       ttl: ttl >= 0 ? memory[ttl] : null,
     };

@@ -27,6 +27,7 @@ export class NativeSocket implements PacketSocket {
   private readonly outgoing: Messages;
   private readonly addresses: SocketAddresses;
   private timedControl: Buffer | undefined;
+  private hasGivenSendTimes = false;
 
   /** Throws the system's error, with its `code`. */
   constructor(
@@ -70,10 +71,11 @@ export class NativeSocket implements PacketSocket {
     const sent = this.sendBatch(packets, address, port, this.timedControl);
     const endSeconds = nowSeconds();
     const times = this.inbox.sendTimesBetween(startSeconds, endSeconds);
+    this.hasGivenSendTimes ||= times.length > 0;
     if (times.length >= sent)
       return times.slice(0, sent).map((atSeconds) => ({ atSeconds, isStalled: false }));
     // A packet that waits for its neighbour's address has no time yet, and leaves nobody knows when.
-    const isStalled = this.timedControl !== NO_CONTROL || endSeconds - startSeconds > STALL_SECONDS;
+    const isStalled = this.hasGivenSendTimes || endSeconds - startSeconds > STALL_SECONDS;
     return Array.from({ length: sent }, () => ({ atSeconds: startSeconds, isStalled }));
   }
 
@@ -82,12 +84,12 @@ export class NativeSocket implements PacketSocket {
   }
 
   setDontFragment(isOn: boolean): boolean {
-    return this.descriptor.set('mtuDiscovery', isOn ? PMTUDISC_PROBE : PMTUDISC_WANT);
+    return this.inbox.isOpen && this.descriptor.set('mtuDiscovery', isOn ? PMTUDISC_PROBE : PMTUDISC_WANT);
   }
 
   /** For the packets sent from now on; null restores the system's default. */
   setTtl(ttl: number | null): void {
-    this.descriptor.set('ttl', ttl ?? -1);
+    if (this.inbox.isOpen) this.descriptor.set('ttl', ttl ?? -1);
   }
 
   close(): void {

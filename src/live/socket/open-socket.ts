@@ -12,9 +12,12 @@ export async function openPacketSocket(
 ): Promise<PacketSocket> {
   const libc = loadLibc();
   try {
-    return libc
-      ? new NativeSocket(libc, 'udp', local, { onPacket })
-      : await DgramSocket.open(local, onPacket);
+    if (libc) return new NativeSocket(libc, 'udp', local, { onPacket });
+  } catch {
+    // A sandbox may lack what it needs. Any other cause stops Node's socket too.
+  }
+  try {
+    return await DgramSocket.open(local, onPacket);
   } catch (error) {
     throw new InputError(`cannot listen on ${endpointText(local)}: ${causeOf(error)}`);
   }

@@ -1,6 +1,6 @@
 import { mean, standardDeviation } from 'simple-statistics';
 import { expect, it } from 'vitest';
-import { Schedule } from '../../../src/live/sender/schedule.js';
+import { PairSchedule, Schedule } from '../../../src/live/sender/schedule.js';
 import { Random } from '../../../src/numerics/random.js';
 
 const scheduleOf = (spacing) => new Schedule({ probesPerSecond: 200, spacing }, new Random(1), 0);
@@ -27,4 +27,27 @@ it('keeps the phase of periodic probes through a stall', () => {
   const schedule = scheduleOf('periodic');
   schedule.advance(1.001);
   expect(schedule.dueSeconds).toBeCloseTo(1.005, 9);
+});
+
+function pairsIn(seconds, probesPerSecond, isLostAt = (_) => false) {
+  const schedule = new PairSchedule({ probesPerSecond, pairs: true }, new Random(1), 0);
+  let count = 0;
+  for (let at; (at = schedule.dueSeconds) < seconds; count++) {
+    schedule.advance(at);
+    for (let probe = 0; probe < 2; probe++) schedule.noteFate(isLostAt(at), at);
+  }
+  return count;
+}
+
+it.each([
+  [50, 1],
+  [200, 4],
+  [5000, 4],
+])('at %d probes a second, adds %d pairs a second', (probesPerSecond, pairsPerSecond) => {
+  expect(pairsIn(1000, probesPerSecond) / 1000 / pairsPerSecond).toBeCloseTo(1, 1);
+});
+
+it('all but stops the pairs while the path drops them, and resumes when it does not', () => {
+  expect(pairsIn(100, 200, () => true)).toBeLessThan(18);
+  expect(pairsIn(100, 200, (at) => at < 10)).toBeGreaterThan(200);
 });

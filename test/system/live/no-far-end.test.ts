@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { queuescopeJson, scratchFolder } from '../../support/cli.js';
@@ -66,6 +67,23 @@ describe.skipIf(lacksNeeds)('probe --icmp', () => {
       /about (3[7-9]|4[0-3]) /,
     );
     expect(report.estimate.bufferSeconds.status).not.toBe('estimated');
+  });
+
+  it("is a daemon's target", async () => {
+    const chain = new Chain();
+    chain.run('hop0', 'ip link set lo up');
+    const config = join(scratchFolder(), 'config.json');
+    writeFileSync(
+      config,
+      JSON.stringify({ paths: [{ name: 'far', probe: { target: addressOf(4), icmp: true } }] }),
+    );
+    const daemon = chain.start('hop0', [...QUEUESCOPE, 'serve', '--port=0', '--config', config]);
+    await untilSaid(() => daemon.stdout, 'http://');
+    const url = `${/http:\/\/[\d.:]+/.exec(daemon.stdout)[0]}/v1/paths/far`;
+    const poll = `setInterval(async () => console.log(await (await fetch('${url}')).text()), 500)`;
+    const client = chain.start('hop0', [process.execPath, '-e', poll]);
+    await untilSaid(() => client.stdout, '"delay":"round-trip"');
+    expect(await daemon.stop('SIGTERM')).toEqual([0, null]);
   });
 
   it('says which router refuses the echoes', async () => {
