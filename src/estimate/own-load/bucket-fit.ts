@@ -27,10 +27,10 @@ const GRID_RATIO = 1.5;
 const HINT_RATIO = 1.1;
 /** Searches end at this share of their value. */
 const PRECISION = 0.001;
-/** Other traffic takes tokens unseen, so a fit counts as equal to the best within this share of its misfit. */
-const EQUAL_FIT_SHARE = 0.25;
-/** Misfits that differ by this much of a packet come from errors in the send times. */
-const FLOOR_PACKETS = 0.1;
+/** A fit is plausible within this share of the least misfit and a packet: other traffic and send times account for that. */
+const PLAUSIBLE_SHARE = 0.25;
+/** Within this share of the same, two fits are a tie. */
+const TIE_SHARE = 0.01;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /**
@@ -141,10 +141,10 @@ export function fitBucket(packets: Packets): BucketFit | null {
   const ratesWithin = (allowedBytes: number): number[] =>
     [leastRate, mostRate].map((end) => edgeOf((x) => bestAt(x)[1] - allowedBytes, best, end));
   // A bucket that refills between bursts leaves the valley a flat floor, whose middle is the best guess.
-  const floor = ratesWithin(leastBytes + FLOOR_PACKETS * fullBytes);
-  const rate = Math.sqrt(floor[0] * floor[1]);
+  const floor = ratesWithin(leastBytes + TIE_SHARE * (leastBytes + fullBytes));
+  const rate = (floor[0] + floor[1]) / 2;
   const [depthBytes] = bestAt(rate);
-  const allowedBytes = (1 + EQUAL_FIT_SHARE) * leastBytes + fullBytes;
+  const allowedBytes = leastBytes + PLAUSIBLE_SHARE * (leastBytes + fullBytes);
   const [low, high] = ratesWithin(allowedBytes).map((edge, side) => ({
     rate: edge,
     depthBytes: edgeOf(

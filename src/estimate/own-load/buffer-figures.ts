@@ -6,6 +6,7 @@ import type { BufferFigures } from '../findings.js';
 import type { Figure } from '../report.js';
 import { meanQueuedBytes } from './backlog.js';
 import type { Floor } from './floor.js';
+import { FRAMING_SHARE } from './levels.js';
 import type { Load } from './load.js';
 import type { Queue } from './reading.js';
 
@@ -13,8 +14,8 @@ import type { Queue } from './reading.js';
 const NEGLIGIBLE_SHARE = 0.02;
 
 /**
- * The mean backlog that the lost `packets` met. A queue's work falls in steps, a burst at a time, and on average
- * exceeds the wait of its last packet by half a step.
+ * The mean backlog that the lost `packets` met. A buffer frees its places a packet at a time, so on average it holds
+ * half a packet more than the wait of its last one shows.
  */
 export function bufferFiguresOf(
   load: Load,
@@ -24,10 +25,13 @@ export function bufferFiguresOf(
   floor: Floor,
 ): BufferFigures {
   const met = Float64Array.from(packets, (i) => backlogSeconds[i]);
-  const halfStepSeconds = service.burstSeconds / 2;
-  const meanSeconds = sumOf(met) / met.length + floor.serviceSeconds + halfStepSeconds;
+  const halfPacketSeconds = load.fullBytes / service.rate / 2;
+  const meanSeconds = sumOf(met) / met.length + floor.offsetSeconds + halfPacketSeconds;
   const spreadSeconds = Math.min(blockMargin(blockMeans(met)), meanSeconds);
-  const seconds = around(meanSeconds, spreadSeconds + halfStepSeconds + load.noiseSeconds / 2);
+  const seconds = around(
+    meanSeconds,
+    spreadSeconds + (service.burstSeconds + load.noiseSeconds) / 2 + FRAMING_SHARE * meanSeconds,
+  );
   const bufferSeconds = floor.doubt ? asLowerBound(seconds, floor.doubt) : seconds;
 
   // Where the rate varies, a buffer overflows in the slow spells, so its time at the mean rate would overstate it.

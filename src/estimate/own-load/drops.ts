@@ -71,39 +71,45 @@ function groupOf(
   };
 }
 
-function causeOf(
-  group: LossGroup,
-  { showsBursts }: Load,
-  { kind }: Service,
-): 'overflow' | 'early' | 'unclear' {
-  const { isLevel, isHard, heightSeconds, order } = group;
+function causeOf(group: LossGroup, load: Load, { kind }: Service): 'overflow' | 'early' | 'unclear' {
+  const { isLevel, heightSeconds, order } = group;
   const isAboveAqms = heightSeconds > AQM_HEIGHT_SECONDS;
   // A slow spell stretches the time that a full buffer takes, so overshoot says nothing where the rate varies.
   const isOvershot = group.isOvershot && kind !== 'varying';
-  // A slower hop on the way spreads packets that were sent together, and a full buffer then drops them singly too.
-  if (order.pattern === 'single') return isHard && isAboveAqms ? 'overflow' : 'early';
-  if (order.pattern === 'maybe-single' && !isHard && !isOvershot) return 'unclear';
-  if (isLevel) return 'overflow';
-  if (order.pattern === 'tail') return isOvershot ? 'unclear' : 'overflow';
-  if (isOvershot) return 'early';
-  // With no order to go by, losses near the top of a long queue are overflows.
-  return !showsBursts && isAboveAqms && !group.isOvershot ? 'overflow' : 'unclear';
+  // A full buffer drops singly too, if a slower hop spreads a burst or the sender is in step with the link.
+  // An AQM can hold a steady overload nearly level, but not TCP's sawtooth.
+  const isSurelyFull = isAboveAqms && (load.isClocked ? isLevel : group.isHard);
+  if (isSurelyFull) return 'overflow';
+  switch (order.pattern) {
+    case 'single':
+      return 'early';
+    case 'tail':
+      return isOvershot ? 'unclear' : 'overflow';
+    case 'maybe-single':
+      return isOvershot ? 'early' : 'unclear';
+    case 'unclear':
+      if (isOvershot) return 'early';
+      // With no order to go by, losses near the top of a long queue are overflows.
+      return isLevel || (!load.showsBursts && isAboveAqms && !group.isOvershot) ? 'overflow' : 'unclear';
+  }
 }
 
 /** `backlogSeconds` holds what each packet of the load met. */
 export function dropsOf(load: Load, backlogSeconds: Float64Array, service: Service): Drops {
+  const between = (fromSeconds: number, underSeconds: number): Drops & { group: LossGroup } => {
+    const group = groupOf(load, backlogSeconds, service, [fromSeconds, underSeconds]);
+    return { cause: causeOf(group, load, service), group };
+  };
   const splitSeconds = lossSplitOf(load, backlogSeconds);
   if (splitSeconds === null) return { cause: 'unrelated' };
-  const group = groupOf(load, backlogSeconds, service, [splitSeconds, Infinity]);
-  const cause = causeOf(group, load, service);
-  if (cause === 'early') return { cause, group };
+  const upper = between(splitSeconds, Infinity);
+  const lowerSeconds = upper.cause === 'early' ? null : lossSplitOf(load, backlogSeconds, splitSeconds);
+  if (lowerSeconds === null) return upper;
 
-  // A load that does not back off drives an AQM to its hard limit, and its early drops then lie below that.
-  const lowerSeconds = lossSplitOf(load, backlogSeconds, splitSeconds);
-  const lower = lowerSeconds && groupOf(load, backlogSeconds, service, [lowerSeconds, splitSeconds]);
-  if (!lower) return { cause, group };
-  const isEarly = lower.order.pattern === 'single' && !lower.isHard;
-  if (isEarly) return { cause: 'early', group: lower };
+  // A load that does not back off drives an AQM to its hard limit, and the early drops lie below that.
+  const lower = between(lowerSeconds, splitSeconds);
+  if (lower.cause === 'early' && lower.group.order.pattern === 'single') return lower;
   // Otherwise the same buffer was full there too, of smaller packets.
-  return { cause, group: groupOf(load, backlogSeconds, service, [lowerSeconds, Infinity]) };
+  const both = between(lowerSeconds, Infinity);
+  return upper.cause === 'overflow' ? { cause: 'overflow', group: both.group } : both;
 }

@@ -1,5 +1,5 @@
 // Whether, and when, the load itself kept the link full.
-import { busySteps, totalOf, type Departures, type Span } from './departures.js';
+import { totalOf, type Departures, type Span } from './departures.js';
 import { LEAST_SAMPLES, STANDING_SECONDS, STANDING_WAIT_SECONDS } from './levels.js';
 import { leftAt, type Load } from './load.js';
 
@@ -53,18 +53,6 @@ export function linkSetsPace(spans: readonly Span[]): boolean {
     offSending += Math.abs(leftSeconds - sentSeconds);
   }
   return spans.length >= LEAST_SAMPLES && EVENER * offPace < offSending;
-}
-
-/** Whether a flow that nothing marks as a load is one: it kept the link busy most of the time, at the link's pace. */
-export function fillsLinkAlone(load: Load, departures: Departures): boolean {
-  const { length, busy, leftSeconds } = departures;
-  let busySeconds = 0;
-  for (let k = 1; k < length; k++) if (busy[k]) busySeconds += leftSeconds[k] - leftSeconds[k - 1];
-  return (
-    busySeconds > (leftSeconds[length - 1] - leftSeconds[0]) / 2 &&
-    hasStandingQueue(departures, load) &&
-    linkSetsPace(busySteps(departures))
-  );
 }
 
 /**

@@ -1,4 +1,5 @@
 // Whether the load's least delay is that of an empty queue.
+import { medianOf, selected, sortedSample } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { BaseDelay } from '../report.js';
 import { restedAtFloor } from './filling.js';
@@ -9,8 +10,8 @@ import type { Queue } from './reading.js';
 
 /** How the least delay of a full packet stands to that of an empty queue. */
 export interface Floor {
-  /** The part of it that is the packet's own time on the link. */
-  serviceSeconds: number;
+  /** What to add to a wait above it: the packet's own time on the link, less the usual noise of an empty queue. */
+  offsetSeconds: number;
   /** Why it may include a queue, and what to do; null if the queue was seen empty. */
   doubt: string | null;
 }
@@ -28,7 +29,12 @@ function visitsToFloor({ length, sentSeconds, waitSeconds, noiseSeconds }: Load)
 }
 
 /** `base` is what the waits were measured from. */
-export function floorOf(flow: ProbeFlow, load: Load, { service, departures }: Queue, base: BaseDelay): Floor {
+export function floorOf(
+  flow: ProbeFlow,
+  load: Load,
+  { service, departures, backlogSeconds }: Queue,
+  base: BaseDelay,
+): Floor {
   const handshakeSeconds = flow.traits.delay === 'round-trip' ? flow.transfer?.handshakeSeconds : 0;
   const smallSeconds = flow.companion ? leastDelayOf(flow.companion) : handshakeSeconds || Infinity;
   // Other links on the path add their own time for a packet, so no more than the bottleneck's counts.
@@ -40,5 +46,10 @@ export function floorOf(flow: ProbeFlow, load: Load, { service, departures }: Qu
   const wasOwnQueueEmpty = startsIdle(flow) || restedAtFloor(load, departures, service.ownRate);
   const hasRival = service.ownRate < (1 - RIVAL_SHARE) * service.rate;
   const isEmpty = isKnown || (wasOwnQueueEmpty && (!hasRival || visitsToFloor(load) >= LEAST_FLOOR_VISITS));
-  return { serviceSeconds, doubt: isEmpty ? null : NO_FLOOR_ADVICE };
+  const noises = selected(
+    load.waitSeconds,
+    (i) => backlogSeconds[i] === 0 && load.waitSeconds[i] <= load.noiseSeconds,
+  );
+  const offsetSeconds = serviceSeconds - (medianOf(sortedSample(noises)) ?? 0);
+  return { offsetSeconds, doubt: isEmpty ? null : NO_FLOOR_ADVICE };
 }

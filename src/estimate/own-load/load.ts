@@ -18,6 +18,8 @@ export interface Load {
   noiseSeconds: number;
   /** Send times are exact enough to tell which packets went out together. */
   showsBursts: boolean;
+  /** The sender may time its packets by acknowledgements, and so in step with the link. A check keeps its own time. */
+  isClocked: boolean;
 }
 
 /** Puts each wait beside its packet. */
@@ -40,6 +42,7 @@ export function loadOf({ probes, traits }: ProbeFlow, waits: Waits | null): Load
     waitSeconds,
     fullBytes: waits?.typicalBytes ?? 0,
     noiseSeconds: HOST_NOISE_SECONDS + (waits?.resolutionSeconds ?? 0),
+    isClocked: traits.load !== 'check',
     showsBursts: traits.sendTimes === 'measured' && traits.resolutionSeconds < HOST_NOISE_SECONDS,
   };
 }

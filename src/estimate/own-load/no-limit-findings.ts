@@ -39,12 +39,20 @@ function signsOf(flow: ProbeFlow, load: Load): Pick<Findings, 'slack' | 'doubt'>
     lost += load.lost[i];
     if (startsLossRun(load, i)) runs++;
   }
+  const lossText = `${formatPercent(lost / load.length, 2)} of the packets were lost with no queue behind them`;
   const doubt: Sign = {
-    evidence: `${formatPercent(lost / load.length, 2)} of the packets were lost with no queue behind them, and no token bucket fits the losses, so they look random.`,
+    evidence: `${lossText}, and no token bucket fits the losses, so they look random.`,
     advice: 'Look for a faulty cable, a weak radio signal, or a policer that much other traffic shares.',
   };
   const hostLimit = hostLimitOf(flow);
   if (hostLimit) return { slack: hostLimit, doubt };
+  if (runs >= LEAST_SAMPLES && !load.showsBursts)
+    return {
+      doubt: {
+        evidence: `${lossText}, which is a policer or random loss.`,
+        advice: 'Capture at the sender to tell which.',
+      },
+    };
   if (runs >= LEAST_SAMPLES) return { doubt };
   const slack: Sign =
     flow.traits.load === 'check'

@@ -9,10 +9,11 @@ import { FRAMING_SHARE } from './levels.js';
 import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
 import { startsIdle } from './load-waits.js';
 import type { Load } from './load.js';
-import type { Policing } from './policer.js';
+import { EXACT_MISFIT_SHARE, type Policing } from './policer.js';
+import { SHARE_WARNING } from './traffic-figures.js';
 
 /** An interval whose ends are further apart than this ratio makes no estimate, only a bound. */
-const WIDEST_RATIO = 1.5;
+const WIDEST_RATIO = 2;
 
 /** The findings for a load that a policer held. */
 export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing): Findings {
@@ -26,7 +27,11 @@ export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing)
       : estimated(8 * rate, 8 * low.rate * (1 - FRAMING_SHARE), 8 * high.rate * (1 + FRAMING_SHARE));
   const burstBytes: Figure =
     startsIdle(flow) || wasRefilled
-      ? estimated(depthBytes, low.depthBytes * (1 - FRAMING_SHARE), high.depthBytes * (1 + FRAMING_SHARE))
+      ? estimated(
+          depthBytes,
+          low.depthBytes * (1 - FRAMING_SHARE) - load.fullBytes,
+          high.depthBytes * (1 + FRAMING_SHARE) + load.fullBytes,
+        )
       : atLeast(low.depthBytes, 'The bucket was never seen full. Capture a transfer from its start.');
   const losses: Stretch[] = [];
   for (let i = 0; i < load.length; i++)
@@ -48,6 +53,6 @@ export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing)
       nonOverflowLossShare: unknown('A policer has no buffer to overflow.'),
     },
     periods: periodsOf(flow.probes, load, loaded, unseen),
-    warnings: [],
+    warnings: policing.misfitShare > EXACT_MISFIT_SHARE ? [SHARE_WARNING] : [],
   };
 }

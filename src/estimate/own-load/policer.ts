@@ -11,6 +11,8 @@ export interface Policing extends BucketFit {
   foretold: number;
   /** It was seen to fill up again after a loss, so its depth does not rest on its having been full at the start. */
   wasRefilled: boolean;
+  /** The tokens that had to be put right, over the bytes lost. It is 0 for a load alone in a bucket, with exact times. */
+  misfitShare: number;
 }
 
 /** The fit plays the packets some thousand times, so it takes only this many, around the first loss. */
@@ -22,6 +24,9 @@ const LEAST_FORETOLD_SHARE = 0.75;
 
 /** Errors in the send times, and other traffic's tokens, blur "empty" by half a packet and this share of the bucket. */
 const EMPTY_SHARE = 0.05;
+
+/** Up to this `misfitShare`, errors in the send times explain it, and no other traffic takes tokens. */
+export const EXACT_MISFIT_SHARE = 0.1;
 
 /** The start of the load. The packets that passed long before the first loss are merged, so a deep bucket fits too. */
 function openingOf(load: Load): Packets {
@@ -45,8 +50,9 @@ export function policingOf(load: Load): Policing | null {
   const packets = openingOf(load);
   const fit = fitBucket(packets);
   if (!fit) return null;
-  let [runs, foretold, trials, emptyTrials, wasRefilled] = [0, 0, 0, 0, false];
-  misfitOf(packets, fit, (i, tokenBytes) => {
+  let [runs, foretold, trials, emptyTrials, lostBytes, wasRefilled] = [0, 0, 0, 0, 0, false];
+  const misfitBytes = misfitOf(packets, fit, (i, tokenBytes) => {
+    if (packets.lost[i]) lostBytes += packets.bytes[i];
     if (runs > 0 && tokenBytes === fit.depthBytes) wasRefilled = true;
     if (packets.lost[i - 1]) return;
     const isEmpty = tokenBytes < packets.bytes[i] + packets.fullBytes / 2 + EMPTY_SHARE * fit.depthBytes;
@@ -55,6 +61,7 @@ export function policingOf(load: Load): Policing | null {
     if (startsLossRun(packets, i)) runs++;
     if (startsLossRun(packets, i) && isEmpty) foretold++;
   });
+
   if (foretold <= FITTED_RUNS || foretold < LEAST_FORETOLD_SHARE * runs) return null;
   const evidence = contrastEvidence(
     foretold - FITTED_RUNS,
@@ -62,5 +69,7 @@ export function policingOf(load: Load): Policing | null {
     runs - foretold,
     trials - emptyTrials,
   );
-  return evidence > SURE_AMONG_MANY ? { ...fit, runs, foretold, wasRefilled } : null;
+  return evidence > SURE_AMONG_MANY
+    ? { ...fit, runs, foretold, wasRefilled, misfitShare: misfitBytes / lostBytes }
+    : null;
 }

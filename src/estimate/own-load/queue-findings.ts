@@ -1,5 +1,4 @@
 // What to say of a queue that the load filled.
-import type { Warning } from '../../common/warning.js';
 import { shareInterval } from '../../numerics/evidence.js';
 
 import type { ProbeFlow } from '../../probes/flow.js';
@@ -16,13 +15,7 @@ import { loadedWaitOf } from './loaded-wait.js';
 import { ceilingSign, queueSigns } from './queue-signs.js';
 import type { Queue } from './reading.js';
 import { shaperBucketOf } from './shaper-bucket.js';
-import { trafficOf } from './traffic-figures.js';
-
-const SHARE_WARNING: Warning = {
-  code: 'capacity-may-be-share',
-  message:
-    'The capacity is the rate that this load got of a full link. If other traffic was using the link too, it is faster than that.',
-};
+import { SHARE_WARNING, trafficOf } from './traffic-figures.js';
 
 function burstBytesOf(load: Load, { service, overtaking }: Queue): Figure {
   if (service.kind === 'varying') return unknown('A bucket cannot be told from a spell of higher rate.');
@@ -72,6 +65,6 @@ export function queueFindings(
           : unknown('No buffer was seen to overflow.'),
     },
     periods: periodsOf(flow.probes, load, loaded, traffic.crossCarriedBps),
-    warnings: service.seesOthers || givenBps ? [] : [SHARE_WARNING],
+    warnings: service.seesOthers ? [] : [SHARE_WARNING],
   };
 }

@@ -48,10 +48,7 @@ function queueOf(flow: ProbeFlow, waits: Waits, load: Load): Queue | null {
   const beside =
     companion && overtakingBy(companion, leastDelayOf(companion), load, load.fullBytes / served.rate);
   const overtaking = among ?? beside ?? null;
-  const service = serviceOf(load, departures, served, {
-    queue: among ? 'each' : beside ? 'own' : 'shared',
-    isClocked: flow.traits.load !== 'check',
-  });
+  const service = serviceOf(load, departures, served, among ? 'each' : beside ? 'own' : 'shared');
   const backlogSeconds = among ? new Float64Array(load.length) : backlogsOf(load, departures, service.rate);
   const drops = dropsOf(load, backlogSeconds, service);
   const stretches = busyStretches(

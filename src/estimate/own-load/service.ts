@@ -23,13 +23,8 @@ export interface Service {
   burstSeconds: number;
 }
 
-/** What the earlier stages know of the load and its queue. */
-export interface Setting {
-  /** `shared` with all traffic, a queue of the load's `own`, or one for `each` of its connections. */
-  queue: 'shared' | 'own' | 'each';
-  /** The sender times its packets by acknowledgements, and so by the link's own bursts. */
-  isClocked: boolean;
-}
+/** Whose queue the load waits in: one `shared` with all traffic, its `own`, or one for `each` of its connections. */
+export type Sharing = 'shared' | 'own' | 'each';
 
 /** A departure that took under a quarter of its time on the link came in a burst with the one before it. */
 const BUNCHED_SHARE = 0.25;
@@ -53,12 +48,14 @@ function pauseSecondsOf(steps: readonly Span[], rate: number): number | null {
 function rateOf(
   steps: readonly Step[],
   served: ServedRate,
-  { queue, isClocked }: Setting,
+  sharing: Sharing,
+  isClocked: boolean,
 ): ServedRate & Pick<Service, 'seesOthers'> {
-  const lineRate = lineRateOf(steps, served.rate, queue !== 'shared');
+  const lineRate = lineRateOf(steps, served.rate, sharing !== 'shared');
   if (lineRate !== null) return { kind: 'constant', rate: lineRate, rateMargin: 0, seesOthers: true };
+  // A clocked sender repeats the link's bursts, so what it sends together leaves together.
   const isEchoed = isClocked && pauseSecondsOf(steps, served.rate) !== null;
-  const own = queue === 'shared' && !isEchoed ? ownShareOf(steps) : null;
+  const own = sharing === 'shared' && !isEchoed ? ownShareOf(steps) : null;
   if (!own) return { ...served, seesOthers: false };
   const { share, margin } = own;
   const rateMargin = (served.rateMargin + (served.rate * margin) / share) / share;
@@ -66,13 +63,13 @@ function rateOf(
 }
 
 /** `served` is what the load got of the link. */
-export function serviceOf(load: Load, departures: Departures, served: ServedRate, setting: Setting): Service {
-  const isInterleaved = setting.queue === 'each';
+export function serviceOf(load: Load, departures: Departures, served: ServedRate, sharing: Sharing): Service {
+  const isInterleaved = sharing === 'each';
   // Between interleaved connections, only the acknowledged packet itself is sure to be in a step.
   const steps = busySteps(departures).map((step) =>
     isInterleaved ? { ...step, bytes: load.bytes[step.packet] } : step,
   );
-  const { kind, rate, rateMargin, seesOthers } = rateOf(steps, served, setting);
+  const { kind, rate, rateMargin, seesOthers } = rateOf(steps, served, sharing, load.isClocked);
   const packetSeconds = load.fullBytes / rate;
   const burstSeconds = Math.max((!isInterleaved && pauseSecondsOf(steps, rate)) || 0, packetSeconds);
   const isSlotted = burstSeconds > Math.max(SLOT_PACKETS * packetSeconds, load.noiseSeconds);

@@ -1,10 +1,18 @@
 // The other traffic on a link that the load filled.
+import type { Warning } from '../../common/warning.js';
 import type { ProbeBatch } from '../../probes/batch.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import { around, atLeast, estimated, unknown } from '../figure.js';
 import type { TrafficFigures } from '../findings.js';
 import type { Stretch } from './filling.js';
 import type { Queue } from './reading.js';
+
+/** For a capacity that other traffic may have lowered unseen. */
+export const SHARE_WARNING: Warning = {
+  code: 'capacity-may-be-share',
+  message:
+    'The capacity is the rate that this load got of the bottleneck. If other traffic was using that too, it is faster.',
+};
 
 /** The rate of the companion's packets within the stretches, in bit/s. */
 function companionBpsOf(companion: ProbeBatch | undefined, stretches: Stretch[]): number {
