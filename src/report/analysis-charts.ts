@@ -38,7 +38,8 @@ function scatterOf(probes: ProbeBatch, waits: Waits): { received: Points; lost: 
   return { received, lost };
 }
 
-function histogramOf({ sortedSeconds, length, resolutionSeconds }: Waits): Points {
+function histogramOf({ sortedSeconds, length, resolutionSeconds: clockSeconds }: Waits): Points {
+  const resolutionSeconds = clockSeconds || Number.EPSILON;
   // Bins are whole steps of the clock, or they would beat against it.
   const steps = Math.max(Math.ceil(sortedSeconds[length - 1] / HISTOGRAM_BINS / resolutionSeconds), 1);
   const binOf = (seconds: number): number =>

@@ -4,15 +4,12 @@ import { diagnosisPoints, shownFiguresOf, unsaidReasonOf } from './analysis-layo
 import { momentRows, periodRows, probesSentence, SCHEME_HEADINGS, schemeRows } from './analysis-rows.js';
 import { figureRangeText, figureValueText } from './figure-text.js';
 import { FIGURES } from './figures.js';
-import { printable, textTable, wrapText } from './text-table.js';
+import { hangingText, printable, textTable, wrapText } from './text-table.js';
 import { formatCount, formatNumber } from './units.js';
 
 const INDENT = '  ';
 /** As many as fit on a screen beside the rest. */
 const MOST_PERIODS = 12;
-
-const hanging = (mark: string, text: string): string =>
-  INDENT + mark + wrapText(text, INDENT + ' '.repeat(mark.length)).trimStart();
 
 const indented = ([header, ...rows]: string[][]): string[][] => [
   header,
@@ -22,7 +19,10 @@ const indented = ([header, ...rows]: string[][]): string[][] => [
 function diagnosisText({ diagnosis }: Report): string {
   const points = diagnosisPoints(diagnosis);
   const width = Math.max(...points.map(([lead]) => lead.length)) + 2;
-  return [diagnosis.title, ...points.map(([lead, text]) => hanging(lead.padEnd(width), text))].join('\n');
+  return [
+    diagnosis.title,
+    ...points.map(([lead, text]) => hangingText(INDENT, lead.padEnd(width), text)),
+  ].join('\n');
 }
 
 /** Figures often share a reason, so each is printed once, as a numbered note. */
@@ -37,7 +37,7 @@ function estimateText(report: Report): string {
     const showsLimit = name === 'bufferBytes' && estimate.queueLimit !== 'unknown';
     return showsLimit ? [row, ['The queue counts', estimate.queueLimit, '']] : [row];
   });
-  const notes = reasons.map((reason, k) => hanging(`[${k + 1}] `, reason));
+  const notes = reasons.map((reason, k) => hangingText(INDENT, `[${k + 1}] `, reason));
   return [textTable(indented([['Bottleneck', 'Estimate', '95 % interval'], ...rows])), notes.join('\n')]
     .filter(Boolean)
     .join('\n\n');

@@ -20,7 +20,7 @@ function correlationAt(
     later = Math.max(later, i + 1);
     while (later < length && sentSeconds[later] - sentSeconds[i] < lagSeconds) later++;
     if (later >= length) break;
-    const [first, second] = [waitSeconds[i], waitSeconds[later]];
+    const [first, second] = [waitSeconds[i] - waitSeconds[0], waitSeconds[later] - waitSeconds[0]];
     pairs++;
     sum += first + second;
     squares += first ** 2 + second ** 2;

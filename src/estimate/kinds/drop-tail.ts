@@ -20,6 +20,8 @@ const SHARP_SLACK = { packets: 1.5, share: 0.05 };
 const BLURRED_SLACK_SHARE = 0.3;
 /** The top of the queue is where a third as many probes stand as are lost, within these shares of all. */
 const TOP = { lossShare: 1 / 3, leastShare: 0.005, mostShare: 0.05 };
+/** Even distant neighbours of overflows outrank this share of all probes; those of RED's drops hardly outrank half. */
+const MIN_TOP_RANK = 0.58;
 /** Above this, drops are too high for CoDel or PIE to have made them. */
 const ABOVE_AQM_TARGETS_SECONDS = 0.03;
 /** With this many losses for each arrival, the queue is at its top so often that neighbours stand out no more. */
@@ -57,7 +59,7 @@ function overflowEvidence(sight: Sight): string | null {
   );
   if (cluster && (isTied || lift.evidence > LIKELY))
     return `Probes were lost at the longest waits, and of ${cluster.count} right behind a lost one, ${cluster.lost} were lost too: the queue was full.`;
-  if (isTied && dropsAtTop(sight, odds))
+  if (isTied && (standOut || lift.rank > MIN_TOP_RANK) && dropsAtTop(sight, odds))
     return 'Probes were lost at one height of the queue, and the waits hardly ever went higher.';
   if ((!nearest.areClose || odds > OVERLOAD_ODDS) && endsInWall(levels, lost, odds))
     return 'The waits end in a wall, and reach it about as often as probes are lost.';

@@ -36,7 +36,7 @@ function staysWithinTurn(waits: Waits, idleShare: number, spacing: Spacing): boo
   );
   const remembered = lagsSeconds.map((lag) => hasMemory(waits.sentSeconds, waits.waitSeconds, lag));
   // Waits that never come near zero could be a steady queue, and then any memory counts.
-  const standsOnFloor = floorSeconds > longSeconds / 3;
+  const standsOnFloor = floorSeconds > medianOf(waits.sortedSeconds) / 3;
   return (
     longSeconds < MAX_TURN_SECONDS &&
     (wouldShowMemory || longSeconds < MAX_TAIL_MEDIANS * medianOf(waits.sortedSeconds)) &&

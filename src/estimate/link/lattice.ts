@@ -24,8 +24,10 @@ const MIN_SHARPNESS = 0.35;
 const AS_GOOD = 0.85;
 /** So many gaps fix the sharpness to ± 0.06; with fewer than the least, it is not judged. */
 const SHARPNESS_GAPS = { most: 500, least: 30 };
-/** The first fit only has to bring the points within reach of the second. */
+/** A rough fit only has to bring the points within reach of the next. */
 const ROUGH_FIT_GAPS = 1000;
+/** Strays are few, and move a fit by far less than this part of its reach. */
+const REACH_FACTOR = 32;
 /** A fitted step replaces the rough one once it is known within this share. */
 const MAX_STEP_MARGIN_SHARE = 0.02;
 /** Peaks halfway between the points are real points if they hold this share of all peaks' gaps. */
@@ -120,13 +122,12 @@ export function latticeOf(
     countIn(halfway) > MIN_HALFWAY_SHARE * countIn(peaks) &&
     sharpnessOf(gaps, anchor, longStep / 2) >= MIN_SHARPNESS;
   const step = isDoubled ? longStep / 2 : longStep;
-  const rough = refine(gaps.subarray(0, ROUGH_FIT_GAPS), anchor, step, step / 4);
-  const lattice = refine(
-    gaps,
-    rough.offsetSeconds,
-    rough.stepSeconds,
-    Math.min((PEAK_REACH + 1) * toleranceSeconds, step / 3),
-  );
+  const finestReach = Math.min((PEAK_REACH + 1) * toleranceSeconds, step / 3);
+  let rough = { offsetSeconds: anchor, stepSeconds: step };
+  // Stray gaps pull a wide fit aside, so the reach closes in by stages and the points stay within it.
+  for (let reach = step / 4; reach > finestReach / 2; reach /= REACH_FACTOR)
+    rough = refine(gaps.subarray(0, ROUGH_FIT_GAPS), rough.offsetSeconds, rough.stepSeconds, reach);
+  const lattice = refine(gaps, rough.offsetSeconds, rough.stepSeconds, finestReach);
   // A sender's timer, or the holes that losses leave, make a lattice too; but then the path changes no gap.
   const changes = sortedSampleOf(gaps.length, (i) => Math.abs(gaps[i] - sendGapSeconds[i]), CHANGES_SAMPLED);
   const isLinksOwn = quantileOf(changes, 1 - MIN_CHANGE_SHARE) > MIN_CHANGE_SHARE * lattice.stepSeconds;

@@ -1,9 +1,10 @@
 // The third stage: what the departure gaps say of the bottleneck link.
+import { formatRate } from '../../common/units.js';
 import type { Warning } from '../../common/warning.js';
 import { medianOf } from '../../numerics/order.js';
 import type { ProbeTraits } from '../../probes/flow.js';
 import { meanGapOf, type Waits } from '../delay/waits.js';
-import { given, unknown, widened } from '../figure.js';
+import { given, unknown, widened, type Estimated } from '../figure.js';
 import { fullPacketSecondsAt, isPossibleSize } from '../packet-sizes.js';
 import type { AnalyzeOptions, Figure, LinkName } from '../report.js';
 import type { Spacing } from '../spacing.js';
@@ -53,7 +54,7 @@ const MIN_LATTICE_STEPS = 4;
 const isPacketsTime = ({ stepSeconds }: Lattice, waits: Waits): boolean =>
   medianOf(waits.sortedSeconds) > MIN_LATTICE_STEPS * stepSeconds;
 
-function serviceOf(waits: Waits, traits: ProbeTraits, spacing: Spacing): Service {
+function serviceOf(waits: Waits, { traits, spacing, pairCapacity }: LinkContext): Service {
   if (traits.sendTimes === 'nominal') {
     const reason =
       'The input has no send times, which inferring the capacity needs. Give it with --capacity.';
@@ -67,7 +68,9 @@ function serviceOf(waits: Waits, traits: ProbeTraits, spacing: Spacing): Service
   const constant: Service = { kind: 'constant', capacity, gaps, lattice, hasRival: backToBack?.hasRival };
   if (lattice && isPossibleSize((lattice.stepSeconds * (capacity.value ?? Infinity)) / 8)) return constant;
 
-  const bursts = tick?.isSendersToo ? null : burstsOf(gaps, typicalBytes, tick?.seconds ?? null);
+  const bursts = tick?.isSendersToo
+    ? null
+    : burstsOf(gaps, typicalBytes, tick?.seconds ?? null, pairCapacity?.value ?? null);
   // One clock that stamps the sends finely does not stamp the replies on a tick.
   const isScheduled =
     tick && tick.seconds >= MIN_PAUSE_SECONDS && !tick.isSendersToo && traits.clocks === 'shared';
@@ -78,19 +81,23 @@ function serviceOf(waits: Waits, traits: ProbeTraits, spacing: Spacing): Service
   }
   const curve = spacing === 'poisson' ? varyingRateOf(waits) : null;
   if (curve) return { kind: 'varying', capacity: curve.meanBps, curve };
-  if (bursts)
-    return { kind: 'slotted', capacity: widened(capacity, BURST_RATE_SHARE * (capacity.value ?? 0)) };
+  const inBurst = pairCapacity?.status === 'estimated' ? pairCapacity : capacity;
+  if (bursts) return { kind: 'slotted', capacity: widened(inBurst, BURST_RATE_SHARE * (inBurst.value ?? 0)) };
   // A blurred gap may be one of many rates.
   const isSteady =
     capacity.value === null ? lattice && isPacketsTime(lattice, waits) : lattice || isExact(gaps, backToBack);
   return isSteady ? constant : { ...constant, kind: 'unknown' };
 }
 
-/** An earlier window's capacity, unless these probes leave in a way that it rules out. */
-function recalled({ kind, lattice }: Service, memory: Figure | null | undefined): Figure | null {
-  if (memory?.status !== 'estimated') return null;
-  const isContradicted = lattice && !isPossibleSize((lattice.stepSeconds * memory.low) / 8);
-  return isContradicted || kind === 'varying' ? null : memory;
+/** Whether these probes leave the queue in a way that an earlier window's capacity rules out. */
+function contradicts({ kind, lattice }: Service, shown: Figure, memory: Estimated): boolean {
+  if (shown.value !== null) return differs(shown, memory.value);
+  return kind === 'varying' || (!!lattice && !isPossibleSize((lattice.stepSeconds * memory.low) / 8));
+}
+
+function differs({ value, low, high }: Figure, capacityBps: number): boolean {
+  const isInside = low! <= capacityBps && capacityBps <= high!;
+  return value !== null && Math.abs(value / capacityBps - 1) > MISMATCH_SHARE && !isInside;
 }
 
 /** The user's word comes first, then these probes, then an earlier window's. */
@@ -99,20 +106,29 @@ function chooseCapacity(
   shown: Figure,
   options: AnalyzeOptions,
 ): Pick<Link, 'capacity' | 'warnings'> {
-  const { capacityBps, rememberedCapacity } = options;
+  const { capacityBps, rememberedCapacity: memory } = options;
+  const chosen = (capacity: Figure, code?: string, message = ''): Pick<Link, 'capacity' | 'warnings'> => ({
+    capacity,
+    warnings: code ? [{ code, message }] : [],
+  });
   if (capacityBps) {
-    const { value, low, high } = shown;
-    const isOff =
-      value &&
-      Math.abs(value / capacityBps - 1) > MISMATCH_SHARE &&
-      !(low! <= capacityBps && capacityBps <= high!);
-    const message = `The probes show a link of about ${((value ?? 0) / 1e6).toPrecision(3)} Mbit/s, not the capacity given. Check --capacity: every rate and size here rests on it.`;
-    return { capacity: given(capacityBps), warnings: isOff ? [{ code: 'capacity-mismatch', message }] : [] };
+    if (!differs(shown, capacityBps)) return chosen(given(capacityBps));
+    const message = `The probes show a link of about ${formatRate(shown.value!)}, not the capacity given. Check --capacity: every rate and size here rests on it.`;
+    return chosen(given(capacityBps), 'capacity-mismatch', message);
   }
-  const memory = shown.value === null ? recalled(service, rememberedCapacity) : null;
-  if (!memory) return { capacity: shown, warnings: [] };
-  const message = 'These probes do not show the capacity, so the one seen earlier is used.';
-  return { capacity: memory, warnings: [{ code: 'capacity-remembered', message }] };
+  if (memory?.status !== 'estimated') return chosen(shown);
+  if (contradicts(service, shown, memory))
+    return chosen(
+      shown,
+      'capacity-changed',
+      `The link no longer runs at the ${formatRate(memory.value)} seen earlier.`,
+    );
+  if (shown.value !== null) return chosen(shown);
+  return chosen(
+    memory,
+    'capacity-remembered',
+    'These probes do not show the capacity, so the one seen earlier is used.',
+  );
 }
 
 /** What else is known of the probes whose waits these are. */
@@ -124,12 +140,9 @@ export interface LinkContext {
 }
 
 /** The link, from the waits while it was loaded. */
-export function linkOf(
-  waits: Waits,
-  { traits, spacing, pairCapacity }: LinkContext,
-  options: AnalyzeOptions,
-): Link {
-  const service = serviceOf(waits, traits, spacing);
+export function linkOf(waits: Waits, context: LinkContext, options: AnalyzeOptions): Link {
+  const { pairCapacity } = context;
+  const service = serviceOf(waits, context);
   const { gaps, lattice = null, curve = null } = service;
   const usesPairs =
     pairCapacity?.status === 'estimated' && service.kind !== 'varying' && service.kind !== 'slotted';

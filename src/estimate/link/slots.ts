@@ -3,6 +3,7 @@
 import { countUpTo, medianOf, quantileOf, selected, sortedCopy } from '../../numerics/order.js';
 import { FULL_PACKET_BYTES } from '../packet-sizes.js';
 import { PEAK_REACH, type BusyGaps } from './busy-gaps.js';
+import { areWholePackets } from './whole-packets.js';
 
 /** `bunched`: a burst arrives all at once. `paced`: it arrives at the rate at which it was sent. */
 export type Bursts = 'bunched' | 'paced';
@@ -24,8 +25,13 @@ const RECURRING = { share: 0.04, packets: 0.003 };
 /** On a plain link, more than this share of the longer gaps recur exactly, as whole packets. */
 const MAX_RECURRING_SHARE = 0.3;
 
-/** How the link's bursts arrive; null if it has none. */
-export function burstsOf(gaps: BusyGaps, probeBytes: number, tickSeconds: number | null): Bursts | null {
+/** How the link's bursts arrive; null if it has none. `pairBps` is the rate that close pairs show, if they do. */
+export function burstsOf(
+  gaps: BusyGaps,
+  probeBytes: number,
+  tickSeconds: number | null,
+  pairBps: number | null,
+): Bursts | null {
   const { departureGapSeconds, sendGapSeconds, isCertain, toleranceSeconds } = gaps;
   const sorted = sortedCopy(selected(departureGapSeconds, (i) => isCertain[i] === 1));
   const reachSeconds = tickSeconds === null ? PEAK_REACH * toleranceSeconds : tickSeconds / 2;
@@ -41,6 +47,7 @@ export function burstsOf(gaps: BusyGaps, probeBytes: number, tickSeconds: number
   const pauseSeconds = quantileOf(longer, SHORT_SHARE);
   const fullSeconds = (medianOf(sorted.subarray(0, inBurst)) * FULL_PACKET_BYTES) / probeBytes;
   if (pauseSeconds < Math.max(MIN_PAUSE_SECONDS, fullSeconds)) return null;
+  if (pairBps && areWholePackets(longer, pairBps)) return null;
   const widthSeconds = Math.max(toleranceSeconds, RECURRING.packets * fullSeconds);
   const recurs = (k: number): boolean =>
     countUpTo(longer, longer[k] + widthSeconds) - countUpTo(longer, longer[k] - widthSeconds) >

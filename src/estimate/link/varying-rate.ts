@@ -23,14 +23,18 @@ const CLOSE_SHARES = [0.2, 0.08, 0.03];
 const MAX_CLOSE_PACKETS = 0.9;
 /** A pair is judged among so many on each side, against the third shortest of them: two may be squeezed. */
 const NEIGHBOURS = { eachSide: 4, rank: 2 };
-/** The rate changes by less than this factor among neighbours, and even a small cross packet adds more. */
-const SAME_GAP_FACTOR = 1.4;
+/** The rate changes by less than this factor among neighbours, and a cross packet of any weight adds more. */
+const SAME_GAP_FACTOR = 1.5;
 /** If fewer of the close pairs agree with their neighbours, the shortest gaps hold cross packets too. */
 const MIN_AGREEING_SHARE = 0.5;
+/** If over this share of the gaps are this many times shorter than the kept ones beside them, those hold a packet. */
+const UNDERCUT = { share: 0.05, factor: 4 };
 /** Enough to show memory, and to give each of 16 blocks a few. */
 const MIN_PAIRS = 60;
-/** The link varies if the top and bottom tenths of its rates are this factor apart; timers do less. */
+/** The link varies if the top and bottom tenths of its stretches are this factor apart; timers do less. */
 const MIN_SPREAD = { share: 0.1, factor: 1.15 };
+/** Small cross packets slow some pairs down, so a stretch of so many has the rate of its faster ones. */
+const STRETCH = { pairs: 12, quantile: 0.8 };
 /** Pairs miss some of the swings, and count no framing. */
 const SYSTEMATIC_SHARE = 0.04;
 
@@ -69,6 +73,10 @@ function ratesOf(waits: Waits): { atSeconds: Float64Array; ratesBps: Float64Arra
     const kept = times.map((_, k) => k).filter((k) => agreesWithNeighbours(gaps, k));
     if (kept.length < Math.max(MIN_PAIRS, MIN_AGREEING_SHARE * gaps.length)) continue;
     const ratesBps = new Float64Array(kept.map((k) => (8 * waits.typicalBytes) / gaps[k]));
+    const undercutting = gaps.filter(
+      (gap, k) => UNDERCUT.factor * gap < gaps[kept[Math.max(countUpTo(kept, k) - 1, 0)]],
+    );
+    if (undercutting.length > UNDERCUT.share * gaps.length) continue;
     const fastBps = quantileOf(sortedSample(ratesBps), 1 - MIN_SPREAD.share);
     if (closeSeconds > MAX_CLOSE_PACKETS * fullPacketSecondsAt(fastBps)) continue;
     return { atSeconds: new Float64Array(kept.map((k) => times[k])), ratesBps };
@@ -81,7 +89,10 @@ export function varyingRateOf(waits: Waits): RateCurve | null {
   const rates = ratesOf(waits);
   if (!rates) return null;
   const { atSeconds, ratesBps } = rates;
-  const sorted = sortedSample(ratesBps);
+  const peaksBps = Array.from({ length: Math.floor(ratesBps.length / STRETCH.pairs) }, (_, k) =>
+    quantileOf(sortedCopy(ratesBps.subarray(k * STRETCH.pairs, (k + 1) * STRETCH.pairs)), STRETCH.quantile),
+  );
+  const sorted = sortedCopy(peaksBps);
   const isSpread =
     quantileOf(sorted, 1 - MIN_SPREAD.share) > MIN_SPREAD.factor * quantileOf(sorted, MIN_SPREAD.share);
   if (!isSpread || !hasMemory(atSeconds, ratesBps.map(Math.log), 0)) return null;

@@ -41,7 +41,8 @@ function isRandom({ waits, isLoaded, link, losses }: Sight): boolean {
   // On a fast link, all of the queue may fit in the noise.
   if (backlogs.longSeconds <= MIN_QUEUE_NOISES * noiseSeconds)
     return noiseSeconds <= (fullPacketSeconds(link) ?? Infinity);
-  if (tie > LIKELY) return false;
+  // Under load, losses that spared the idle spells may be an active queue's, however few.
+  if (tie > LIKELY || (idle.probes > 0 && idle.lost === 0)) return false;
   const odds = countLosses(runs) / waits.length;
   const roomy = roomyLosses(ROOMY_SHARE * backlogs.longSeconds, runs, waits, backlogs);
   const [probes, lost] = [roomy.probes + idle.probes, roomy.lost + idle.lost];

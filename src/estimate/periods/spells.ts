@@ -28,8 +28,8 @@ const LONGER_THAN_ANY_SLOT_SECONDS = 0.1;
 /** Above a known base delay, this is more than the jitter of any link that works. */
 const LONGER_THAN_JITTER_SECONDS = 0.02;
 
-/** A spell stands clear of the noise if so many probes usually wait so many times longer. */
-const CLEAR = { probes: 50, factor: 4 };
+/** A spell stands clear of the noise if so many probes usually wait so many times longer, and elsewhere this share waits at all. */
+const CLEAR = { probes: 50, factor: 4, strayShare: 0.2 };
 /** A queue's memory lasts some tens of waits at most, which this leaves room under. */
 const MAX_MEMORY_WAITS = 5;
 
@@ -46,9 +46,9 @@ function cutsOf({ length, waitSeconds }: Waits, topSeconds: number, minLoadProbe
     leads[i] = lead;
   }
   const cuts: number[] = [];
-  for (let i = length - 2, isBusy = leads[length - 1] > 0; i >= 0; i--) {
-    if (isBusy ? leads[i] >= -switchCost : leads[i] <= switchCost) continue;
-    isBusy = !isBusy;
+  for (let i = length - 2, endsBusy = leads[length - 1] > 0; i >= 0; i--) {
+    if (endsBusy ? leads[i] >= -switchCost : leads[i] <= switchCost) continue;
+    endsBusy = !endsBusy;
     cuts.push(i + 1);
   }
   return cuts.reverse();
@@ -66,8 +66,17 @@ export function isQueue(waits: Waits): boolean {
   );
 }
 
-/** Loaded: busy most of the time, or losing probes just when it is busy. */
-function isLoaded(probes: ProbeBatch, waits: Waits, topSeconds: number, hasQuietSpell: boolean): boolean {
+/** The probes between two cuts. */
+interface Stretch extends Span {
+  waits: Waits;
+  /** Of the probes, how many waited; of the runs of losses, how many followed such a probe. */
+  busy: number;
+  runs: number;
+  busyRuns: number;
+}
+
+function stretchOf(probes: ProbeBatch, all: Waits, span: Span, topSeconds: number): Stretch {
+  const waits = waitsWithin(all, [span]);
   let [busy, runs, busyRuns] = [0, 0, 0];
   for (let i = 0; i < waits.length; i++) {
     const hasWaited = Number(waits.waitSeconds[i] > topSeconds);
@@ -76,14 +85,23 @@ function isLoaded(probes: ProbeBatch, waits: Waits, topSeconds: number, hasQuiet
     runs++;
     busyRuns += hasWaited;
   }
-  const busyShare = busy / waits.length;
-  // Unless they stand well clear of a quiet spell's, waits with no memory may be just more noise.
-  const standsClear =
-    hasQuietSpell &&
-    waits.length >= CLEAR.probes &&
-    medianOf(waits.sortedSeconds) > CLEAR.factor * topSeconds;
-  if (busyShare > LOADED_BUSY_SHARE && (standsClear || isQueue(waits))) return true;
-  return excessEvidence(busyRuns, runs, busyShare) > SURE;
+  return { ...span, waits, busy, runs, busyRuns };
+}
+
+const isBusy = ({ busy, waits }: Stretch): boolean => busy > LOADED_BUSY_SHARE * waits.length;
+
+/** Whether the stretches that are not busy are nearly free of waits, as they are not on a noisy link. */
+function restsQuietly(stretches: Stretch[]): boolean {
+  const resting = stretches.filter((stretch) => !isBusy(stretch));
+  return resting.reduce((excess, { busy, waits }) => excess + busy - CLEAR.strayShare * waits.length, 0) < 0;
+}
+
+/** Loaded: busy most of the time, or losing probes just when it is busy. Waits with no memory must exceed `clearSeconds`. */
+function isLoaded(stretch: Stretch, clearSeconds: number): boolean {
+  const { waits, busy, runs, busyRuns } = stretch;
+  const standsClear = waits.length >= CLEAR.probes && medianOf(waits.sortedSeconds) > clearSeconds;
+  if (isBusy(stretch) && (standsClear || isQueue(waits))) return true;
+  return excessEvidence(busyRuns, runs, busy / waits.length) > SURE;
 }
 
 function joined(spells: Spell[]): Spell[] {
@@ -102,14 +120,18 @@ function loadSpellsOf(probes: ProbeBatch, waits: Waits | null): Spell[] {
   const quietSeconds = quietBandOf(waits.sentSeconds, waits.waitSeconds, waits.resolutionSeconds);
   const topSeconds = quietSeconds ?? waits.empty.topSeconds;
   const cuts = cutsOf(waits, topSeconds, Math.max(MIN_LOAD.seconds / meanGapOf(waits), MIN_LOAD.probes));
+  const edges = [0, ...cuts.map((cut) => waits.index[cut]), probes.length];
+  const stretches = edges
+    .slice(1)
+    .map((end, k) => stretchOf(probes, waits, { start: edges[k], end }, topSeconds));
+  const clearSeconds =
+    quietSeconds !== null && restsQuietly(stretches) ? CLEAR.factor * topSeconds : Infinity;
   const spells = joined(
-    [0, ...cuts].map((first, k) => {
-      const span = { start: k === 0 ? 0 : waits.index[first], end: waits.index[cuts[k]] ?? probes.length };
-      const state = isLoaded(probes, waitsWithin(waits, [span]), topSeconds, quietSeconds !== null)
-        ? 'loaded'
-        : 'idle';
-      return { ...span, state };
-    }),
+    stretches.map((stretch) => ({
+      start: stretch.start,
+      end: stretch.end,
+      state: isLoaded(stretch, clearSeconds) ? 'loaded' : 'idle',
+    })),
   );
   const isLull = ({ start, end }: Spell): boolean =>
     start > 0 &&
