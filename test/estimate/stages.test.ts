@@ -52,8 +52,9 @@ describe('an idle link, then a full one, then an outage', () => {
       counts.sent,
       counts.lost,
     ]);
+    // The idle probes never wait for each other, as behind a shaper, whose bucket may hide other traffic.
     expect(periods.map(({ crossCarriedBps: { value } }) => value && Math.round(value / 2e5) / 5)).toEqual([
-      0,
+      null,
       11.8,
       null,
       11.8,

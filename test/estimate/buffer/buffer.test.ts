@@ -153,7 +153,7 @@ describe('the figures', () => {
   it('on a varying link are level in bytes, and loose in time', () => {
     const { course, metSeconds } = overflowing(limitOf(60), {
       load: 1.2,
-      rateAt: (at) => 8e6 * (1 + 0.4 * Math.sin(at)),
+      rateAt: (at) => 10e6 * (1 + 0.3 * Math.sin(at / 2)),
     });
     const { bufferSeconds, bufferBytes, bufferPackets } = bufferAtLosses(
       sightOf(course, { baseDelaySeconds: 0.01 }),
@@ -161,7 +161,7 @@ describe('the figures', () => {
     expectHolds(bufferSeconds, metSeconds, 0.7);
     expect(bufferSeconds.high / bufferSeconds.value).toBeGreaterThan(1.15);
     // One packet in seven is a probe.
-    expectHolds(bufferBytes, 60 * (1500 - 1350 / 7), 0.5);
+    expectHolds(bufferBytes, 60 * (1500 - 1350 / 7), 0.3);
     expect(bufferPackets.reason).toContain('unsteady');
   });
 

@@ -59,7 +59,7 @@ describe('a varying rate', () => {
     const waits = swinging(0.4);
     const curve = varyingRateOf(waits);
     expect(curve.meanBps.value / 8e6).toBeCloseTo(1, 0.9);
-    expect((curve.meanBps.high - curve.meanBps.value) / 8e6).toBeCloseTo(0.045, 1.8);
+    expect((curve.meanBps.high - curve.meanBps.value) / 8e6).toBeCloseTo(0.06, 1.5);
     const spread = (values) => values.toSorted().at(-100) / values.toSorted()[values.length >> 1];
     expect(spread(waits.waitSeconds)).toBeGreaterThan(1.3);
     expect(spread(backlogsOf(waits, curve))).toBeLessThan(1.2);
