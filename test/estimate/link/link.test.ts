@@ -26,14 +26,14 @@ const linkFrom = (waits, options = {}, { traits, ...context } = {}) =>
 const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 
 /** A full queue whose rate swings by this share about 8 Mbit/s, every ten seconds. */
-const swinging = (share) =>
-  waitsOf(
-    poissonFifo(1.2, {
-      count: 8000,
-      drops: limitOf(60),
-      rateAt: (at) => 8e6 * (1 + share * Math.sin((Math.PI * at) / 5)),
-    }),
-  );
+function swinging(share) {
+  const rateAt = (at) => 8e6 * (1 + share * Math.sin((Math.PI * at) / 5));
+  // The load follows the rate, as TCP's does.
+  const cross = [0];
+  while (cross.at(-1) < 41) cross.push(cross.at(-1) + (8 * 1500) / rateAt(cross.at(-1)));
+  const times = poissonTimes(8000, 5 * MS);
+  return waitsFrom(fifoWaits(times, cross, { drops: limitOf(60), rateAt }), times);
+}
 
 /** What the link has served is delivered at the ends of slots of 2 to 6 ms. */
 function bunched({ waits, times }) {
@@ -58,8 +58,8 @@ describe('a varying rate', () => {
   it('has its mean over time, and gives a level ceiling', () => {
     const waits = swinging(0.4);
     const curve = varyingRateOf(waits);
-    expect(curve.meanBps.value / 8e6).toBeCloseTo(1, 0.9);
-    expect((curve.meanBps.high - curve.meanBps.value) / 8e6).toBeCloseTo(0.06, 1.5);
+    expect(curve.meanBps.value / 8e6).toBeCloseTo(1, 1.3);
+    expect((curve.meanBps.high - curve.meanBps.value) / 8e6).toBeCloseTo(0.05, 1.5);
     const spread = (values) => values.toSorted().at(-100) / values.toSorted()[values.length >> 1];
     expect(spread(waits.waitSeconds)).toBeGreaterThan(1.3);
     expect(spread(backlogsOf(waits, curve))).toBeLessThan(1.2);

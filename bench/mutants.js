@@ -1,0 +1,37 @@
+// How many of a random sample of the estimator's mutants its direct tests kill.
+//   npm install --no-save @stryker-mutator/core@9 @stryker-mutator/vitest-runner@9
+//   node bench/mutants.js [LINES] [SEED]
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { Stryker } from '@stryker-mutator/core';
+
+const [lineCount = 150, seed = 1] = process.argv.slice(2).map(Number);
+const FOLDER = 'src/estimate';
+
+const lines = readdirSync(FOLDER, { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .flatMap((file) =>
+    readFileSync(`${FOLDER}/${file}`, 'utf8')
+      .split('\n')
+      .map((_, k) => `${FOLDER}/${file}:${k + 1}-${k + 1}`),
+  );
+const drawOf = (line) => createHash('sha256').update(`${seed} ${line}`).digest().readUInt32BE();
+const sample = lines.sort((a, b) => drawOf(a) - drawOf(b)).slice(0, lineCount);
+
+const results = await new Stryker({
+  mutate: sample,
+  testRunner: 'vitest',
+  vitest: { configFile: 'bench/mutants.vitest.js', related: false },
+  ignorePatterns: ['dist', 'docs'],
+  reporters: [],
+  concurrency: 1,
+  dryRunTimeoutMinutes: 20,
+  timeoutMS: 30_000,
+  logLevel: 'warn',
+}).runMutationTest();
+
+const mutants = results.filter(({ status }) => !['CompileError', 'RuntimeError'].includes(status));
+const alive = mutants.filter(({ status }) => !['Killed', 'Timeout'].includes(status));
+for (const { fileName, location, replacement, status } of alive)
+  console.log(`${status}: ${fileName.slice(fileName.indexOf(FOLDER))}:${location.start.line} ${replacement}`);
+console.log(`${mutants.length - alive.length} of ${mutants.length} mutants killed`);
