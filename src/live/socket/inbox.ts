@@ -4,6 +4,7 @@ import type { Libc } from './libc.js';
 import { Messages, type Controls } from './messages.js';
 import type { Packet } from './packet-socket.js';
 import { SocketAddresses } from './socket-address.js';
+import { watchSocket } from './watch.js';
 
 /** Who is told of what a native socket receives. */
 export interface Listeners {
@@ -29,7 +30,7 @@ export class Inbox {
   private readonly errors: Messages;
   private readonly addresses: SocketAddresses;
   private readonly clock: KernelClock;
-  private readonly poll: ReturnType<Libc['poll']>;
+  private readonly stopWatching: () => void;
   private clockStepsWhenEmpty = 0;
   private isDraining = false;
   private readonly openedAtSeconds = nowSeconds();
@@ -45,7 +46,10 @@ export class Inbox {
     this.errors = new Messages(libc, ERROR_BATCH.count, ERROR_BATCH.dataBytes);
     this.addresses = new SocketAddresses(libc);
     this.clock = new KernelClock(libc);
-    this.poll = libc.poll(fd, this.onReady);
+    this.stopWatching = watchSocket(libc, fd, (mayHaveErrors) => {
+      if (mayHaveErrors) this.sendTimesBetween(Infinity, Infinity);
+      this.drain();
+    });
   }
 
   /** Hands the waiting packets to the listener. Called by a listener, it does nothing. */
@@ -87,27 +91,8 @@ export class Inbox {
 
   close(): void {
     this.isOpen = false;
-    this.poll.close();
+    this.stopWatching();
   }
-
-  /**
-   * koffi calls this without Node's usual wrapping, so a promise that a listener settles would wait for some other
-   * event, and an exception would be lost. The immediate is that event.
-   */
-  private readonly onReady = (status: number): void => {
-    try {
-      if (status < 0) {
-        this.poll.start(this.onReady);
-        this.sendTimesBetween(Infinity, Infinity);
-      }
-      this.drain();
-      setImmediate(doNothing);
-    } catch (error) {
-      setImmediate(() => {
-        throw error;
-      });
-    }
-  };
 
   private read(messages: Messages, flags: number): number {
     if (!this.isOpen) return 0;
@@ -155,5 +140,3 @@ export class Inbox {
     };
   }
 }
-
-function doNothing(): void {}

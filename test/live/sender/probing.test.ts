@@ -1,10 +1,14 @@
 import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { networkInterfaces } from 'node:os';
+import { Worker } from 'node:worker_threads';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startReflector } from '../../../src/live/reflector/reflector.js';
 import { startProbing } from '../../../src/live/sender/probing.js';
+import { settingsOf } from '../../../src/live/sender/settings.js';
 import { loadLibc } from '../../../src/live/socket/libc.js';
 import { concatBatches, isLost, isTimed } from '../../../src/probes/batch.js';
+import { builtFile } from '../../../src/runtime/built-file.js';
 import { listenOnLoopback, mockReflector } from '../mock-reflector.js';
 
 const KEY = Buffer.from('sixteen bytes or more');
@@ -151,6 +155,16 @@ describe("with another maker's reflector", () => {
       probes.receiverOffsetSeconds + probes.receivedSeconds[timed] - probes.sentSeconds[timed];
     expect(delaySeconds).toBeCloseTo(clockOffsetSeconds, -1);
   });
+});
+
+it('lets its thread be ended at any moment, as by process.exit, without aborting the process', async () => {
+  const settings = settingsOf((await mockReflector()).target, { probesPerSecond: 2000 });
+  for (let attempt = 0; attempt < 3; attempt++) {
+    const workerData = { settings, stopFlag: new Int32Array(new SharedArrayBuffer(4)) };
+    const worker = new Worker(builtFile('sender.worker.js'), { workerData, execArgv: [] });
+    await once(worker, 'message');
+    expect(await worker.terminate()).toBe(1);
+  }
 });
 
 it('fails if only its own packets come back', async () => {
