@@ -74,5 +74,9 @@ function rateChart({ estimate: { capacityBps } }: Report, probes: ProbeBatch): C
 export function checkCharts(report: Report, { probes, companion, traits }: ProbeFlow, waits: Waits): Chart[] {
   const [waitChart] = waitCharts(report, probes, waits);
   if (companion) waitChart.series.push(companionSeries(companion, probes.sentSeconds[0]));
-  return traits.load ? [waitChart, rateChart(report, probes)] : [waitChart];
+  if (!traits.load) return [waitChart];
+  // The companion starts before the load and ends after it, and both charts are to span the same time.
+  const [min, max] = [0, -1].map((end) => (companion?.sentSeconds.at(end) ?? NaN) - probes.sentSeconds[0]);
+  const x = { ...waitChart.x, ...(min < max && { min, max }) };
+  return [waitChart, rateChart(report, probes)].map((chart) => ({ ...chart, x }));
 }

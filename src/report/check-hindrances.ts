@@ -29,7 +29,7 @@ export function hindranceWarning(
     ],
     bytes: [
       'check-limit',
-      `The load stopped at ${formatBytes(budget.maxBytes)}. To go further, raise ${flagOf('maxBytes', 'max-bytes')}.`,
+      `The load reached its limit of ${formatBytes(budget.maxBytes)}. To go further, raise ${flagOf('maxBytes', 'max-bytes')}.`,
     ],
     time: ['check-limit', 'The time ran out. With --direction, one direction has it all.'],
     silence: ['check-cut-short', 'The reflector fell silent, so the check stopped with what it had.'],

@@ -91,5 +91,12 @@ export function placesOf(
     return where ? [[name, where]] : [];
   });
   if (places.length === 0) return null;
-  return { points: places.map(([name, where]) => [name, placeText(where)]), rows: hopRows(places) };
+  const points = places.map(([name, where]): [string, string] => [name, placeText(where)]);
+  if (sidesOf(result).some(({ report }) => report.input.load)) {
+    points.push([
+      'Note',
+      'The hops were timed while the queue was still filling, so their rises may fall short of its size.',
+    ]);
+  }
+  return { points, rows: hopRows(places) };
 }

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { tellingHindrances } from '../../src/cli/check/against-reflector.js';
 import { verdictOf } from '../../src/cli/check/verdict.js';
 
 const reportOf = (queue, waitSeconds, { advice = null, warnings = [], status = 'estimated' } = {}) => ({
@@ -36,4 +37,13 @@ it('says once that the host was the limit, and does not advise a check', () => {
     headline: 'No verdict: both ways, a host, and not the path, was the limit.',
     advice: ['Both ways: This host is slow.'],
   });
+});
+
+it.each([
+  [['rate'], 'none', 'at-least', 95e6],
+  [['sender'], 'none', 'at-least', 40e6],
+  [[], 'aqm', 'estimated', 40e6],
+])('of a slow sender and a limit of 100 Mbit/s, tells of %j', (told, queue, status, value) => {
+  const report = { diagnosis: { queue }, estimate: { capacityBps: { status, value } } };
+  expect(tellingHindrances(['sender', 'rate', 'silence'], report, 100e6)).toEqual([...told, 'silence']);
 });

@@ -22,21 +22,27 @@ export interface ReflectorFlags {
 /** These touch the data. The others only held the load back, which is no news if it was enough. */
 const ALWAYS_TOLD: Hindrance[] = ['receiver', 'silence', 'interrupt'];
 
+/** A load that got this near its limit was held by the limit. */
+const NEAR_LIMIT_SHARE = 0.8;
+
 function isConclusive({ diagnosis: { queue }, estimate }: Report): boolean {
   if (queue === 'none' || queue === 'unknown' || estimate.capacityBps.status !== 'estimated') return false;
   return queue !== 'drop-tail' || estimate.bufferSeconds.status === 'estimated';
 }
 
-/** The flow with a warning for each hindrance that matters. They are saved with it. */
-function explained({ flow, hindrances, direction }: LegRun, run: CheckRun): ProbeFlow {
-  const tellsAll = hindrances.length > 0 && !isConclusive(analyzeFlow(flow));
-  const told = hindrances.filter((hindrance) => tellsAll || ALWAYS_TOLD.includes(hindrance));
-  // A host that cannot reach the limit on the rate is not held back by it.
-  const isHostLimit = told.includes('sender') || told.includes('receiver');
-  const warnings = told
-    .filter((hindrance) => !(isHostLimit && hindrance === 'rate'))
-    .map((hindrance) => hindranceWarning(hindrance, direction, run.terms));
-  return { ...flow, warnings };
+/** The hindrances that explain a result. A host that stalls and a limit on the rate come together; the nearer one counts. */
+export function tellingHindrances(hindrances: Hindrance[], report: Report, maxRateBps: number): Hindrance[] {
+  if (isConclusive(report)) return hindrances.filter((hindrance) => ALWAYS_TOLD.includes(hindrance));
+  if (!hindrances.includes('rate') || !hindrances.includes('sender')) return hindrances;
+  const isAtLimit = (report.estimate.capacityBps.value ?? 0) >= NEAR_LIMIT_SHARE * maxRateBps;
+  return hindrances.filter((hindrance) => hindrance !== (isAtLimit ? 'sender' : 'rate'));
+}
+
+/** The flow with a warning for each such hindrance, so that they are saved with it. */
+function explained({ flow, hindrances, direction }: LegRun, { terms }: CheckRun): ProbeFlow {
+  if (hindrances.length === 0) return flow;
+  const told = tellingHindrances(hindrances, analyzeFlow(flow), terms.budget.maxRateBps);
+  return { ...flow, warnings: told.map((hindrance) => hindranceWarning(hindrance, direction, terms)) };
 }
 
 /** Runs the check that the flags ask for. */

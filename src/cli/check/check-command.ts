@@ -35,7 +35,7 @@ export const checkCommand = defineCommand({
         save: textOption('Write every packet\'s fate to this file, for "analyze"'),
       })
       .example('$0 check far.example:8620 --key-file key.txt', 'Both directions')
-      .example('$0 check far.example:8620 --direction up --max-bytes 20M', 'Upstream, on a metered link')
-      .example('$0 check far.example --icmp --download https://far.example/large.iso', 'With no reflector'),
+      .example('$0 check far.example:8620 --max-bytes 20M', 'On a metered link')
+      .example('$0 check far.example --icmp --download URL', 'With no reflector'),
   handler: async (flags) => (await import('./check-path.js')).checkPath(flags),
 });

@@ -178,7 +178,10 @@ export class Handshake {
   }
 
   private hello(port: PortName, payloadBytes: number): void {
-    this.line.send(port, { type: 'hello', nonce: this.nonce() }, Buffer.alloc(payloadBytes));
+    const nonce = this.nonce();
+    for (const { atSeconds } of this.line.send(port, { type: 'hello', nonce }, Buffer.alloc(payloadBytes))) {
+      this.askedAtSeconds.set(nonce, atSeconds);
+    }
   }
 
   /** A plain STAMP probe, which a reflector that knows nothing of checks will answer. */
@@ -204,7 +207,10 @@ export class Handshake {
     else if (message.type === 'offer') {
       this.offers[port] = message;
       this.largestBytes = Math.max(this.largestBytes, Math.min(bytes.length, LOAD_PAYLOAD_BYTES.most));
-      this.roundTripSeconds = Math.min(this.roundTripSeconds, arrival.atSeconds - askedAtSeconds);
+      const wholeSeconds = arrival.atSeconds - askedAtSeconds;
+      const heldSeconds =
+        message.heldSeconds > 0 && message.heldSeconds < wholeSeconds ? message.heldSeconds : 0;
+      this.roundTripSeconds = Math.min(this.roundTripSeconds, wholeSeconds - heldSeconds);
     }
   }
 

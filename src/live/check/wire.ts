@@ -14,9 +14,9 @@ type FieldType = keyof typeof WIDTHS;
 const LAYOUTS = {
   /** To the reflector, from each of the client's two ports, padded to the size that the load is to have. */
   hello: { nonce: 'id' },
-  /** The answer to a `hello`, of the same size. Only who receives at that address learns the cookie. */
-  offer: { nonce: 'id', cookie: 'cookie', maxRateBps: 'f64', maxBytes: 'f64' },
-  /** The answer to a `hello` or a `start`. Every version must keep these three messages' places, and this layout. */
+  /** The answer to a `hello`, of the same size, `heldSeconds` after it came. Only who receives at that address learns the cookie. */
+  offer: { nonce: 'id', cookie: 'cookie', maxRateBps: 'f64', maxBytes: 'f64', heldSeconds: 'f64' },
+  /** The answer to a `hello` or a `start`. Every version must keep its place and layout, and `hello`'s. */
   refusal: { nonce: 'id', reason: 'u8', waitSeconds: 'u16' },
   /** From the load's port. */
   start: { nonce: 'id', cookie: 'cookie', payloadBytes: 'u16', maxRateBps: 'f64', maxBytes: 'f64' },

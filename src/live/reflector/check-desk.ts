@@ -125,7 +125,15 @@ export class CheckDesk {
     const isRepeat = request.type === 'start' && nonce === this.lastNonce;
     if (this.session && !isRepeat) return refuse('busy', this.session.endsAtSeconds - arrival.atSeconds);
     if (request.type === 'hello') {
-      return { type: 'offer', nonce, cookie: this.cookies.issue(arrival), maxRateBps, maxBytes };
+      const cookie = this.cookies.issue(arrival);
+      return {
+        type: 'offer',
+        nonce,
+        cookie,
+        maxRateBps,
+        maxBytes,
+        heldSeconds: this.nowSeconds() - arrival.atSeconds,
+      };
     }
 
     if (!this.cookies.isValid(request.cookie, arrival) || !isSound(request)) return 'check-unproved';

@@ -30,7 +30,7 @@ export interface SessionSetup {
 const MUTE_SECONDS = 0.75;
 /** After this long, the next check may start. */
 const ABANDONED_SECONDS = 3;
-const REPORT_EVERY_SECONDS = 0.005;
+const REPORT_EVERY_SECONDS = 0.01;
 /** Pages sent again: at most so many in a turn, and in all so many times the journal. */
 const RESENDS = { perTurn: 4, timesJournal: 4 };
 const UP = DIRECTIONS.indexOf('up');

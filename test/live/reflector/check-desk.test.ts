@@ -87,6 +87,13 @@ describe('before an address has proved that it receives', () => {
     );
   });
 
+  it('a hello that is shorter than a refusal gets none', () => {
+    expect(new DeskRig({ limits: undefined }).hello(LOAD, 127)).toEqual({
+      refusal: 'too-short',
+      answer: undefined,
+    });
+  });
+
   it('its answers count against the limit on replies', () => {
     const rig = new DeskRig({ maxPacketsPerSecond: 2 });
     expect([1, 2, 3].map(() => rig.hello().refusal)).toEqual([null, null, 'over-rate']);

@@ -8,6 +8,8 @@ export const COMPANION = { address: '192.0.2.1', port: 40_001 };
 export const LIMITS = { maxRateBps: 10e6, maxBytes: 50e6, checksPerHour: 30 };
 export const FLOOD = { packets: 2 ** 32 - 1, rateBps: 1e12, trainPackets: 255, companionsPerSecond: 65_535 };
 const HEADER_BYTES = 42;
+/** A desk with no limits would send for ever, as its clock stands still. */
+const MOST_PACKETS = 50_000;
 const TICK_SECONDS = 0.001;
 
 export class DeskRig {
@@ -32,6 +34,7 @@ export class DeskRig {
   }
 
   private readonly record = (bytes, address, port) => {
+    if (this.sent.length > MOST_PACKETS) throw new Error('the desk floods');
     const message = decode(bytes, this.options.key);
     this.sent.push({
       message,
