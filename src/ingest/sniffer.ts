@@ -4,6 +4,7 @@ import { SNIFF_BYTES } from './limits.js';
 import { ENCODING_SNIFF_BYTES, Utf8Transcoder } from './text/decoder.js';
 import { describeUnknown } from './unknown-input.js';
 
+/** Takes chunks, cut anywhere. */
 export type ByteSink = Pick<TraceReader, 'write'>;
 
 /** Tells the format as soon as the first bytes allow, so a slow pipe is not held up, then passes all bytes on. */

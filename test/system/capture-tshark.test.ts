@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { summarizeFlow } from '../../src/probes/flow.js';
 import { reportsOn, senderAndReceiverReports, webRtcCall } from '../ingest/capture/support/feedback.js';
-import { byTime, pcap, pcapngBlocks, type Frame } from '../ingest/capture/support/files.js';
+import { at, byTime, pcap, pcapngBlocks, type Frame } from '../ingest/capture/support/files.js';
 import {
   arrivals,
   departures,
@@ -15,19 +15,23 @@ import {
   voicePayload,
 } from '../ingest/capture/support/journeys.js';
 import { LINK_CASES } from '../ingest/capture/support/links.js';
-import { datagram, ip, OUT, OUT_V6 } from '../ingest/capture/support/packets.js';
+import { datagram, ethernet, ip, OUT, OUT_V6 } from '../ingest/capture/support/packets.js';
 import { aboveLeast, delaysOf, expectDelays, onlyFlow, read } from '../ingest/capture/support/reading.js';
 import { lossRuns, senderReport } from '../ingest/capture/support/rtcp.js';
+import { TUNNEL_CASES } from '../ingest/capture/support/tunnels.js';
+import { aggregate, radiotap } from '../ingest/capture/support/wifi.js';
 import { queuescope, queuescopeJson, scratchFolder } from '../support/cli.js';
 import { lacksTools } from '../support/tools.js';
 
 const RTP_RECEIVER = 'fixtures/captures/rtp/receiver.pcap.gz';
 const run = (tool: string, ...args: string[]) =>
   execFileSync(tool, args, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 1 << 26 });
-const DECODE_AS = ['udp.port==5004,rtp', 'udp.port==8620,rtp', 'mpls.label==48,pwethcw'].flatMap((rule) => [
-  '-d',
-  rule,
-]);
+const DECODE_AS = [
+  'udp.port==5004,rtp',
+  'udp.port==8620,rtp',
+  'udp.port==8472,vxlan',
+  'mpls.label==48,pwethcw',
+].flatMap((rule) => ['-d', rule]);
 const tshark = (file: string, ...args: string[]) => run('tshark', '-r', file, ...DECODE_AS, ...args);
 
 /** One row for each packet that passes the filter, and in it one cell for each field. */
@@ -47,6 +51,22 @@ function saved(content: Buffer | Frame[]) {
 
 describe.skipIf(lacksTools('tshark', 'editcap', 'mergecap'))('beside Wireshark', () => {
   const truth = journeys(600);
+  const packetOf = (index: number) => voice(truth[index]).subarray(14);
+
+  it('finds the same packet in each tunnel of the unit tests', () => {
+    const frames = TUNNEL_CASES.map(([, , wrap], i) => at(i, ethernet(wrap(packetOf(i)))));
+    expect(fieldsOf(saved(frames), 'rtp', 'rtp.seq').flat()).toEqual(
+      frames.map((_, i) => `${FIRST_SEQ + i}`),
+    );
+  });
+
+  it("reads the unit tests' A-MSDU and radiotap flags alike", () => {
+    const frame = Buffer.concat([radiotap(0x40), aggregate([0, 1, 2].map(packetOf))]);
+    const file = saved(pcap([at(0, frame)], { linkType: 127 }));
+    expect(fieldsOf(file, 'wlan', 'radiotap.flags.badfcs', 'rtp.seq')).toEqual([
+      [expect.stringMatching(/^(1|True)$/), '65500,65501,65502'],
+    ]);
+  });
 
   it("counts an RTP stream's packets and losses as tshark does", () => {
     const [, received, lost] = /0x1234ABCD +\S+ +(\d+) +(\d+) /.exec(

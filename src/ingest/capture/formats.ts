@@ -16,7 +16,7 @@ export function openCapture(fileName: string, options: ReadOptions): TraceReader
   const transfers = TransferFinder.open(
     fileName,
     options,
-    () => options.isForDefaultFlow === true && finder.hasFlows,
+    () => options.isForDefaultFlow === true && finder.hasAmpleFlow,
   );
   const wantsTcpOnly = options.flowId !== undefined && namesTransfer(options.flowId);
   const capture = new Capture(fileName, wantsTcpOnly ? IGNORED : finder, transfers);
@@ -42,13 +42,14 @@ export function openCapture(fileName: string, options: ReadOptions): TraceReader
   };
 }
 
-/** The rows of the table of formats. */
+/** pcap's row in the table of formats. */
 export const pcapFormat: TraceFormat = {
   name: 'pcap',
   encoding: 'binary',
   recognizes: isPcap,
   open: openCapture,
 };
+/** pcapng's. Either reads both. */
 export const pcapngFormat: TraceFormat = {
   name: 'pcapng',
   encoding: 'binary',

@@ -3,6 +3,7 @@ import { FREE_UNLISTED_LOSSES, MAX_FLOWS, MAX_PROBES } from '../limits.js';
 
 /** One pcap record or pcapng block. tcpdump writes at most 256 KiB a packet. */
 export const MAX_RECORD_BYTES = 16 * 2 ** 20;
+/** In one pcapng section. */
 export const MAX_INTERFACES = 65_536;
 /** In each capture of a pair, where every UDP conversation is kept until the end. */
 const MAX_ROUTES = 1_000_000;

@@ -13,4 +13,5 @@ export const Content = {
   corrupt: 10,
   encryptedWifi: 11,
 } as const;
+/** One of those. */
 export type Content = (typeof Content)[keyof typeof Content];

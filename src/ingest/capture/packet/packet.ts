@@ -1,10 +1,13 @@
 import type { Tunnel } from '../tunnels/tunnel.js';
 import { Content } from './content.js';
 
-/** IP protocol numbers. */
+/** ICMP's IP protocol number. */
 export const ICMP = 1;
+/** TCP's. */
 export const TCP = 6;
+/** UDP's. */
 export const UDP = 17;
+/** ICMPv6's. */
 export const ICMP_V6 = 58;
 
 /** The `point` of every packet in a capture of one interface. */

@@ -55,6 +55,7 @@ export function readReflection(packet: Packet): ReflectorPacket | undefined {
   return decodeReflectorPacket(padded(packet, layout), 0, layout.baseBytes, layout) ?? undefined;
 }
 
+/** A sender's packet, for one that `mayBeStamp`. */
 export function sightStamp(packet: Packet): Sighting | undefined {
   const layout = layoutOf(packet);
   const probe = decodeSenderPacket(padded(packet, layout), 0, layout.baseBytes, layout);

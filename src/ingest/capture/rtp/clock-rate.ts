@@ -23,6 +23,7 @@ export interface FrameTimes {
   arrivalSeconds: number[];
 }
 
+/** Ticks a second, and what to warn of. */
 export interface ClockRate {
   /** NaN where nothing tells it. */
   hz: number;
@@ -42,6 +43,7 @@ function measureHz({ ticks, arrivalSeconds }: FrameTimes): number {
   return hz >= 500 && hz <= 1e6 ? hz : NaN;
 }
 
+/** The given rate, or else the payload type's, or else the usual rate that is nearest to the measured one. */
 export function chooseClockRate(payloadType: number, frames: FrameTimes, givenHz?: number): ClockRate {
   const measuredHz = measureHz(frames);
   const spanSeconds = (frames.arrivalSeconds.at(-1) ?? 0) - (frames.arrivalSeconds[0] ?? 0);

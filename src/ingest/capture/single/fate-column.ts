@@ -2,6 +2,7 @@ import { quantile } from 'simple-statistics';
 import { isLost, isTimed, sliceBatch, type ProbeBatch } from '../../../probes/batch.js';
 import type { ProbeWindow } from './probe-window.js';
 
+/** In place of a fate: the far end said nothing of the probe. */
 export const UNREPORTED = -Infinity;
 
 /** What the far end said of each probe in a window: a time, `LOST`, `UNTIMED` or `UNREPORTED`. */

@@ -20,6 +20,8 @@ export interface Flow<Stream extends ProbeStream = ProbeStream> {
   /** None for a flow that the user did not ask for. */
   readonly stream: Stream | undefined;
   lastSeconds: number;
+  /** Its packets so far; of pings, the replies. */
+  arrivals: number;
   /** The packet's `holesBefore` at that time. */
   holesBefore: number;
   /** RTP only: its last number on the wire, and when it began or last came back. */
@@ -56,6 +58,7 @@ export class FlowList {
       route,
       stream,
       lastSeconds: NaN,
+      arrivals: 0,
       holesBefore: 0,
       lastSeq: 0,
       spellSeconds: NaN,

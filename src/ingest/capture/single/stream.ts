@@ -8,6 +8,7 @@ export interface Moment {
   isFinal: boolean;
 }
 
+/** Some consecutive probes of a flow, which has yet to be named. */
 export type FlowPart = Omit<ProbeFlow, 'id' | 'kind'>;
 
 /** The probes of one flow in a single capture. */
