@@ -15,7 +15,10 @@ export function tableAnnotation(traits: ProbeTraits, transfer?: TransferFacts): 
   const unusual = names.filter((name) => traits[name] !== PLAIN_TRAITS[name]);
   const pairs = unusual.map((name) => ` ${name}=${traits[name]}`).join('');
   const facts = transfer
-    ? (['place', ...TRANSFER_FIGURES] as const).map((name) => ` tcp.${name}=${transfer[name]}`)
+    ? [
+        ` tcp.place=${transfer.place}`,
+        ...TRANSFER_FIGURES.map((name) => ` tcp.${name}=${Number(transfer[name].toFixed(9))}`),
+      ]
     : [];
   return `# queuescope-probes ${TABLE_FORMAT_VERSION}${pairs}${facts.join('')}\n`;
 }

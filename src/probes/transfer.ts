@@ -43,7 +43,7 @@ export interface TransferFacts {
   receiverLimitedSeconds: number;
   /** Time in which no connection had data to send. This and the last are 0 unless the place `showsLimits`. */
   applicationLimitedSeconds: number;
-  /** The largest window that a receiver offered; 0 if the capture does not tell. */
+  /** The largest window offered to the largest connection; 0 if the capture does not tell. */
   receiveWindowBytes: number;
   /** The shortest round trip of a handshake, which small packets made; 0 if the capture holds none. */
   handshakeSeconds: number;

@@ -110,7 +110,7 @@ function delayChart({ probes, traits, transfer }: ProbeFlow, leastSeconds: numbe
     { label: 'marked by ECN', style: 'points', ...thinned(marked) },
   ];
   return {
-    title: `${name} against time`,
+    title: `${isRoundTrip ? name : 'Delay'} against time`,
     caption:
       'A loss is drawn at the delay of the segment before it. Losses along a ceiling are a full buffer; along the floor, a policer or a lossy link.',
     x: time,

@@ -99,7 +99,7 @@ export class FlowPart {
       activeSeconds: limits.activeSeconds,
       receiverLimitedSeconds: seesSender ? limits.receiverSeconds : 0,
       applicationLimitedSeconds: seesSender ? limits.applicationSeconds : 0,
-      receiveWindowBytes: tally.receiveWindowBytes,
+      receiveWindowBytes: this.path.mainStream?.windowBytes ?? 0,
       handshakeSeconds: signs.handshakeSeconds < Infinity ? signs.handshakeSeconds : 0,
       markedSentSeconds: this.markedSentSeconds.sort((a, b) => a - b),
       largestConnections: largestOf(streams),

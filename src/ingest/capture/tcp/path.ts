@@ -28,14 +28,6 @@ export class Path {
   get isTransfer(): boolean {
     return this.tally.dataBytes >= LEAST_TRANSFER_BYTES;
   }
-
-  noteAck(ack: Segment, windowBytes: number): void {
-    const { tally, signs } = this;
-    tally.acks++;
-    if (ack.isCutShort) tally.cutAcks++;
-    if (windowBytes > tally.receiveWindowBytes) tally.receiveWindowBytes = windowBytes;
-    signs.ackHopLimit = ack.hopLimit;
-  }
 }
 
 /** One direction of one connection: the little that is kept of it for as long as the ledger has its rows. */
@@ -48,6 +40,8 @@ export class Stream {
   spanTicks = 0;
   spanSeconds = 0;
   dataBytes = 0;
+  /** The largest that its receiver offered. */
+  windowBytes = 0;
   /** Of its rows that have been handed over. */
   sent = 0;
   lost = 0;
@@ -68,6 +62,14 @@ export class Stream {
     this.firstStamp = first.stamp;
     this.firstSeconds = first.seconds;
     this.hasStamps = first.hasStamps;
+  }
+
+  noteAck({ isCutShort, hopLimit }: Segment, windowBytes: number): void {
+    const { tally, signs } = this.path;
+    tally.acks++;
+    if (isCutShort) tally.cutAcks++;
+    if (windowBytes > this.windowBytes) this.windowBytes = windowBytes;
+    signs.ackHopLimit = hopLimit;
   }
 
   /** `isInSequence`: it starts where the data so far ended. Only such data counts, as random numbers never give it. */

@@ -47,13 +47,14 @@ export class PlaceSigns {
     return this.place(tally) !== 'sender' && !this.seesBottleneckAhead(tally);
   }
 
-  /** The bottleneck is on the side that has the losses, or failing those, a queue. */
+  /** The bottleneck is on the side with more losses. Where they are few or about even, a queue decides. */
   private seesBottleneckAhead({ acks, lostBefore, resentAfter, needlessRetransmissions }: Tally): boolean {
     const lostAfter = acks > 0 ? resentAfter - needlessRetransmissions : 0;
-    if (Math.max(lostBefore, lostAfter) >= FEWEST_TELLING_LOSSES) return lostAfter > lostBefore;
     const meanWaitSeconds = this.totalSeconds / this.roundTrips - this.toReceiverSeconds;
     // A receiver that is slow to read holds its acknowledgements back too, but they then come from no further off.
-    return meanWaitSeconds > LEAST_QUEUE_SECONDS && !isUnrouted(this.ackHopLimit);
+    const isQueueAhead = meanWaitSeconds > LEAST_QUEUE_SECONDS && !isUnrouted(this.ackHopLimit);
+    if (Math.max(lostBefore, lostAfter) < FEWEST_TELLING_LOSSES) return isQueueAhead;
+    return lostAfter > (isQueueAhead ? lostBefore / 2 : lostBefore);
   }
 
   private placeByTimes({ lostBefore }: Tally): Place | undefined {

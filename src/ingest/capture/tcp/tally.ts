@@ -11,7 +11,7 @@ export class Tally {
   needlessRetransmissions = 0;
   timeouts = 0;
   reordered = 0;
-  receiveWindowBytes = 0;
+
   /** Segments that the network delivered twice, or that the capture holds twice. */
   duplicates = 0;
   /** Gaps that a retransmission filled: losses between the sender and the capture's place. */

@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { chooseFlow } from '../../../../src/ingest/choose-flow.js';
 import { readTrace } from '../../../../src/ingest/read-trace.js';
 import { summarizeFlow } from '../../../../src/probes/flow.js';
+import { TRANSFER_FIGURES } from '../../../../src/probes/transfer.js';
 import { queuescope, queuescopeJson } from '../../../support/cli.js';
 import { aboveLeast, delaysOf } from '../support/reading.js';
 
@@ -42,6 +43,7 @@ describe('a transfer by Linux', () => {
       (trace) => chooseFlow(trace).transfer!,
     );
     expect(kept.retransmissions).toBe(28);
-    expect(all).toMatchObject(kept);
+    expect(kept.place).toBe('sender');
+    for (const name of TRANSFER_FIGURES) expect(kept[name]).toBeCloseTo(all[name], 8);
   });
 });

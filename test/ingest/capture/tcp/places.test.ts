@@ -104,6 +104,15 @@ describe('at the receiver', () => {
     expect(Math.max(...delays)).toBeCloseTo(Math.max(...aboveLeast(trueDelays(sendings))), 2);
   });
 
+  it('a hole was sent with the segment before it', () => {
+    const order = [...Array(30).keys()].map((i) => (i < 15 ? i : i === 29 ? 15 : i + 1));
+    const frames = order.map((n, i) =>
+      at(1 + i / 100, tcp({ seq: 1448 * n, dataBytes: 1448, stamps: [10 * i, 0] })),
+    );
+    const { probes } = flowAt(frames);
+    expect([probes.sentSeconds[15], probes.receivedSeconds[15]]).toEqual([probes.sentSeconds[14], NaN]);
+  });
+
   it('no timestamps give no delays', () => {
     const flow = flowAt(transfer({ hasStamps: false }).receiver);
     expect([flow.traits.sendTimes, ...delaysOf(flow).filter(Number.isFinite)]).toEqual(['nominal']);

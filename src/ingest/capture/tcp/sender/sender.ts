@@ -29,12 +29,14 @@ export class Sender {
   /** Positions count from the stream's first byte: the end of all that was sent, and of all acknowledged in order. */
   private sentTo = 0;
   private ackedTo = 0;
+  /** The stamp of the segment that ends at `sentTo`. */
+  private newestStamp = 0;
   private fullBytes = 0;
   private overheadBytes = 0;
   private duplicateAcks = 0;
   private hasStray = false;
   private strayEndSeq = 0;
-  private lastDataSeconds = -Infinity;
+  private lastDataSeconds: number;
   private lastAckSeconds = -Infinity;
 
   constructor(
@@ -43,6 +45,7 @@ export class Sender {
   ) {
     this.board = new Scoreboard(ledger, stream.path.tally, new AckTimer(ledger, stream.path.signs));
     this.limit = new LimitWatch(stream.path.limits);
+    this.lastDataSeconds = stream.firstSeconds;
   }
 
   /** Whether this data is to be passed over. A stray that the next one follows closely was none, and that one counts. */
@@ -98,7 +101,8 @@ export class Sender {
     const position = this.positionOf(ack.ack);
     if (position < this.ackedTo || this.isFarFrom(ack.ack, MOST_UNWITNESSED_SEGMENTS)) return;
     // A FIN takes up one number.
-    if (position > this.sentTo + 1) this.addGap(position, this.lastDataSeconds, ack.echo, 0);
+    if (position > this.sentTo + 1)
+      this.addGap(position, ack.seconds - board.timer.leastSeconds, ack.echo, 0);
     const hidesTrigger = wasRepairing && (ack.isCutShort || board.sackedTo <= this.ackedTo);
     board.acknowledge(position, ack);
     const hasHoles = ack.sackBlocks > 0 && this.readBlocks(ack, position);
@@ -111,7 +115,7 @@ export class Sender {
     this.lastAckSeconds = ack.seconds;
     window.offer(ack.window);
     this.echoes.noteAck(ack);
-    this.stream.path.noteAck(ack, window.bytes);
+    this.stream.noteAck(ack, window.bytes);
 
     if (ack.window === 0) this.limit.set(Limit.receiver, ack.seconds);
     else if (hasHoles) this.limit.set(Limit.path, ack.seconds);
@@ -149,6 +153,7 @@ export class Sender {
     if (end <= sentTo) return;
     board.addNew(new Copy(Math.max(start, sentTo), end, row, seconds, stamp, ipId));
     this.sentTo = end;
+    this.newestStamp = stamp;
   }
 
   /** Old bytes need not be a retransmission: the first sending may come late, or come twice. */
@@ -168,17 +173,26 @@ export class Sender {
     return true;
   }
 
-  /** Segments up to `end` were sent, but the capture does not hold them. */
-  private addGap(end: number, seconds: number, stamp: number, ipId: number): void {
+  /** Segments up to `end` were sent by `bySeconds`, but the capture does not hold them. Their rows are spread evenly. */
+  private addGap(end: number, bySeconds: number, stamp: number, ipId: number): void {
+    const seconds = Math.max(bySeconds, this.lastDataSeconds);
+    const secondsPerByte = (seconds - this.lastDataSeconds) / (end - this.sentTo);
+    // A queue or a bucket drops the tail of a burst, so a short run of losses left with the segment before it.
+    const isWide = end - this.sentTo > MOST_UNWITNESSED_SEGMENTS * this.fullBytes;
+    const ticksPerByte = isWide ? ((stamp - this.newestStamp) | 0) / (end - this.sentTo) : 0;
+    const gapStart = this.sentTo;
     if (!this.ledger.admitUnseen(Math.ceil((end - this.sentTo) / this.fullBytes))) this.sentTo = end;
     while (this.sentTo < end) {
       const start = this.sentTo;
       this.sentTo = Math.min(start + this.fullBytes, end);
-      const row = this.addRow(start, this.sentTo, seconds, stamp, Note.unseen);
+      const rowSeconds = seconds - secondsPerByte * (end - this.sentTo);
+      const rowStamp = this.newestStamp + Math.round(ticksPerByte * (start - gapStart));
+      const row = this.addRow(start, this.sentTo, rowSeconds, rowStamp, Note.unseen);
       const copy = new Copy(start, this.sentTo, row, seconds, stamp, ipId);
       copy.isSeen = false;
       this.board.addNew(copy);
     }
+    this.lastDataSeconds = seconds;
   }
 
   /** Returns whether any block tells of a hole. */
