@@ -16,7 +16,7 @@ const CORE = {
   estimate: ['probes', 'queueing', 'numerics'],
   validate: ['simulate', 'estimate', 'probes', 'numerics', 'runtime'],
   lab: ['numerics', 'simulate', 'runtime'],
-  report: ['runtime'],
+  report: ['runtime', 'probes'],
 };
 const LAYERS = {
   ...CORE,

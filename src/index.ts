@@ -3,6 +3,7 @@ export { InputError, UsageError } from './common/errors.js';
 export type { Warning } from './common/warning.js';
 export type { ProbeBatch } from './probes/batch.js';
 export type { FlowSummary, ProbeFlow, ProbeTraits } from './probes/flow.js';
+export type { TransferFacts } from './probes/transfer.js';
 
 export { chooseFlow } from './ingest/choose-flow.js';
 export type { Trace } from './ingest/format.js';

@@ -230,7 +230,12 @@ describe('a capture that is still being written', () => {
       const [parts, whole] = [[...early, ...last.flows], flowAt(slow[place])];
       expect(early.flatMap(delaysOf).length).toBeGreaterThan(whole.probes.length / 2);
       expect(parts.flatMap(({ probes }) => [...probes.seq])).toEqual([...whole.probes.seq]);
-      expectDelays(aboveLeast(parts.flatMap(delaysOf)), aboveLeast(delaysOf(whole)));
+      const byTime = (flows: ProbeFlow[]) =>
+        flows
+          .flatMap((flow) => delaysOf(flow).map((delay, i) => [flow.probes.sentSeconds[i], delay]))
+          .sort(([a], [b]) => a - b)
+          .map(([, delay]) => delay);
+      expectDelays(aboveLeast(byTime(parts)), aboveLeast(byTime([whole])));
     },
   );
 

@@ -115,6 +115,16 @@ describe.each([true, false])('with timestamps %s', (hasStamps) => {
     expect(facts).toMatchObject({ timeouts: 1, needlessRetransmissions: 1 });
   });
 
+  it('the D-SACK of a needless second repair does not undo the loss', () => {
+    const { frames, send, ack } = withHole();
+    send(107, 0);
+    send(200, 0);
+    ack(212, 4, { echoMs: 107 });
+    ack(300, 4, { blocks: [[0, 1]] });
+    const { fates, facts } = fatesOf(frames);
+    expect([fates[0], fates[5], facts.needlessRetransmissions]).toEqual(['lost', 'arrived', 1]);
+  });
+
   it('each try before the last of a run of timeouts is a loss', () => {
     const { frames, send, ack } = script({ hasStamps });
     for (const ms of [0, 300, 900]) send(ms, 0);

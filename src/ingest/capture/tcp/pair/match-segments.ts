@@ -1,12 +1,10 @@
 import { Note } from '../ledger.js';
 import type { Stream } from '../path.js';
+import { MOST_COPIES } from '../sender/outstanding.js';
 import type { Partner, Side } from './partners.js';
 
 /** In place of a row of the receiver's: no copy of these bytes is in its capture, or only another copy is. */
 export const [NO_COPY, OTHER_COPY] = [-1, -2];
-
-/** TCP gives up after some 15 tries, so no more copies of the same bytes are compared. */
-const MOST_COPIES = 32;
 
 /** A stream's rows in order of their last bytes, counted from `firstSeq` without wrapping. */
 function byLastByte(side: Side, stream: Stream, firstSeq: number): { rows: number[]; ends: number[] } {

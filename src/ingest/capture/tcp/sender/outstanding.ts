@@ -1,3 +1,6 @@
+/** TCP gives up after some 15 tries, so older copies of the same bytes are not looked at. */
+export const MOST_COPIES = 16;
+
 /** One sending of a run of bytes. Positions count from the connection's first byte seen, and never wrap. */
 export class Copy {
   /** The sending of the same bytes before this one. */
@@ -17,6 +20,13 @@ export class Copy {
     public stamp: number,
     public ipId: number,
   ) {}
+
+  /** This copy and those before it, the latest first. */
+  history(): Copy[] {
+    const copies: Copy[] = [this];
+    for (let copy = this.earlier; copy && copies.length < MOST_COPIES; copy = copy.earlier) copies.push(copy);
+    return copies;
+  }
 
   /** The same sending, of other bytes. */
   part(start: number, end: number): Copy {

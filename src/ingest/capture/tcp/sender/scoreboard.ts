@@ -1,16 +1,13 @@
 import { isLost, LOST, UNTIMED } from '../../../../probes/batch.js';
 import type { AckTimer } from './ack-timer.js';
 import { Note, PENDING, type Ledger } from '../ledger.js';
-import { Outstanding, type Copy } from './outstanding.js';
+import { MOST_COPIES, Outstanding, type Copy } from './outstanding.js';
+import { ResentRuns } from './resent-runs.js';
 import type { Segment } from '../segment.js';
 import type { Tally } from '../tally.js';
 
 /** A window of 1.5 GB, which is more than TCP can offer. Only a capture without acknowledgements gets there. */
 const MOST_OUTSTANDING = 2 ** 20;
-/** A D-SACK comes within a round trip of its retransmission, so few need remembering. */
-const MOST_REMEMBERED = 4096;
-/** TCP gives up after some 15 tries, so older copies of the same bytes are not looked at. */
-const MOST_COPIES = 16;
 
 /** Works out from one connection's acknowledgements which copy of each run of bytes arrived, and when. */
 export class Scoreboard {
@@ -20,8 +17,8 @@ export class Scoreboard {
   newestArrivedRow = -1;
   /** The end of the highest SACK block. */
   sackedTo = 0;
-  /** Delivered runs that were sent more than once, by start, in case a D-SACK corrects the verdict. */
-  private resent: Map<number, Copy> | undefined = undefined;
+  /** Most connections never have any. */
+  private resent: ResentRuns | undefined = undefined;
   // What the acknowledgement in hand has delivered:
   private newest: Copy | undefined = undefined;
   private deliveredRuns = 0;
@@ -63,7 +60,7 @@ export class Scoreboard {
     if (isNeeded) return;
     tally.needlessRetransmissions++;
     ledger.setFate(copy.row, UNTIMED);
-    this.remember(copy);
+    (this.resent ??= new ResentRuns()).add(copy, 1);
   }
 
   /** Takes in that all before `position` has arrived. */
@@ -95,15 +92,18 @@ export class Scoreboard {
 
   /** Takes in a D-SACK block: these bytes arrived once more. */
   acknowledgeTwice(start: number, end: number): void {
-    let copy = this.resent?.get(start);
-    if (!copy) this.tally.duplicates++;
-    for (; copy && copy.start < end; copy = this.resent?.get(copy.end)) {
-      let lost: Copy | undefined = copy;
-      for (let left = MOST_COPIES; lost && !isLost(this.ledger.fateOf(lost.row)); left--)
-        lost = left > 0 ? lost.earlier : undefined;
+    const { ledger, tally, resent } = this;
+    let run = resent?.at(start);
+    if (!run) tally.duplicates++;
+    for (; run && run.latest.start < end; run = resent?.at(run.latest.end)) {
+      if (run.dueReports > 0) {
+        run.dueReports--;
+        continue;
+      }
+      const lost = run.latest.history().find(({ row, isSeen }) => isSeen && isLost(ledger.fateOf(row)));
       if (!lost) continue;
-      this.ledger.setFate(lost.row, UNTIMED);
-      this.tally.needlessRetransmissions++;
+      ledger.setFate(lost.row, UNTIMED);
+      tally.needlessRetransmissions++;
     }
   }
 
@@ -134,7 +134,6 @@ export class Scoreboard {
       if (latest.isDelivered) continue;
       if (latest.row < this.newestArrivedRow && latest.end <= this.sackedTo) this.loseFrom(latest);
     }
-    this.resent = undefined;
   }
 
   private deliver(latest: Copy, ack: Segment, isEchoed: boolean): void {
@@ -160,17 +159,17 @@ export class Scoreboard {
       ack.seconds - (this.timer.leastSeconds < Infinity ? this.timer.leastSeconds / 2 : 0);
     const cannotBeIt = (copy: Copy): boolean =>
       isEchoed ? ((copy.stamp - ack.echo) | 0) > 0 : copy.seconds > tooLateSeconds;
-    let arrived = latest;
-    for (let left = MOST_COPIES; left > 0 && arrived.earlier?.isSeen && cannotBeIt(arrived); left--) {
+    let [arrived, needless] = [latest, 0];
+    for (; needless < MOST_COPIES && arrived.earlier?.isSeen && cannotBeIt(arrived); needless++) {
       this.markArrived(arrived);
-      this.tally.needlessRetransmissions++;
       arrived = arrived.earlier;
     }
+    this.tally.needlessRetransmissions += needless;
     const { earlier } = arrived;
     const isNamed = isEchoed && arrived.stamp === ack.echo && earlier?.stamp !== ack.echo;
     if (earlier && !isNamed) this.isAmbiguous = true;
     if (earlier) this.loseFrom(earlier);
-    this.remember(latest);
+    (this.resent ??= new ResentRuns()).add(latest, needless);
     return arrived;
   }
 
@@ -179,15 +178,7 @@ export class Scoreboard {
   }
 
   private loseFrom(latest: Copy): void {
-    let copy: Copy | undefined = latest;
-    for (let left = MOST_COPIES; copy && left > 0; copy = copy.earlier, left--) {
-      if (this.ledger.fateOf(copy.row) === PENDING) this.ledger.setFate(copy.row, LOST);
-    }
-  }
-
-  private remember(copy: Copy): void {
-    if (!this.resent || this.resent.size >= MOST_REMEMBERED)
-      this.resent = new Map([...(this.resent ?? [])].slice(MOST_REMEMBERED / 2));
-    if (copy.earlier || !this.resent.has(copy.start)) this.resent.set(copy.start, copy);
+    for (const { row } of latest.history())
+      if (this.ledger.fateOf(row) === PENDING) this.ledger.setFate(row, LOST);
   }
 }

@@ -10,6 +10,7 @@ import { LimitWatch } from './limit-watch.js';
 import { MarkEcho } from './mark-echo.js';
 import { Copy } from './outstanding.js';
 import { ReceiveWindow } from './receive-window.js';
+import { readSackBlocks } from './sack-blocks.js';
 import { Scoreboard } from './scoreboard.js';
 import { SegmentSize } from './segment-size.js';
 
@@ -105,7 +106,7 @@ export class Sender {
       this.addGap(position, ack.seconds - board.timer.leastSeconds, ack.echo, 0);
     const hidesTrigger = wasRepairing && (ack.isCutShort || board.sackedTo <= this.ackedTo);
     board.acknowledge(position, ack);
-    const hasHoles = ack.sackBlocks > 0 && this.readBlocks(ack, position);
+    const hasHoles = ack.sackBlocks > 0 && readSackBlocks(ack, position, this);
     const row = board.finish(ack, hasHoles || wasRepairing, hidesTrigger);
     if (row >= 0 && this.marks.isNews(ack.flags)) this.ledger.addNote(row, Note.echoed);
     if (position > this.ackedTo) this.duplicateAcks = 0;
@@ -133,7 +134,8 @@ export class Sender {
     return this.board.sackedTo > this.ackedTo || this.duplicateAcks > 0;
   }
 
-  private positionOf(seq: number): number {
+  /** A sequence number as a count of bytes from the stream's first. */
+  positionOf(seq: number): number {
     return this.sentTo + ((seq - this.stream.firstSeq - this.sentTo) | 0);
   }
 
@@ -193,26 +195,5 @@ export class Sender {
       this.board.addNew(copy);
     }
     this.lastDataSeconds = seconds;
-  }
-
-  /** Returns whether any block tells of a hole. */
-  private readBlocks(ack: Segment, ackedTo: number): boolean {
-    const edges = ack.sackEdges;
-    let hasHoles = false;
-    for (let i = 0; i < ack.sackBlocks; i++) {
-      const start = this.positionOf(edges[2 * i]);
-      const end = this.positionOf(edges[2 * i + 1]);
-      if (end <= start || this.isFarFrom(edges[2 * i + 1], MOST_UNWITNESSED_SEGMENTS)) continue;
-      // RFC 2883: a first block below the cumulative acknowledgement, or inside the second, reports a duplicate.
-      const isInSecond =
-        ack.sackBlocks > 1 && start >= this.positionOf(edges[2]) && end <= this.positionOf(edges[3]);
-      if (i === 0 && (end <= ackedTo || isInSecond)) {
-        this.board.acknowledgeTwice(start, end);
-      } else {
-        this.board.acknowledgeBlock(start, end, ack);
-        hasHoles = true;
-      }
-    }
-    return hasHoles;
   }
 }
