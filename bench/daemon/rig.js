@@ -74,9 +74,12 @@ export async function call(url, body) {
   return text;
 }
 
-/** Clients of all paths. While `isCounting`, `delaysMs` gets the time from each estimate's tick to its arrival. */
+/**
+ * Clients of all paths. While `isCounting`, `delaysMs` gets the time from each estimate's tick to its arrival,
+ * and `analyses` counts those that are full analyses.
+ */
 export async function feedClients(url, count) {
-  const clients = { isCounting: false, delaysMs: [] };
+  const clients = { isCounting: false, delaysMs: [], analyses: 0 };
   const sockets = Array.from(
     { length: count },
     () => new WebSocket(`${url}/v1/feed`, { skipUTF8Validation: true }),
@@ -84,8 +87,11 @@ export async function feedClients(url, count) {
   for (const socket of sockets) {
     socket.on('message', (data) => {
       // Parsing every message whole would measure this process, which stands in for many machines.
-      const tick = /"tickSeconds":([\d.]+)/.exec(data.latin1Slice(0, Math.min(data.length, 120)));
-      if (tick && clients.isCounting) clients.delaysMs.push(Date.now() - 1000 * tick[1]);
+      const head = data.latin1Slice(0, Math.min(data.length, 300));
+      const tick = /"tickSeconds":([\d.]+)/.exec(head);
+      if (!tick || !clients.isCounting) return;
+      clients.delaysMs.push(Date.now() - 1000 * tick[1]);
+      if (head.includes(`"analyzedSeconds":${tick[1]},`)) clients.analyses++;
     });
   }
   await Promise.all(sockets.map((socket) => once(socket, 'open')));

@@ -1,5 +1,4 @@
 import { UsageError } from '../common/errors.js';
-import type { Report } from '../estimate/report.js';
 import { builtFile } from '../runtime/built-file.js';
 import { WorkerPool } from '../runtime/worker-pool.js';
 import type { Engine } from './engine.js';
@@ -9,7 +8,10 @@ import { RunningInputs } from './inputs/running-inputs.js';
 import type { Input } from './inputs/inlet.js';
 import { LoneEngine } from './lone-engine.js';
 import { OwnPaths, type Ownership } from './own-paths.js';
+import { AnalysisBudget } from './paths/analysis-budget.js';
 import type { Question } from './paths/estimate-window.js';
+import type { Answer } from './paths/estimator.worker.js';
+import type { Analyze } from './paths/watched-path.js';
 import type { ConfiguredPath, DaemonSettings } from './settings.js';
 import { StateDirectory } from './store/state-directory.js';
 import { isLoopback } from './web/guard.js';
@@ -57,10 +59,16 @@ export async function startDaemon(settings: DaemonSettings): Promise<Daemon> {
     );
   }
   const faults = new Faults(settings.onNotice);
-  const pool = new WorkerPool<Question, Report>(builtFile('estimator.worker.js'), settings.threads);
+  const pool = new WorkerPool<Question, Answer>(builtFile('estimator.worker.js'), settings.threads);
+  const budget = new AnalysisBudget(settings.threads, settings.everySeconds);
+  const analyze: Analyze = async (flow, options) => {
+    const { report, costSeconds } = await pool.run({ flow, options });
+    budget.noteCost(costSeconds);
+    return report;
+  };
   let made: OwnPaths | undefined;
   const makeOwnPaths: OwnPathsFactory = (ownership) =>
-    (made = new OwnPaths(settings, ownership, (flow, options) => pool.run({ flow, options }), faults));
+    (made = new OwnPaths(settings, ownership, { analyze, budget }, faults));
   const start = settings.fleet ? (await import('./fleet/join-fleet.js')).joinFleet : startAlone;
   const { engine, own } = await start(settings, makeOwnPaths, faults).catch(async (error: unknown) => {
     await Promise.all([made?.close(), pool.close()]);

@@ -6,7 +6,7 @@ import { rowOf, stepPointOf } from './history/columns.js';
 import { HistoryStore } from './history/history-store.js';
 import type { HistoryRange, PathHistory } from './history/range.js';
 import { Recorder } from './history/recorder.js';
-import type { Analyze, PathSettings } from './paths/watched-path.js';
+import type { PathSettings } from './paths/watched-path.js';
 import { Watcher, type WatcherSetUp } from './paths/watcher.js';
 import type { ConfiguredPath, DaemonSettings } from './settings.js';
 
@@ -34,7 +34,7 @@ export class OwnPaths {
   constructor(
     private readonly settings: DaemonSettings,
     private readonly ownership: Ownership,
-    analyze: Analyze,
+    estimator: Pick<WatcherSetUp, 'analyze' | 'budget'>,
     readonly faults: Faults,
   ) {
     // The board hears of a probe only with the next estimate.
@@ -49,7 +49,7 @@ export class OwnPaths {
     this.configured = new Map(settings.paths.map((path) => [path.name, path.settings]));
     this.watcher = new Watcher({
       ...settings,
-      analyze,
+      ...estimator,
       settingsOf: (path) => this.settingsOf(path),
       isConfigured: (path) => this.configured.has(path),
       publish: ownership.publish ?? ((estimate) => board.post(estimate)),
@@ -72,7 +72,7 @@ export class OwnPaths {
         this.board.remove(name);
     }
     for (const { name } of paths) if (this.ownership.owns(name)) this.board.expect(name);
-    for (const path of this.watcher.paths()) path.configure(this.settingsOf(path.name));
+    this.watcher.configure();
   }
 
   /** What the path's input knows to be wrong, or null. `isOutage`: it sends, and nothing comes back. */

@@ -82,6 +82,8 @@ export const estimateSchema = z.object({
   path,
   /** When the estimate was due. */
   tickSeconds: z.number(),
+  /** The tick of the last full analysis. If that is an earlier one, only the counts and the waits are newer. */
+  analyzedSeconds: z.number().optional(),
   /** When a new probe last came. */
   heardSeconds: z.number(),
   stale: z.boolean(),

@@ -1,6 +1,7 @@
 import type { Report } from '../../estimate/report.js';
 import { wallClockSeconds } from '../clock.js';
 import { pointOf, type Outages, type PathSummary } from '../feed/messages.js';
+import { endSecondsOf } from '../paths/last-known.js';
 import type { HistoryStore } from './history-store.js';
 import { TIERS, type Spell } from './range.js';
 
@@ -41,7 +42,7 @@ export class Recorder {
    */
   noteLap(path: string, report: Report, arrivedSeconds: number): void {
     const noted = this.notedOf(path);
-    const endSeconds = (report.input.startSeconds ?? 0) + report.input.durationSeconds;
+    const endSeconds = endSecondsOf(report);
     const before = noted.lap;
     noted.lap = { endSeconds, arrivedSeconds };
     const isFast =

@@ -1,4 +1,14 @@
+import type { Report } from '../../estimate/report.js';
 import { serveTasks } from '../../runtime/worker-pool.js';
-import { estimateWindow } from './estimate-window.js';
+import { estimateWindow, type Question } from './estimate-window.js';
 
-serveTasks(estimateWindow);
+/** A report, and how long it took the thread. */
+export interface Answer {
+  report: Report;
+  costSeconds: number;
+}
+
+serveTasks((question: Question): Answer => {
+  const startMs = performance.now();
+  return { report: estimateWindow(question), costSeconds: (performance.now() - startMs) / 1000 };
+});

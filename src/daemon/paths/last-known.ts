@@ -51,7 +51,8 @@ export interface Lesson {
   remindedBps?: number | null;
 }
 
-const endOf = ({ input }: Report): number => (input.startSeconds ?? 0) + input.durationSeconds;
+/** When the report's last probe was sent, on the sender's clock. */
+export const endSecondsOf = ({ input }: Report): number => (input.startSeconds ?? 0) + input.durationSeconds;
 
 /** After a load has ended, the window slides off it: each later report rests on a smaller part of the same probes. */
 function isFading({ periods, input }: Report, { upToSeconds }: Pick<Finding, 'upToSeconds'>): boolean {
@@ -73,7 +74,7 @@ function better(known: Finding | undefined, figure: Figure, lesson: Lesson): Fin
   // What the user gave holds only as long as they give it.
   const held = known?.status === 'given' ? undefined : known;
   const isTaken = figure.status === 'given' || supersedes(figure, held, report);
-  return isTaken ? { ...figure, atSeconds, upToSeconds: endOf(report) } : held;
+  return isTaken ? { ...figure, atSeconds, upToSeconds: endSecondsOf(report) } : held;
 }
 
 /** The capacity to remember after one more report. */
@@ -106,7 +107,7 @@ export function findingsAfter(findings: Findings, lesson: Lesson): Findings {
   for (const name of QUEUE_FIGURES) {
     figures[name] = better(isVoid ? undefined : findings.figures[name], report.estimate[name], lesson);
   }
-  const fresh = { known: { ...report.diagnosis, atSeconds }, upToSeconds: endOf(report) };
+  const fresh = { known: { ...report.diagnosis, atSeconds }, upToSeconds: endSecondsOf(report) };
   return { figures, diagnosis: isDiagnosed ? fresh : isVoid ? undefined : old };
 }
 

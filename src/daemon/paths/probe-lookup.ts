@@ -3,6 +3,13 @@ import { allocateBatch, isLost, type ProbeBatch } from '../../probes/batch.js';
 /** Send times this close are one instant: a double holds epoch time only to 0.24 µs. */
 export const SAME_INSTANT_SECONDS = 0.5e-6;
 
+/** Times below this keep their origin when a table is read. */
+export const NEAR_ZERO_SECONDS = 100_000;
+
+/** The origin that the table reader gives to probes whose first was sent at this time. */
+export const originFor = (sentSeconds: number): number =>
+  Math.abs(sentSeconds) < NEAR_ZERO_SECONDS ? 0 : Math.floor(sentSeconds);
+
 /** The send time that the input stated, which can be compared from batch to batch. */
 export const sentAt = (batch: ProbeBatch, index: number): number =>
   batch.originSeconds + batch.sentSeconds[index];

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { formatSeconds } from '../../common/units.js';
 import type { AnalyzeOptions, Report } from '../../estimate/report.js';
 import { sliceBatch, type ProbeBatch } from '../../probes/batch.js';
@@ -7,6 +8,7 @@ import { Turns } from '../turns.js';
 import { CHECKPOINT_VERSION, type Checkpoint, type Journal, type Probes } from './checkpoint.js';
 import { ClockWatch } from './clock-watch.js';
 import { Memory } from './memory.js';
+import { endSecondsOf } from './last-known.js';
 import { LeapGuard } from './leap-guard.js';
 import { OutageWatch } from './outage-watch.js';
 import { firstSentFrom, SAME_INSTANT_SECONDS, sentAt } from './probe-lookup.js';
@@ -27,6 +29,8 @@ export interface PathSettings {
 interface PathSetUp extends PathSettings {
   analyze: Analyze;
   journal?: Journal;
+  /** While analyses are scarce, the last one. A lap that ends soon after it learns from that, and needs none of its own. */
+  spareReport?: () => Report | undefined;
   /** Told when the sender's clock misbehaves. */
   onNotice?: (message: string) => void;
   /** Gets the report at the end of each lap, with the time at which the lap's last post came. */
@@ -44,7 +48,7 @@ export interface Receipt {
  * One path's window, and what it remembers beyond it.
  *
  * The sender's time is cut into laps, and what later windows are reminded of is learned at the end of each, not
- * from the estimates as they are published. So it depends on the probes alone, however fast they came. The first
+ * from the estimates as they are published. So, unless the daemon is too busy, it depends on the probes alone. The first
  * lap is a whole window, so a trace that fits gives exactly what `analyze` gives. Later laps are half a
  * window, so that each window overlaps the one that its base delay came from.
  */
@@ -96,18 +100,21 @@ export class WatchedPath {
     return this.outageWatch.outages;
   }
 
-  /** The probes stay. A window that has grown fills as more come. */
-  configure(settings: PathSettings): void {
+  /** The window as it stands. The batch is never changed afterwards. */
+  probes(): ProbeBatch {
+    return this.window.probes();
+  }
+
+  /** Tells whether anything has changed. The probes stay, and a window that has grown fills as more come. */
+  configure(settings: PathSettings): boolean {
     const { windowSeconds, options } = this.setUp;
-    if (
-      JSON.stringify([windowSeconds, options]) === JSON.stringify([settings.windowSeconds, settings.options])
-    )
-      return;
+    if (isDeepStrictEqual({ windowSeconds, options }, settings)) return false;
     this.setUp = { ...this.setUp, ...settings };
     this.window.resize(settings.windowSeconds);
     if (this.lapEndSeconds !== null && !this.window.isEmpty)
       this.lapEndSeconds = Math.min(this.lapEndSeconds, this.window.newestSeconds + settings.windowSeconds);
     if (this.revision > 0) this.revision++;
+    return true;
   }
 
   /** For a sender that cannot tell which way its probes vanish, and so reports none of them. */
@@ -218,7 +225,7 @@ export class WatchedPath {
       if (inLap > 0) this.addToWindow(sliceBatch(rest, 0, inLap));
       if (inLap === rest.length) return late;
       // An estimate that fails is told of when it is published, and must not keep probes out.
-      const report = await this.report().catch(() => undefined);
+      const report = this.standInForLap() ?? (await this.report().catch(() => undefined));
       if (report) this.memory.endLap(report, arrivedSeconds);
       if (report) this.setUp.onLap?.(report, arrivedSeconds);
       this.lapsFrom = [this.lapsFrom[1], this.lapsFrom[2], postFrom];
@@ -226,6 +233,15 @@ export class WatchedPath {
       this.addToWindow(sliceBatch(rest, inLap, inLap + 1));
       rest = sliceBatch(rest, inLap + 1);
     }
+  }
+
+  private standInForLap(): Report | undefined {
+    const report = this.setUp.spareReport?.();
+    if (!report) return undefined;
+    const ageSeconds = this.window.newestSeconds - endSecondsOf(report);
+    return ageSeconds > -SAME_INSTANT_SECONDS && ageSeconds < this.setUp.windowSeconds / 4
+      ? report
+      : undefined;
   }
 
   private addToWindow(probes: ProbeBatch): void {

@@ -19,6 +19,8 @@ LOOPBACK.addAddress('::1', 'ipv6');
 
 /** Whether an address or a name stays on this machine. */
 export function isLoopback(host: string): boolean {
+  // Every request asks, and the list is slow.
+  if (host === '127.0.0.1') return true;
   const family = isIP(host);
   return family ? LOOPBACK.check(host, family === 6 ? 'ipv6' : 'ipv4') : host === 'localhost';
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { InputError } from '../../common/errors.js';
+import { causeOf, InputError } from '../../common/errors.js';
 import { ByteSource } from '../../ingest/byte-source.js';
 import type { Trace } from '../../ingest/format.js';
 import { openAnyFormat } from '../../ingest/sniffer.js';
@@ -7,8 +7,12 @@ import { probeTableFormat } from '../../ingest/table/table-reader.js';
 import { allocateBatch } from '../../probes/batch.js';
 import { flowOf, type ProbeFlow } from '../../probes/flow.js';
 import { LIMITS } from '../limits.js';
+import { parseOwnTable } from '../own-table.js';
 import { Rejection } from './rejection.js';
 
+const NAME = 'the post';
+/** A post up to this size, some seconds of probes, is read in one piece. */
+const SHORT_POST_BYTES = 64 * 2 ** 10;
 const TOO_LARGE = `a post holds at most ${LIMITS.postBytes / 2 ** 20} MiB; "queuescope push" sends a long trace in parts`;
 
 /** Reads posted probe tables, within the limits on each and on all of them at once. */
@@ -24,6 +28,7 @@ export class PostReader {
     if (!['identity', 'gzip'].includes(request.headers['content-encoding'] ?? 'identity')) {
       throw new Rejection(415, 'a post is plain or gzipped');
     }
+    const isShort = Number(request.headers['content-length']) <= SHORT_POST_BYTES;
     let bytes = 0;
     const admit = (chunk: Buffer): void => {
       bytes += chunk.length;
@@ -32,16 +37,31 @@ export class PostReader {
       if (this.bytesInHand > LIMITS.postBytesAtOnce) throw new Rejection(503, 'too many posts at once');
     };
     try {
-      return await use(await readTable(request, admit));
+      const body = isShort ? await bodyOf(request) : request.iterator({ destroyOnReturn: false });
+      const own = Buffer.isBuffer(body) && parseOwnTable(body, NAME);
+      if (own) admit(body);
+      return await use(own || (await readTable(body, admit)));
     } finally {
       this.bytesInHand -= bytes;
     }
   }
 }
 
+function bodyOf(request: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    request.on('data', (chunk: Buffer) => chunks.push(chunk));
+    request.on('end', () => resolve(Buffer.concat(chunks)));
+    request.on('error', (error) => reject(new Rejection(400, `${NAME}: cannot be read: ${causeOf(error)}`)));
+  });
+}
+
 /** Parses each chunk as it comes, so that a long post does not hold the event loop. */
-async function readTable(request: IncomingMessage, admit: (chunk: Buffer) => void): Promise<ProbeFlow> {
-  const source = new ByteSource(request.iterator({ destroyOnReturn: false }), 'the post', ['gzip']);
+async function readTable(
+  body: Buffer | AsyncIterable<Buffer>,
+  admit: (chunk: Buffer) => void,
+): Promise<ProbeFlow> {
+  const source = new ByteSource(body, NAME, ['gzip']);
   const reader = openAnyFormat([probeTableFormat], source.name, {});
   try {
     for await (const chunk of source.chunks()) {

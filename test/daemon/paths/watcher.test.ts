@@ -1,9 +1,10 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { estimateWindow } from '../../../src/daemon/paths/estimate-window.js';
 import { Watcher } from '../../../src/daemon/paths/watcher.js';
 import { analyzeFlow } from '../../../src/estimate/analyze.js';
 import { flowOf } from '../../../src/probes/flow.js';
 import { sliceBatch } from '../../../src/probes/batch.js';
-import { sampleProbes } from '../sample-probes.js';
+import { analyzed, findingsOf, sampleProbes, tableOf } from '../sample-probes.js';
 
 const probes = sampleProbes(100);
 const probe = (seq) => flowOf(sliceBatch(probes, seq, seq + 1));
@@ -15,7 +16,7 @@ function setUp(changes = {}) {
     everySeconds: 1,
     maxPaths: 10,
     settingsOf: () => ({ windowSeconds: 60, options: {} }),
-    analyze: async (flow) => analyzeFlow(flow),
+    analyze: async (flow, options) => estimateWindow(structuredClone({ flow, options })),
     publish: (estimate) => void published.push(estimate),
     onEvicted: (path) => evicted.push(path),
     onNotice: (message) => notices.push(message),
@@ -39,6 +40,26 @@ describe('the watcher', () => {
     }
     expect(published.map(({ path }) => path)).toEqual(['quiet', 'busy', 'busy', 'busy', 'busy', 'busy']);
     expect(published[1].tickSeconds - published[0].tickSeconds).toBeGreaterThan(0.25);
+  });
+
+  it('under load analyzes a steady path at every fourth tick, on request, and once it has gone quiet', async () => {
+    const { watcher, published } = setUp({ budget: { strideFor: () => 4 } });
+    const steady = sampleProbes(5900);
+    const path = watcher.add('a');
+    await path.accept(flowOf(sliceBatch(steady, 0, 5000)), now());
+    for (let at = 5000; at < 5900; at += 100) {
+      await path.accept(flowOf(sliceBatch(steady, at, at + 100)), now());
+      await vi.advanceTimersByTimeAsync(1000);
+    }
+    const isFull = ({ tickSeconds, analyzedSeconds }) => tickSeconds === analyzedSeconds;
+    expect(published.map(({ report }) => report.flow.sent)).toEqual(published.map((_, i) => 5100 + 100 * i));
+    expect(published.slice(1).filter(isFull)).toHaveLength(2);
+    expect(isFull(published.at(-1))).toBe(false);
+
+    const exact = await watcher.currentReport('a');
+    expect(findingsOf(exact)).toEqual(analyzed(tableOf(steady)));
+    await vi.advanceTimersByTimeAsync(10_000);
+    expect(published.slice(9).map(({ report }) => report)).toEqual([exact]);
   });
 
   it('publishes again an estimate that could not be sent', async () => {
