@@ -97,7 +97,7 @@ export function waitCharts(
 }
 
 /** The figures against the number of probes; those that are never known are left out. */
-export function convergenceCharts(points: readonly ConvergencePoint[]): Chart[] {
+export function convergenceCharts(points: readonly ConvergencePoint[], hasBuffer: boolean): Chart[] {
   const x = points.map(({ probes }) => probes);
   const estimateSeries = (name: FigureName, scale: number): Series[] => {
     const valuesOf = (status: string, field: 'value' | 'low' | 'high'): number[] =>
@@ -124,9 +124,13 @@ export function convergenceCharts(points: readonly ConvergencePoint[]): Chart[] 
     series: series.filter(({ y }) => Array.from(y).some(Number.isFinite)),
   });
   return [
-    chartOf('Backlog at overflow', 'ms', estimateSeries('bufferSeconds', 1e3)),
+    chartOf('Backlog at overflow', 'ms', hasBuffer ? estimateSeries('bufferSeconds', 1e3) : []),
     chartOf('Cross traffic, carried', 'Mbit/s', estimateSeries('crossCarriedBps', 1e-6)),
-    chartOf('Buffer K', 'Packets', [...estimateSeries('bufferPackets', 1), ...schemeSeries('bufferPackets')]),
+    chartOf(
+      'Buffer K',
+      'Packets',
+      hasBuffer ? [...estimateSeries('bufferPackets', 1), ...schemeSeries('bufferPackets')] : [],
+    ),
     chartOf('Cross traffic λ, by scheme', 'Packets/s', schemeSeries('crossPacketsPerSecond')),
   ].filter(({ series }) => series.length > 0);
 }

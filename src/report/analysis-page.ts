@@ -51,7 +51,7 @@ function plotBlocks(
   const { status, value } = report.estimate.capacityBps;
   if (analyzed.traits.load) return transferBlocks(analyzed, status === 'at-least' ? null : value);
   if (!waits) return [];
-  const converging = convergenceCharts(convergence);
+  const converging = convergenceCharts(convergence, !report.diagnosis.inapplicable.includes('bufferSeconds'));
   return [
     { kind: 'heading', text: 'Waits' },
     ...waitCharts(report, analyzed.probes, waits).map((chart): Block => ({

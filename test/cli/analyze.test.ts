@@ -34,6 +34,24 @@ it('leads with the estimate, and reads standard input', () => {
   );
 });
 
+it('leads with the diagnosis, says each thing once, and takes a range', () => {
+  const table = queuescope(['simulate', '--preset', 'pie']).stdout;
+  const { stdout, stderr } = queuescope(['analyze', '-'], table);
+  expect(stdout).toMatch(
+    /^Active queue management, on a link of constant rate\n {2}Effect [^]*idle +0\.0 s +5\.\d s/,
+  );
+  expect(stdout).not.toContain('Backlog at overflow');
+  expect(stderr).toBe('');
+  const idle = JSON.parse(
+    queuescope(['analyze', '-', '--start', '1s', '--end', '4s', '--json'], table).stdout,
+  );
+  expect([idle.diagnosis.queue, Math.round(idle.input.durationSeconds)]).toEqual(['none', 3]);
+  expect(queuescope(['analyze', '-', '--start', '1h'], table)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('runs from 0 to'),
+  });
+});
+
 it('exits 0 with "unknown" and a warning when the probes are too few', () => {
   const { status, stdout, stderr } = queuescope(
     ['analyze', '-'],

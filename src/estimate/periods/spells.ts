@@ -33,16 +33,23 @@ const CLEAR = { probes: 50, factor: 4, strayShare: 0.2 };
 /** A queue's memory lasts some tens of waits at most, which this leaves room under. */
 const MAX_MEMORY_WAITS = 5;
 
+/** A loss behind a wait goes this part of the way to a change of state, so a load's first overshoot joins the load. */
+const LOSS_WEIGHT = 0.25;
+
+const precedesLoss = ({ receivedSeconds }: ProbeBatch, { index }: Waits, i: number): boolean =>
+  isLost(receivedSeconds[index[i] + 1]);
+
 /** The timed probes at which the best two-state path changes state, by Viterbi's method. */
-function cutsOf({ length, waitSeconds }: Waits, topSeconds: number, minLoadProbes: number): number[] {
+function cutsOf(probes: ProbeBatch, waits: Waits, topSeconds: number): number[] {
+  const { length, waitSeconds } = waits;
+  const minLoadProbes = Math.max(MIN_LOAD.seconds / meanGapOf(waits), MIN_LOAD.probes);
   const switchCost = ((1 - CUT_BUSY_SHARE) * minLoadProbes) / 2;
   // How much better the best path that ends busy is than the best that ends idle.
   const leads = new Float32Array(length);
   for (let i = 0, lead = 0; i < length; i++) {
-    lead =
-      Math.min(Math.max(lead, -switchCost), switchCost) +
-      Number(waitSeconds[i] > topSeconds) -
-      CUT_BUSY_SHARE;
+    const hasWaited = waitSeconds[i] > topSeconds;
+    const gain = !hasWaited ? 0 : precedesLoss(probes, waits, i) ? 1 + LOSS_WEIGHT * switchCost : 1;
+    lead = Math.min(Math.max(lead, -switchCost), switchCost) + gain - CUT_BUSY_SHARE;
     leads[i] = lead;
   }
   const cuts: number[] = [];
@@ -81,7 +88,7 @@ function stretchOf(probes: ProbeBatch, all: Waits, span: Span, topSeconds: numbe
   for (let i = 0; i < waits.length; i++) {
     const hasWaited = Number(waits.waitSeconds[i] > topSeconds);
     busy += hasWaited;
-    if (!isLost(probes.receivedSeconds[waits.index[i] + 1])) continue;
+    if (!precedesLoss(probes, waits, i)) continue;
     runs++;
     busyRuns += hasWaited;
   }
@@ -119,7 +126,7 @@ function loadSpellsOf(probes: ProbeBatch, waits: Waits | null): Spell[] {
     return [{ start: 0, end: probes.length, state: waits && isQueue(waits) ? 'loaded' : 'idle' }];
   const quietSeconds = quietBandOf(waits.sentSeconds, waits.waitSeconds, waits.resolutionSeconds);
   const topSeconds = quietSeconds ?? waits.empty.topSeconds;
-  const cuts = cutsOf(waits, topSeconds, Math.max(MIN_LOAD.seconds / meanGapOf(waits), MIN_LOAD.probes));
+  const cuts = cutsOf(probes, waits, topSeconds);
   const edges = [0, ...cuts.map((cut) => waits.index[cut]), probes.length];
   const stretches = edges
     .slice(1)

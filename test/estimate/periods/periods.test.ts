@@ -95,6 +95,11 @@ describe('spells', () => {
     expect([spellsIn(bursty(5)), spellsIn(bursty(30))]).toEqual([['loaded 0-3000'], ['idle 0-3000']]);
   });
 
+  it('begin a load at its first overshoot, though TCP then falls silent', () => {
+    const overshoot = (i) => (within(i, 500, 520) ? (i % 2 ? NaN : 0.07) : loadedIn(570)(i));
+    expect(spellsIn(overshoot)).toEqual(['idle 0-500', 'loaded 500-3000']);
+  });
+
   it('take short waits with no memory for load only beside a spell that is truly quiet', () => {
     const turns = (i) => (0.1 + 2 * SHARES[i]) * MS;
     expect(spellsIn((i) => (i < 500 ? 0 : turns(i)))).toEqual(['idle 0-500', 'loaded 500-3000']);
