@@ -125,6 +125,18 @@ describe.each([true, false])('with timestamps %s', (hasStamps) => {
     expect([fates[0], fates[5], facts.needlessRetransmissions]).toEqual(['lost', 'arrived', 1]);
   });
 
+  it('a capture that starts amid a repair does not time what waited behind the hole', () => {
+    const { frames, send, ack } = script({ hasStamps });
+    frames.length = 0;
+    for (let i = 0; i < 24; i++) send(i, i);
+    for (let i = 0; i < 24; i++) ack(100 + i, -3, { blocks: [[-2, i + 1]] });
+    send(130, -3);
+    ack(230, 24, { echoMs: 130 });
+    const { fates, facts } = fatesOf(frames);
+    expect(fates).toEqual([100, 100, 100, 100, 'arrived']);
+    expect(facts).toMatchObject({ retransmissions: 1, needlessRetransmissions: 0 });
+  });
+
   it('each try before the last of a run of timeouts is a loss', () => {
     const { frames, send, ack } = script({ hasStamps });
     for (const ms of [0, 300, 900]) send(ms, 0);

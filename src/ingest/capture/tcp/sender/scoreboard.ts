@@ -6,8 +6,10 @@ import { ResentRuns } from './resent-runs.js';
 import type { Segment } from '../segment.js';
 import type { Tally } from '../tally.js';
 
-/** A window of 1.5 GB, which is more than TCP can offer. Only a capture without acknowledgements gets there. */
+/** A window of 1.5 GB, which is more than TCP can offer. */
 const MOST_OUTSTANDING = 2 ** 20;
+/** In a capture of one direction nothing leaves the window, so it is taken for 48 MB. */
+const MOST_WITHOUT_ACKS = 2 ** 15;
 
 /** Works out from one connection's acknowledgements which copy of each run of bytes arrived, and when. */
 export class Scoreboard {
@@ -33,7 +35,8 @@ export class Scoreboard {
   /** Bytes that follow all those sent before. */
   addNew(copy: Copy): void {
     this.outstanding.push(copy);
-    if (this.outstanding.length > MOST_OUTSTANDING) this.outstanding.shift();
+    if (this.outstanding.length > (this.newestArrivedRow < 0 ? MOST_WITHOUT_ACKS : MOST_OUTSTANDING))
+      this.outstanding.shift();
   }
 
   /** Bytes that were all sent before. */
@@ -58,7 +61,7 @@ export class Scoreboard {
     if (wasSeen) tally.resentAfter++;
     else tally.lostBefore++;
     if (isNeeded) return;
-    tally.needlessRetransmissions++;
+    if (copy.start >= 0) tally.needlessRetransmissions++;
     ledger.setFate(copy.row, UNTIMED);
     (this.resent ??= new ResentRuns()).add(copy, 1);
   }

@@ -98,8 +98,11 @@ export class Sender {
 
   /** A packet from the receiver. */
   acknowledge(ack: Segment): void {
-    const { board, window, isRepairing: wasRepairing } = this;
     const position = this.positionOf(ack.ack);
+    // A capture that starts in the middle first sees the acknowledgements of what was sent before it.
+    if (this.lastAckSeconds === -Infinity && position < 0 && !this.isFarFrom(ack.ack))
+      this.ackedTo = this.board.sackedTo = position;
+    const { board, window, isRepairing: wasRepairing } = this;
     if (position < this.ackedTo || this.isFarFrom(ack.ack, MOST_UNWITNESSED_SEGMENTS)) return;
     // A FIN takes up one number.
     if (position > this.sentTo + 1)
