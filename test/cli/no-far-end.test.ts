@@ -85,12 +85,12 @@ describe.skipIf(process.platform === 'win32')("through the system's ping", () =>
 });
 
 it.each([
-  [['--icmp', '127.0.0.1'], '--icmp needs --download URL or --upload URL'],
-  [
-    ['--icmp', '127.0.0.1', '--download=http://127.0.0.1:1/', '--direction=up'],
-    '--direction up needs --upload',
-  ],
-  [['--icmp', '127.0.0.1:1', '--upload=http://127.0.0.1:1/'], 'has no port'],
-])('check %j is a wrong call', async (words, message) => {
-  expect(await run('check', ...words)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  ['127.0.0.1', '--icmp needs --download URL or --upload URL'],
+  ['127.0.0.1 --download URL --direction up', '--direction up needs --upload'],
+  ['127.0.0.1:8620 --upload URL', 'has no port'],
+])('check --icmp %s is a wrong call', async (words, message) => {
+  const server = await fileServer();
+  const result = await run('check', '--icmp', ...words.replace('URL', server.url).split(' '));
+  expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  expect(server.requests).toBe(0);
 });
