@@ -34,15 +34,15 @@ const TIE_SHARE = 0.01;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /**
- * Plays the packets through a bucket that starts full, and returns the bytes by which its tokens had to be put right
- * to agree with their fates. `observe` is given the tokens that each packet found.
+ * Plays the packets through a bucket, and returns the bytes by which its tokens had to be put right to agree with
+ * their fates. It starts full, or empty at a loss. `observe` is given the tokens that each packet found.
  */
 export function misfitOf(
   { length, sentSeconds, bytes, lost }: Packets,
   { rate, depthBytes }: Bucket,
   observe?: (i: number, tokenBytes: number) => void,
 ): number {
-  let [tokenBytes, misfitBytes] = [depthBytes, 0];
+  let [tokenBytes, misfitBytes] = [lost[0] ? 0 : depthBytes, 0];
   for (let i = 0; i < length; i++) {
     if (i > 0) tokenBytes = Math.min(tokenBytes + rate * (sentSeconds[i] - sentSeconds[i - 1]), depthBytes);
     observe?.(i, tokenBytes);

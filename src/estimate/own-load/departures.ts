@@ -97,7 +97,7 @@ export function totalOf(spans: readonly Span[]): Span {
 }
 
 /** Enough single steps for a peak of 5 % to hold hundreds, at a fixed cost. */
-const MOST_STEPS = 8000;
+export const MOST_STEPS = 8000;
 
 /** One busy step. */
 export interface Step extends Span {

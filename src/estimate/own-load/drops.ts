@@ -104,7 +104,11 @@ export function dropsOf(load: Load, backlogSeconds: Float64Array, service: Servi
   if (splitSeconds === null) return { cause: 'unrelated' };
   const upper = between(splitSeconds, Infinity);
   const lowerSeconds = upper.cause === 'early' ? null : lossSplitOf(load, backlogSeconds, splitSeconds);
-  if (lowerSeconds === null) return upper;
+  if (lowerSeconds === null) {
+    // PIE's drops go with the backlog only loosely, so most of them lie under the split, and can settle a doubt.
+    const all = upper.group.order.pattern === 'maybe-single' ? between(load.noiseSeconds, Infinity) : upper;
+    return upper.cause === 'unclear' && all.cause === 'early' ? all : upper;
+  }
 
   // A load that does not back off drives an AQM to its hard limit, and the early drops lie below that.
   const lower = between(lowerSeconds, splitSeconds);

@@ -1,15 +1,18 @@
 // Whether, and when, the load itself kept the link full.
 import { totalOf, type Departures, type Span } from './departures.js';
 import { LEAST_SAMPLES, STANDING_SECONDS, STANDING_WAIT_SECONDS } from './levels.js';
-import { leftAt, type Load } from './load.js';
+import type { Load } from './load.js';
 
 /** From one send time to another, in seconds. */
 export type Stretch = [number, number];
 
 /** A link that sets the pace spaces the departures at least this much more evenly than they were sent. */
 const EVENER = 2;
-/** The link counts as having rested if the load got under this share of its usual rate. */
-const RESTED_SHARE = 0.8;
+/** The link counts as having rested if the load got under this share of its usual rate. Other traffic's swings take less. */
+const RESTED_SHARE = 0.5;
+
+/** A transfer's last packet or two follow a pause too, and their acknowledgements may be held back. */
+const LEAST_RESTED = 3;
 
 /** The stretches in which the link was busy with the load without a break, for longer than a burst explains. */
 export function busyStretches(departures: Departures, roundTripSeconds: number): Stretch[] {
@@ -62,14 +65,16 @@ export function linkSetsPace(spans: readonly Span[]): boolean {
 export function restedAtFloor(load: Load, departures: Departures, ownRate: number): boolean {
   const { length, index, leftSeconds, bytes } = departures;
   const spanSeconds = Math.max(STANDING_SECONDS, (LEAST_SAMPLES * load.fullBytes) / ownRate);
-  for (let k = 1, first = 0, recentBytes = 0; k < length; k++) {
+  const floorSeconds = load.noiseSeconds + (2 * load.fullBytes) / ownRate;
+  let rested = 0;
+  for (let k = 1, first = 0, recentBytes = 0; k < length && rested < LEAST_RESTED; k++) {
     recentBytes += bytes[k];
     while (leftSeconds[k] - leftSeconds[first + 1] >= spanSeconds) recentBytes -= bytes[++first];
-    const seconds = leftAt(load, index[k]) - leftSeconds[first];
-    const isAtFloor = load.waitSeconds[index[k]] <= load.noiseSeconds;
-    if (isAtFloor && seconds >= spanSeconds && recentBytes < RESTED_SHARE * ownRate * seconds) return true;
+    const seconds = leftSeconds[k] - leftSeconds[first];
+    const isAtFloor = load.waitSeconds[index[k]] <= floorSeconds;
+    if (isAtFloor && seconds >= spanSeconds && recentBytes < RESTED_SHARE * ownRate * seconds) rested++;
   }
-  return false;
+  return rested >= LEAST_RESTED;
 }
 
 /** The highest rate that the path delivered over any `share` of the load's time, in bytes a second. */

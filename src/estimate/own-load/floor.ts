@@ -3,7 +3,6 @@ import { medianOf, selected, sortedSample } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { BaseDelay } from '../report.js';
 import { restedAtFloor } from './filling.js';
-import { STANDING_SECONDS } from './levels.js';
 import { leastDelayOf, NO_FLOOR_ADVICE, startsIdle } from './load-waits.js';
 import type { Load } from './load.js';
 import type { Queue } from './reading.js';
@@ -18,38 +17,40 @@ export interface Floor {
 
 /** Traffic that holds this share against the load may well keep a queue of its own. */
 const RIVAL_SHARE = 0.25;
-/** An empty queue gives the same least delay again and again; the troughs of another's queue do not. */
-const LEAST_FLOOR_VISITS = 3;
+/** An empty queue gives the same least delay again after this long. Another's queue has moved on by then. */
+const RECURRENCE_SECONDS = 0.5;
+/** A full packet's time on all the links of a path, the bottleneck being the slowest, is within this many of that one's. */
+const PATH_PACKETS = 2;
 
-function visitsToFloor({ length, sentSeconds, waitSeconds, noiseSeconds }: Load): number {
-  const visits = new Set<number>();
-  for (let i = 0; i < length && visits.size < LEAST_FLOOR_VISITS; i++)
-    if (waitSeconds[i] <= noiseSeconds) visits.add(Math.floor(sentSeconds[i] / STANDING_SECONDS));
-  return visits.size;
+/** The least delay of small packets, on the scale of the base delay; Infinity if there were none. */
+function smallDelayOf({ companion, transfer, traits }: ProbeFlow): number {
+  if (companion) return leastDelayOf(companion);
+  return (traits.delay === 'round-trip' && transfer?.handshakeSeconds) || Infinity;
+}
+
+function floorRecurs({ sentSeconds, waitSeconds, noiseSeconds }: Load): boolean {
+  const isAtFloor = (seconds: number): boolean => seconds <= noiseSeconds;
+  const [first, last] = [waitSeconds.findIndex(isAtFloor), waitSeconds.findLastIndex(isAtFloor)];
+  return sentSeconds[last] - sentSeconds[first] >= RECURRENCE_SECONDS;
 }
 
 /** `base` is what the waits were measured from. */
-export function floorOf(
-  flow: ProbeFlow,
-  load: Load,
-  { service, departures, backlogSeconds }: Queue,
-  base: BaseDelay,
-): Floor {
-  const handshakeSeconds = flow.traits.delay === 'round-trip' ? flow.transfer?.handshakeSeconds : 0;
-  const smallSeconds = flow.companion ? leastDelayOf(flow.companion) : handshakeSeconds || Infinity;
-  // Other links on the path add their own time for a packet, so no more than the bottleneck's counts.
-  const serviceSeconds = Math.min(
-    Math.max(base.delaySeconds - smallSeconds, 0),
-    load.fullBytes / service.rate,
-  );
-  const isKnown = base.source === 'given' || base.source === 'remembered';
-  const wasOwnQueueEmpty = startsIdle(flow) || restedAtFloor(load, departures, service.ownRate);
+export function floorOf(flow: ProbeFlow, load: Load, queue: Queue, base: BaseDelay): Floor {
+  const { service, departures, backlogSeconds } = queue;
+  const packetSeconds = load.fullBytes / service.rate;
+  const excessSeconds = Math.max(base.delaySeconds - smallDelayOf(flow), 0);
   const hasRival = service.ownRate < (1 - RIVAL_SHARE) * service.rate;
-  const isEmpty = isKnown || (wasOwnQueueEmpty && (!hasRival || visitsToFloor(load) >= LEAST_FLOOR_VISITS));
+  // The rival's queue built up after the handshake. With no rival, a handshake so short was a proxy's.
+  if (hasRival && excessSeconds > PATH_PACKETS * packetSeconds + load.noiseSeconds)
+    return { offsetSeconds: excessSeconds, doubt: null };
+
   const noises = selected(
     load.waitSeconds,
     (i) => backlogSeconds[i] === 0 && load.waitSeconds[i] <= load.noiseSeconds,
   );
-  const offsetSeconds = serviceSeconds - (medianOf(sortedSample(noises)) ?? 0);
+  const offsetSeconds = Math.min(excessSeconds, packetSeconds) - (medianOf(sortedSample(noises)) ?? 0);
+  const isKnown = base.source === 'given' || base.source === 'remembered';
+  const wasOwnQueueEmpty = startsIdle(flow) || restedAtFloor(load, departures, service.ownRate);
+  const isEmpty = isKnown || (wasOwnQueueEmpty && (!hasRival || floorRecurs(load)));
   return { offsetSeconds, doubt: isEmpty ? null : NO_FLOOR_ADVICE };
 }

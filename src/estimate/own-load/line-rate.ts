@@ -55,13 +55,19 @@ function otherTrafficExplains(steps: readonly Span[], peak: number): boolean {
 
 /**
  * The link's own rate in bytes a second, from single busy steps in order; null if they show no sharp one that is at
- * least `servedRate`. `isFair`: other flows take their turn between any two packets, however those were sent.
+ * least `servedRate`. `ignoresSending`: send times are unknown, or other flows take turns between any two packets.
  */
-export function lineRateOf(steps: readonly Span[], servedRate: number, isFair: boolean): number | null {
+export function lineRateOf(
+  steps: readonly Span[],
+  servedRate: number,
+  ignoresSending: boolean,
+): number | null {
   const byteSeconds = steps.map(({ leftSeconds, bytes }) => leftSeconds / bytes);
   const peak = fastestPeak(byteSeconds);
   if (peak === null || peak * servedRate > 1 + FRAMING_SHARE || !showsThroughout(byteSeconds, peak))
     return null;
-  const isTheLinks = isFair ? peak * servedRate > LEAST_FAIR_SHARE : otherTrafficExplains(steps, peak);
+  const isTheLinks = ignoresSending
+    ? peak * servedRate > LEAST_FAIR_SHARE
+    : otherTrafficExplains(steps, peak);
   return isTheLinks ? 1 / peak : null;
 }

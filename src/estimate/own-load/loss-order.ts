@@ -15,6 +15,8 @@ export interface LossOrder {
   admitted: number;
 }
 
+/** An AQM seldom drops a third of the packets. A full buffer behind a slower hop may admit every second one. */
+const LEAST_ADMITTED_SHARE = 2 / 3;
 /** The 10 % level: enough to withhold a name, and not to give one. */
 const SUGGESTIVE = Math.log(10);
 
@@ -34,7 +36,8 @@ export function lossOrderOf(load: Load, starts: readonly number[], closeSeconds:
   const isMajority = (hits: number, trials: number): boolean => excessEvidence(hits, trials, 0.5) > SURE;
   // Drops that ignore the order end inside a burst as often as they begin there.
   const endsBursts = beganInBurst > 2 * endedInBurst && isMajority(beganInBurst, beganInBurst + endedInBurst);
-  const singleEvidence = admitted > followed / 2 ? excessEvidence(admitted, followed, CLOSE_SHARE) : 0;
+  const singleEvidence =
+    admitted > LEAST_ADMITTED_SHARE * followed ? excessEvidence(admitted, followed, CLOSE_SHARE) : 0;
   const otherwise =
     singleEvidence > SURE ? 'single' : singleEvidence > SUGGESTIVE ? 'maybe-single' : 'unclear';
   const isTail = endsBursts || isMajority(followed - admitted, followed);

@@ -64,14 +64,15 @@ function signsOf(flow: ProbeFlow, load: Load): Pick<Findings, 'slack' | 'doubt'>
         }
       : {
           evidence:
-            'No queue stood behind the transfer: it ended, or its sender held back, before the link filled.',
+            'No queue stood behind the transfer: it ended or its sender held back before the link filled, or its queue lies in the sending host, ahead of the capture.',
           advice:
             "Capture a longer transfer or several at once, and check the sender's socket buffer. Or run queuescope check.",
         };
   return { slack, doubt };
 }
 
-function findingsWith(
+/** Findings that give only what the path delivered; `reason` says why there is no more. */
+export function findingsWith(
   flow: ProbeFlow,
   load: Load,
   reason: string,
@@ -101,11 +102,3 @@ function findingsWith(
 /** The findings for a load that filled no link and met no policer. */
 export const noLimitFindings = (flow: ProbeFlow, load: Load): Findings =>
   findingsWith(flow, load, 'The load never filled the link.', signsOf(flow, load));
-
-/** The findings for a load with no delays: the path carries at least what it delivered. */
-export function untimedFindings(flow: ProbeFlow, load: Load): Findings {
-  const evidence = 'No packet has a delay, so no queue can show.';
-  const advice = 'Capture at the sender, or turn on TCP timestamps.';
-  const doubt = hostLimitOf(flow) ?? { evidence, advice };
-  return { ...findingsWith(flow, load, evidence, { doubt }), periods: [] };
-}

@@ -7,11 +7,12 @@ import type { AnalyzeOptions } from '../report.js';
 import { floodReadingOf, mayBeFlood } from './flood.js';
 
 import { loadOf, type Load } from './load.js';
-import { noLimitFindings, untimedFindings } from './no-limit-findings.js';
+import { noLimitFindings } from './no-limit-findings.js';
 import { policerFindings } from './policer-findings.js';
 import { queueFindings } from './queue-findings.js';
 import { readingOf, type Reading } from './reading.js';
 import { withoutStalls } from './stalls.js';
+import { untimedFindings } from './untimed-findings.js';
 
 function findingsOf(
   flow: ProbeFlow,

@@ -7,7 +7,7 @@ import type { Stretch } from './filling.js';
 
 import { FRAMING_SHARE } from './levels.js';
 import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
-import { startsIdle } from './load-waits.js';
+
 import type { Load } from './load.js';
 import { EXACT_MISFIT_SHARE, type Policing } from './policer.js';
 import { SHARE_WARNING } from './traffic-figures.js';
@@ -17,7 +17,7 @@ const WIDEST_RATIO = 2;
 
 /** The findings for a load that a policer held. */
 export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing): Findings {
-  const { rate, depthBytes, low, high, runs, foretold, wasRefilled } = policing;
+  const { rate, depthBytes, low, high, runs, foretold, wasFull } = policing;
   const capacityBps: Figure =
     high.rate > WIDEST_RATIO * low.rate
       ? atLeast(
@@ -25,14 +25,13 @@ export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing)
           'The bucket refilled between the bursts, which hides its rate. Run queuescope check.',
         )
       : estimated(8 * rate, 8 * low.rate * (1 - FRAMING_SHARE), 8 * high.rate * (1 + FRAMING_SHARE));
-  const burstBytes: Figure =
-    startsIdle(flow) || wasRefilled
-      ? estimated(
-          depthBytes,
-          low.depthBytes * (1 - FRAMING_SHARE) - load.fullBytes,
-          high.depthBytes * (1 + FRAMING_SHARE) + load.fullBytes,
-        )
-      : atLeast(low.depthBytes, 'The bucket was never seen full. Capture a transfer from its start.');
+  const burstBytes: Figure = wasFull
+    ? estimated(
+        depthBytes,
+        low.depthBytes * (1 - FRAMING_SHARE) - load.fullBytes,
+        high.depthBytes * (1 + FRAMING_SHARE) + load.fullBytes,
+      )
+    : atLeast(low.depthBytes, 'The bucket was never seen full. Capture a transfer from its start.');
   const losses: Stretch[] = [];
   for (let i = 0; i < load.length; i++)
     if (load.lost[i]) losses.push([load.sentSeconds[i], load.sentSeconds[i]]);

@@ -9,8 +9,8 @@ export interface Policing extends BucketFit {
   /** The runs of losses that were tried, and those that began with the bucket empty. */
   runs: number;
   foretold: number;
-  /** It was seen to fill up again after a loss, so its depth does not rest on its having been full at the start. */
-  wasRefilled: boolean;
+  /** It was seen full, at the start or after a pause. Otherwise it may be deeper. */
+  wasFull: boolean;
   /** The tokens that had to be put right, over the bytes lost. It is 0 for a load alone in a bucket, with exact times. */
   misfitShare: number;
 }
@@ -45,15 +45,23 @@ function openingOf(load: Load): Packets {
   return { length, sentSeconds, bytes, lost, fullBytes: load.fullBytes };
 }
 
+/** In mid-flow, nothing is known of the tokens until the first loss. */
+function fromFirstLoss({ sentSeconds, bytes, lost, fullBytes }: Load): Packets {
+  const start = Math.max(lost.indexOf(1), 0);
+  const end = Math.min(start + MOST_PACKETS, lost.length);
+  const columns = { sentSeconds: sentSeconds.subarray(start, end), bytes: bytes.subarray(start, end) };
+  return { ...columns, lost: lost.subarray(start, end), length: end - start, fullBytes };
+}
+
 /** The bucket that the losses fit; null unless runs of losses begin when it is empty, and seldom otherwise. */
-export function policingOf(load: Load): Policing | null {
-  const packets = openingOf(load);
+export function policingOf(load: Load, startsFull: boolean): Policing | null {
+  const packets = startsFull ? openingOf(load) : fromFirstLoss(load);
   const fit = fitBucket(packets);
   if (!fit) return null;
-  let [runs, foretold, trials, emptyTrials, lostBytes, wasRefilled] = [0, 0, 0, 0, 0, false];
+  let [runs, foretold, trials, emptyTrials, lostBytes, wasFull] = [0, 0, 0, 0, 0, startsFull];
   const misfitBytes = misfitOf(packets, fit, (i, tokenBytes) => {
     if (packets.lost[i]) lostBytes += packets.bytes[i];
-    if (runs > 0 && tokenBytes === fit.depthBytes) wasRefilled = true;
+    wasFull ||= fit.rate * (packets.sentSeconds[i] - packets.sentSeconds[i - 1]) > fit.high.depthBytes;
     if (packets.lost[i - 1]) return;
     const isEmpty = tokenBytes < packets.bytes[i] + packets.fullBytes / 2 + EMPTY_SHARE * fit.depthBytes;
     trials++;
@@ -70,6 +78,6 @@ export function policingOf(load: Load): Policing | null {
     trials - emptyTrials,
   );
   return evidence > SURE_AMONG_MANY
-    ? { ...fit, runs, foretold, wasRefilled, misfitShare: misfitBytes / lostBytes }
+    ? { ...fit, runs, foretold, wasFull, misfitShare: misfitBytes / lostBytes }
     : null;
 }

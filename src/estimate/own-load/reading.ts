@@ -7,7 +7,7 @@ import { dropsOf, type Drops } from './drops.js';
 import { busyStretches, hasStandingQueue, linkSetsPace, occasionsOf, type Stretch } from './filling.js';
 import { overtakingAmong, overtakingBy, type Overtaking } from './isolation.js';
 import { LEAST_SAMPLES } from './levels.js';
-import { leastDelayOf } from './load-waits.js';
+import { leastDelayOf, startsIdle } from './load-waits.js';
 import type { Load } from './load.js';
 import { policingOf, type Policing } from './policer.js';
 import { servedRateOf } from './served-rate.js';
@@ -65,7 +65,12 @@ function isGreedy({ transfer }: ProbeFlow): boolean {
 }
 
 /** Whether the queue was the load's own doing, and not jitter or a queue that others keep. */
-function wasFilled(flow: ProbeFlow, load: Load, { drops, stretches, departures, service }: Queue): boolean {
+function wasFilled(
+  flow: ProbeFlow,
+  load: Load,
+  { overtaking, drops, stretches, departures, service }: Queue,
+): boolean {
+  if (overtaking && stretches.length > 0) return true;
   if (drops.cause !== 'unrelated')
     return stretches.length > 0 || occasionsOf(load, drops.group.packets) >= LEAST_OCCASIONS;
   if (stretches.length === 0 || !hasStandingQueue(departures, load)) return false;
@@ -82,7 +87,7 @@ export function readingOf(flow: ProbeFlow, waits: Waits, load: Load): Reading {
   const busySeconds = filled?.stretches.reduce((sum, [from, to]) => sum + to - from, 0) ?? 0;
   // A policer holds a flow under the link's rate, so a link that was busy most of the time has none in its way.
   const mayBePoliced = busySeconds <= (load.sentSeconds[load.length - 1] - load.sentSeconds[0]) / 2;
-  const policing = mayBePoliced ? policingOf(load) : null;
+  const policing = mayBePoliced ? policingOf(load, startsIdle(flow)) : null;
   if (!policing) return filled ? { limit: 'queue', queue: filled } : { limit: 'nothing' };
   // A full buffer loses the very packets that a bucket would. What tells them apart is a queue that drains at that rate.
   const isShaper =

@@ -3,6 +3,8 @@ import { isLost, isTimed, type ProbeBatch } from '../../../probes/batch.js';
 
 /** The fate of the load's newest packets. Rates are in bit/s. */
 export interface Delivery {
+  /** The place of the first of them. */
+  start: number;
   sentBps: number;
   deliveredBps: number;
   lostShare: number;
@@ -24,6 +26,7 @@ export function deliveryOf(load: ProbeBatch, seconds: number): Delivery | null {
     // An even count runs between like places in two pairs; an odd one would be a gap short or long.
     if (spanSeconds >= seconds && arrived >= LEAST_ARRIVALS && arrived % 2 === 0) {
       return {
+        start: i,
         sentBps: (8 * bytes[i] * (last - i)) / (sentSeconds[last] - sentSeconds[i]),
         deliveredBps: (8 * bytes[i] * arrived) / spanSeconds,
         lostShare: lost / (last - i),

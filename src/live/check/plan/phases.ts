@@ -1,4 +1,5 @@
 // The phases of one direction, in order. Each is a generator that yields a pace until it has seen what it needs.
+import { clamp } from '../../../numerics/order.js';
 import type { Feedback, PlanLimits } from '../steps.js';
 import { lostAmong } from './delivery.js';
 import { STEADY_SECONDS, type Gauge } from './gauge.js';
@@ -25,6 +26,8 @@ const IDLE_SECONDS = 0.3;
 const FIRST_RATE_BPS = 1e6;
 /** The ramp sends this many times what arrives. It grows once a round trip, so a long path needs larger strides. */
 const GROWTH = { near: 1.75, far: 3, farSeconds: 0.15 };
+/** The ramp makes up for a sender that runs as little as a third of the time. */
+const MOST_SHORTFALL = 3;
 /** A ramp that has not gained a tenth for this long is held by a host or a limit, and has spent an ordinary bucket. */
 const PLATEAU = { gain: 1.1, seconds: 1 };
 /** A pause lets the last of the ramp arrive. The slow spell after it shows what the path loses without a queue. */
@@ -59,11 +62,20 @@ function* ramp(view: View): Phase<boolean> {
   const { gauge, limits } = view;
   const growth = limits.roundTripSeconds > GROWTH.farSeconds ? GROWTH.far : GROWTH.near;
   let [rateBps, bestBps, sinceGain] = [FIRST_RATE_BPS, 0, stopwatch(view)];
+  const asked: { start: number; rateBps: number }[] = [];
   for (; gauge.capacityBps === 0; gauge.noteShortfall()) {
     const deliveredBps = gauge.prompt?.deliveredBps ?? 0;
     if (deliveredBps >= PLATEAU.gain * bestBps) [bestBps, sinceGain] = [deliveredBps, stopwatch(view)];
     if (sinceGain() > PLATEAU.seconds + limits.roundTripSeconds) return false;
-    rateBps = Math.max(rateBps, (view.feedback.isHostLimited ? PLATEAU.gain : growth) * deliveredBps);
+    const { prompt } = gauge;
+    // A busy host sends in fits, so less arrives than was asked for though the path keeps up.
+    const askedBps = asked.findLast(({ start }) => prompt && start <= prompt.start)?.rateBps ?? 0;
+    const shortfall = prompt ? clamp(askedBps / prompt.sentBps, 1, MOST_SHORTFALL) : 1;
+    rateBps = Math.max(
+      rateBps,
+      (view.feedback.isHostLimited ? PLATEAU.gain : growth * shortfall) * deliveredBps,
+    );
+    if (rateBps !== asked.at(-1)?.rateBps) asked.push({ start: view.feedback.sentPackets, rateBps });
     yield { label: 'finding the capacity', rateBps };
   }
   return true;
