@@ -3,7 +3,7 @@ import type { Warning } from '../common/warning.js';
 import type { ProbeBatch } from '../probes/batch.js';
 import { bufferBoundsOf } from './buffer/bounds.js';
 import { lossWarnings } from './conditions.js';
-import { isNoisy, type Waits } from './delay/waits.js';
+import type { Waits } from './delay/waits.js';
 import { atLeast, given, product, unknown } from './figure.js';
 import type { Findings } from './findings.js';
 import type { Sight } from './kinds/kind.js';
@@ -131,7 +131,7 @@ export function probeFiguresOf(
   const loaded = isLoaded ? carriedIn(inState('loaded'), sight.waits) : null;
   const carried =
     link.capacity.value && (idle ?? loaded)
-      ? meanCarriedOf(idle, loaded, link.capacity.value, isNoisy(sight.waits))
+      ? meanCarriedOf(idle, loaded, link.capacity.value)
       : showsQueue
         ? NEEDS_CAPACITY
         : NO_RATE;

@@ -34,7 +34,7 @@ it('gives only a bound when the buffer never overflowed', () => {
 it('claims no buffer on an idle path with a noisy host', () => {
   const found = analyze(run([], { clock: { noiseSeconds: 5e-5 } }).probes, TOLD);
   expect(found.bufferSeconds.status).toBe('unknown');
-  expect(found.crossCarriedBps.low).toBe(0);
+  expect(found.crossCarriedBps.value ?? 0).toBe(0);
   expect(found.waitP50Seconds.value).toBe(0);
 });
 

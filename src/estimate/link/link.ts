@@ -3,7 +3,7 @@ import { formatRate } from '../../common/units.js';
 import type { Warning } from '../../common/warning.js';
 import { medianOf } from '../../numerics/order.js';
 import type { ProbeTraits } from '../../probes/flow.js';
-import { meanGapOf, type Waits } from '../delay/waits.js';
+import { meanGapOf, noiseOf, type Waits } from '../delay/waits.js';
 import { given, unknown, widened, type Estimated } from '../figure.js';
 import { fullPacketSecondsAt, isPossibleSize } from '../packet-sizes.js';
 import type { AnalyzeOptions, Figure, LinkName } from '../report.js';
@@ -79,7 +79,8 @@ function serviceOf(waits: Waits, { traits, spacing, pairCapacity }: LinkContext)
       'The link delivers in bursts, which hides its rate from small probes. Give it with --capacity, or run queuescope check.';
     return { kind: 'slotted', capacity: unknown(reason) };
   }
-  const curve = spacing === 'poisson' ? varyingRateOf(waits) : null;
+  const isMostlyBusy = medianOf(waits.sortedSeconds) > 2 * noiseOf(waits);
+  const curve = spacing === 'poisson' && isMostlyBusy ? varyingRateOf(waits) : null;
   if (curve) return { kind: 'varying', capacity: curve.meanBps, curve };
   const inBurst = pairCapacity?.status === 'estimated' ? pairCapacity : capacity;
   if (bursts) return { kind: 'slotted', capacity: widened(inBurst, BURST_RATE_SHARE * (inBurst.value ?? 0)) };
@@ -92,7 +93,8 @@ function serviceOf(waits: Waits, { traits, spacing, pairCapacity }: LinkContext)
 /** Whether these probes leave the queue in a way that an earlier window's capacity rules out. */
 function contradicts({ kind, lattice }: Service, shown: Figure, memory: Estimated): boolean {
   if (shown.value !== null) return differs(shown, memory.value);
-  return kind === 'varying' || (!!lattice && !isPossibleSize((lattice.stepSeconds * memory.low) / 8));
+  // Only the lattice of a link that is surely busy counts: light traffic can make one by chance.
+  return kind === 'constant' && !!lattice && !isPossibleSize((lattice.stepSeconds * memory.low) / 8);
 }
 
 function differs({ value, low, high }: Figure, capacityBps: number): boolean {

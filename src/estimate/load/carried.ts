@@ -18,9 +18,6 @@ const DELIVERY = { leastShare: 0.99, mostShare: 1.0025 };
 /** A mean is still an estimate if what may hide in the unread spells is under this share of it. */
 const MAX_UNREAD_SHARE = 0.6;
 
-/** A real link may be a shaper that the probes did not find out, and that passed this share of its rate unqueued. */
-const UNSEEN_BUCKET_SHARE = 0.4;
-
 /** Why no rate is known without the capacity. */
 export const NEEDS_CAPACITY = unknown('Rates need the capacity. Give it with --capacity.');
 
@@ -63,12 +60,7 @@ export function carriedOf(
  * The mean over idle and loaded spells. An idle spell that cannot be read, as behind a shaper, counts with what
  * was seen of it, and the interval allows for as much as an idle link can carry.
  */
-export function meanCarriedOf(
-  idle: Carried | null,
-  loaded: Carried | null,
-  capacityBps: number,
-  mayBeShaped: boolean,
-): Figure {
+export function meanCarriedOf(idle: Carried | null, loaded: Carried | null, capacityBps: number): Figure {
   if (!idle || !loaded) return (idle ?? loaded)!.crossBps;
   const loadedShare = loaded.seconds / (idle.seconds + loaded.seconds);
   const meanOf = (whenIdle: number, whenLoaded: number): number =>
@@ -78,13 +70,7 @@ export function meanCarriedOf(
   const leastBps = meanOf(quiet.low ?? seenBps, busy.low ?? busy.value ?? 0);
   if (busy.status !== 'estimated') return busy.value === null ? busy : atLeast(leastBps, busy.reason!);
   const valueBps = meanOf(seenBps, busy.value);
-  const hiddenBps =
-    quiet.status !== 'estimated'
-      ? LOADED_BUSY_SHARE * capacityBps
-      : mayBeShaped
-        ? UNSEEN_BUCKET_SHARE * capacityBps
-        : 0;
-  const mostIdleBps = Math.max(quiet.high ?? seenBps, hiddenBps);
+  const mostIdleBps = quiet.high ?? Math.max(LOADED_BUSY_SHARE * capacityBps, seenBps);
   const isUnread =
     quiet.status !== 'estimated' && meanOf(mostIdleBps - seenBps, 0) > MAX_UNREAD_SHARE * valueBps;
   return isUnread

@@ -6,8 +6,11 @@ const MIN_PAIRS = 3;
 /** A wait is due only if the second probe came with this share of the first one's service still to go. */
 const MIN_OVERLAP_SHARE = 1 / 3;
 
+/** `untested`: the probes never came close enough together, or the noise hides what they did. */
+export type Bucket = 'shown' | 'absent' | 'untested';
+
 /** On a plain link a probe waits for one that is still being served, even if that one met an empty queue. */
-export function showsTokenBucket(waits: Waits, topSeconds: number, capacityBps: number): boolean {
+export function bucketOf(waits: Waits, topSeconds: number, capacityBps: number): Bucket {
   const { length, sentSeconds, waitSeconds, bytes } = waits;
   const visibleSeconds = 2 * noiseOf(waits);
   let [overlapping, unhindered] = [0, 0];
@@ -19,5 +22,7 @@ export function showsTokenBucket(waits: Waits, topSeconds: number, capacityBps: 
     overlapping++;
     if (waitSeconds[i] <= topSeconds) unhindered++;
   }
-  return unhindered >= MIN_PAIRS && unhindered > overlapping / 2;
+  const isUnhindered = unhindered > overlapping / 2;
+  if ((isUnhindered ? unhindered : overlapping - unhindered) < MIN_PAIRS) return 'untested';
+  return isUnhindered ? 'shown' : 'absent';
 }

@@ -17,7 +17,7 @@ import { fullPacketSeconds, type Link } from '../link/link.js';
 import type { Figure } from '../report.js';
 import { LIKELY } from '../significance.js';
 import { BURST_GAP_SHARE, type Spacing } from '../spacing.js';
-import { showsTokenBucket } from './token-bucket.js';
+import { bucketOf } from './token-bucket.js';
 
 /** What is known of a stretch of the probes, beyond their waits. */
 export interface Circumstances {
@@ -39,7 +39,11 @@ const NOT_ONE_PLAIN_LINK =
   'The short waits are not those of one plain link: a token bucket hides some, or other busy links add some.';
 const BEHIND_TOKEN_BUCKET =
   'The bottleneck is a shaper, whose token bucket lets light traffic through without a wait.';
+const MAY_BE_SHAPED =
+  'The bottleneck may be a shaper, whose token bucket would let more traffic through without a wait.';
 
+/** Bursts and mixed sizes leave at least this share as many short waits as Poisson arrivals do. */
+const MIN_PLAIN_SHARE = 0.3;
 /** Below this idle share, even taking all of it for hidden work would change little. */
 const NEARLY_SATURATED = 0.1;
 /** Of the probes that did not wait: below this, short backlogs are too rare for a link near saturation. */
@@ -143,11 +147,16 @@ export function utilizationOf(waits: Waits, circumstances: Circumstances, capaci
   }
   // Near saturation, the backlogs that a bucket hides are about as common as the next longer ones.
   const hidden = Math.min(shareBetween(waits, topSeconds, packetSeconds), idle);
-  if (showsTokenBucket(waits, waits.empty.topSeconds, capacityBps)) {
+  const bucket = bucketOf(waits, waits.empty.topSeconds, capacityBps);
+  if (bucket === 'shown') {
     if (hidden < MIN_HIDDEN_SHARE * idle && !isNearlySaturated)
       return atLeast(busy - margin, BEHIND_TOKEN_BUCKET);
     return estimated(busy + Math.min(hidden, MAX_HIDDEN_SHARE * idle), busy - margin, 1);
   }
+  // Poisson arrivals leave (1 − ρ)(e^ρ − 1) of the time with under a packet's work. A bucket leaves far less.
+  const looksPlain = hidden > Math.max(MIN_PLAIN_SHARE * idle * Math.expm1(busy), margin);
+  if (bucket === 'untested' && !isNearlySaturated && !looksPlain)
+    return atLeast(busy - margin, MAY_BE_SHAPED);
   // Real links may be shapers all the same.
   return estimated(
     busy,

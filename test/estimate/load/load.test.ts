@@ -3,7 +3,7 @@ import { atLeast, estimated, unknown } from '../../../src/estimate/figure.js';
 import { carriedOf, meanCarriedOf } from '../../../src/estimate/load/carried.js';
 import { offeredOverCarried } from '../../../src/estimate/load/cross-drops.js';
 import { crossTrafficOf } from '../../../src/estimate/load/cross-traffic.js';
-import { showsTokenBucket } from '../../../src/estimate/load/token-bucket.js';
+import { bucketOf } from '../../../src/estimate/load/token-bucket.js';
 import { utilizationOf } from '../../../src/estimate/load/utilization.js';
 import {
   BLIND_LINK,
@@ -23,9 +23,9 @@ const PLAIN = { link: linkWith(), spacing: 'poisson', isQueueing: true, queueDro
 const UNSEEN = linkWith({ showsBusyLink: false, crossSizes: null });
 const busyShare = ({ waits, times }, circumstances = {}, changes = {}) =>
   utilizationOf(waitsFrom(waits, times, changes), { ...PLAIN, ...circumstances }, RATE_BPS);
-/** This share of the probes waits, evenly up to 10 ms. */
+/** This share of the probes waits, evenly up to 2 ms. */
 const waiting = (share) => ({
-  waits: SHARES.map((draw, i) => (i % 20 < 20 * share ? (0.05 + 10 * draw) * MS : 0)),
+  waits: SHARES.map((draw, i) => (i % 20 < 20 * share ? (0.05 + 2 * draw) * MS : 0)),
 });
 /** A bucket of one packet takes that much off every wait. */
 const shaped = ({ waits, times }) => ({ times, waits: waits.map((wait) => Math.max(wait - MS, 0)) });
@@ -65,9 +65,9 @@ describe('the busy share', () => {
   });
 
   it('in noise is a bound, unless the link is nearly saturated', () => {
-    expect(busyShare(waiting(0.5), {}, noisy(MS))).toMatchObject({
+    expect(busyShare(waiting(0.5), {}, noisy(0.5 * MS))).toMatchObject({
       status: 'at-least',
-      value: expect.closeTo(0.45, 1),
+      value: expect.closeTo(0.37, 1),
     });
     expect(busyShare(waiting(1), {}, noisy(0.5 * MS))).toMatchObject({ status: 'estimated', high: 1 });
   });
@@ -75,10 +75,10 @@ describe('the busy share', () => {
   it('allows for a shaper on a real link', () => {
     const widthOf = (changes) =>
       ((figure) => figure.high - figure.value)(busyShare(waiting(0.5), {}, changes));
-    // A tenth of the waits are under a packet's time.
+    // Nearly half of the waits are under a packet's time.
     expect(widthOf(noisy(1e-5)) - widthOf({ empty: { ...EMPTY, topSeconds: 1e-8 } })).toBeCloseTo(
-      1.5 * 0.05,
-      1.7,
+      1.5 * 0.24,
+      1.5,
     );
   });
 
@@ -109,6 +109,16 @@ describe('the busy share', () => {
     });
   });
 
+  it('is only a bound where a shaper cannot be ruled out', () => {
+    const longWaits = { waits: waiting(0.5).waits.map((wait) => 20 * wait) };
+    expect(busyShare(longWaits)).toMatchObject({
+      status: 'at-least',
+      reason: expect.stringContaining('may be a shaper'),
+    });
+    expect(busyShare(waiting(0)).status).toBe('unknown');
+    expect(busyShare(poissonFifo(0.001), {}, { resolutionSeconds: 1e-6 }).high).toBeLessThan(0.04);
+  });
+
   it('is read from a sharp floor even if nothing else shows a queue', () => {
     expect(busyShare(waiting(0.25), { isQueueing: false }).value).toBeCloseTo(0.25, 2);
   });
@@ -120,12 +130,12 @@ it('sees a bucket where probes do not wait for each other', () => {
       range(2 * count, (i) => (i % 2) * secondWait),
       range(2 * count, (i) => (i >> 1) + (i % 2) * gapSeconds),
     );
-  const shows = (waits) => showsTokenBucket(waits, 1e-6, RATE_BPS);
+  const shows = (waits) => bucketOf(waits, 1e-6, RATE_BPS);
   expect([pairs(3, 0), pairs(2, 0), pairs(9, 0.08 * MS), pairs(9, 0, 0.08 * MS)].map(shows)).toEqual([
-    true,
-    false,
-    false,
-    false,
+    'shown',
+    'untested',
+    'absent',
+    'untested',
   ]);
 });
 
@@ -139,7 +149,6 @@ describe('carried traffic', () => {
     expect(carried(waiting(0.5)).value).toBeCloseTo(6e6 - 120e3, -4);
     expect(carried(waiting(0.5)).value - carried(waiting(0.5), {}, 50e3).value).toBeCloseTo(50e3, 0);
     expect(carried(waiting(0.5), { spacing: 'periodic' }).value).toBeCloseTo(6e6 - 60e3, -4);
-    expect(carried(waiting(0))).toMatchObject({ value: 0, low: 0 });
   });
 
   it('allows for a link that delivers a little less, and for what the queue stored', () => {
@@ -158,18 +167,12 @@ describe('carried traffic', () => {
   });
 
   it.each([
-    [2, estimated(10, 0, 20), false, { status: 'estimated', value: 74, low: 64, high: 84 }],
-    [2, estimated(10, 0, 20), true, { status: 'estimated', value: 74, low: 64, high: 88 }],
-    [2, unknown('Hidden.'), false, { status: 'estimated', value: 72, low: 64, high: 95 }],
-    [2, atLeast(10, 'Hidden.'), false, { status: 'estimated', value: 74, low: 66, high: 95 }],
-    [8, unknown('Hidden.'), false, { status: 'at-least', value: 40 }],
-  ])('is averaged with %d idle seconds beside 8 loaded (%#)', (seconds, crossBps, mayBeShaped, expected) => {
-    const mean = meanCarriedOf(
-      { seconds, crossBps },
-      { seconds: 8, crossBps: estimated(90, 80, 100) },
-      100,
-      mayBeShaped,
-    );
+    [2, estimated(10, 0, 20), { status: 'estimated', value: 74, low: 64, high: 84 }],
+    [2, unknown('Hidden.'), { status: 'estimated', value: 72, low: 64, high: 95 }],
+    [2, atLeast(10, 'Hidden.'), { status: 'estimated', value: 74, low: 66, high: 95 }],
+    [8, unknown('Hidden.'), { status: 'at-least', value: 40 }],
+  ])('is averaged with %d idle seconds beside 8 loaded (%#)', (seconds, crossBps, expected) => {
+    const mean = meanCarriedOf({ seconds, crossBps }, { seconds: 8, crossBps: estimated(90, 80, 100) }, 100);
     const rounded = Object.entries(mean).map(([name, value]) => [
       name,
       typeof value === 'number' ? Math.round(value) : value,
@@ -179,7 +182,7 @@ describe('carried traffic', () => {
 
   it('is no better than its loaded spells', () => {
     const meanWith = (crossBps) =>
-      meanCarriedOf({ seconds: 5, crossBps: estimated(10, 10, 10) }, { seconds: 5, crossBps }, 100, false);
+      meanCarriedOf({ seconds: 5, crossBps: estimated(10, 10, 10) }, { seconds: 5, crossBps }, 100);
     expect([meanWith(atLeast(50, 'Bound.')), meanWith(unknown('Why.'))]).toEqual([
       atLeast(30, 'Bound.'),
       unknown('Why.'),
