@@ -19,10 +19,16 @@ export function hindranceWarning(
   const { budget, offered } = terms;
   const flagOf = (limit: keyof Budget, name: string): string =>
     budget[limit] < offered[limit] ? `--${name}` : `--${name} and the reflector's --check-${name}`;
-  const notThePath = 'so it, and not the path, was the limit. Close other programs, or use a faster host.';
+  const cure = 'Close other programs, or use a faster host.';
   const [code, message] = {
-    sender: ['host-limit', `${sender} could not send as fast as the check asked, ${notThePath}`],
-    receiver: ['host-limit', `${receiver} could not read the packets as fast as they came, ${notThePath}`],
+    sender: [
+      'host-limit',
+      `${sender} could not send as fast as the check asked, so it, and not the path, was the limit. ${cure}`,
+    ],
+    receiver: [
+      'host-limit',
+      `${receiver} dropped packets that it could not read in time, so the path may do better than is shown. ${cure}`,
+    ],
     rate: [
       'check-limit',
       `The load was held to ${formatRate(budget.maxRateBps)}. To go further, raise ${flagOf('maxRateBps', 'max-rate')}.`,

@@ -3,8 +3,11 @@ import { tellingHindrances } from '../../src/cli/check/against-reflector.js';
 import { verdictOf } from '../../src/cli/check/verdict.js';
 
 const reportOf = (queue, waitSeconds, { advice = null, warnings = [], status = 'estimated' } = {}) => ({
-  diagnosis: { queue, summary: `About ${queue}.`, advice },
-  estimate: { loadedWaitSeconds: { status: waitSeconds === null ? 'unknown' : status, value: waitSeconds } },
+  diagnosis: { queue, link: 'constant', summary: `About ${queue}.`, advice },
+  estimate: {
+    capacityBps: { status: 'estimated', value: 10e6 },
+    loadedWaitSeconds: { status: waitSeconds === null ? 'unknown' : status, value: waitSeconds },
+  },
   warnings,
 });
 const HOST = { code: 'host-limit', message: 'This host is slow.' };
@@ -29,6 +32,11 @@ it.each([
   ['unknown', reportOf('drop-tail', 0.005, { status: 'at-least' }), null],
 ])('is %s (%#)', (grade, up, down) => {
   expect(verdictOf({ up, down }).grade).toBe(grade);
+});
+
+it('advises a shaper for a queue that was too deep to overflow', () => {
+  const up = reportOf('unknown', 2, { status: 'at-least', advice: 'Load it more.' });
+  expect(verdictOf({ up, down: null }).advice).toEqual([expect.stringMatching(/shaper.*9\.3\d? Mbit/)]);
 });
 
 it('says once that the host was the limit, and does not advise a check', () => {

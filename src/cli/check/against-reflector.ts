@@ -23,7 +23,7 @@ export interface ReflectorFlags {
 const ALWAYS_TOLD: Hindrance[] = ['receiver', 'silence', 'interrupt'];
 
 /** A load that got this near its limit was held by the limit. */
-const NEAR_LIMIT_SHARE = 0.8;
+const NEAR_LIMIT_SHARE = 0.9;
 
 function isConclusive({ diagnosis: { queue }, estimate }: Report): boolean {
   if (queue === 'none' || queue === 'unknown' || estimate.capacityBps.status !== 'estimated') return false;

@@ -1,6 +1,6 @@
 // The one answer of a check. It puts the two directions' diagnoses together, by the estimator's own thresholds.
 import { formatSeconds } from '../../common/units.js';
-import { harmsCalls, isUnnoticed } from '../../estimate/kinds/lag.js';
+import { harmsCalls, isUnnoticed, shaperAdvice } from '../../estimate/kinds/lag.js';
 import type { Report } from '../../estimate/report.js';
 import { HINDRANCE_CODES } from '../../report/check-hindrances.js';
 import { sidesOf, type Reports, type Side, type Verdict } from '../../report/check-report.js';
@@ -36,11 +36,14 @@ function effectOf({ diagnosis: { queue }, estimate: { loadedWaitSeconds: wait },
   return `load adds ${wait.status === 'at-least' ? 'at least ' : ''}${formatSeconds(wait.value, 2)} of delay`;
 }
 
-/** What held the check back comes first, since the rest rests on it. */
-function adviceOf({ diagnosis: { queue, advice }, warnings }: Report): string {
+/** The diagnosis's advice, and what held the check back. */
+function adviceOf({ diagnosis: { queue, link, advice }, estimate, warnings }: Report): string {
   const hindrances = warnings
     .filter(({ code }) => HINDRANCE_CODES.includes(code))
     .map(({ message }) => message);
+  // A queue too deep to overflow has no name, and the same cure as any other.
+  if (queue === 'unknown' && harmsCalls(estimate))
+    return [shaperAdvice(estimate, link), ...hindrances].join(' ');
   // With no queue seen, the diagnosis would only advise a check.
   return [...hindrances, queue === 'none' ? '' : advice].filter(Boolean).join(' ');
 }

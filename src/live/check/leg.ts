@@ -1,6 +1,7 @@
 import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
 import type { SendTime } from '../socket/packet-socket.js';
 import { mostEvents } from './budget.js';
+import { Forecast } from './forecast.js';
 import type { Terms } from './handshake.js';
 import { Journal, JournalCopy } from './journal.js';
 import { Ledger, type Hindrance } from './ledger.js';
@@ -9,7 +10,7 @@ import { LoadBatch } from './load-batch.js';
 import { Pacer, REST, type Order } from './pacer.js';
 import { Pump } from './pump.js';
 import { Receiver } from './receiver.js';
-import { COMPANIONS_PER_SECOND, MOST_TRAIN_PACKETS, type Plan, type Step } from './steps.js';
+import { COMPANIONS_PER_SECOND, MOST_TRAIN_PACKETS, type Feedback, type Plan, type Step } from './steps.js';
 import { DIRECTIONS, type Direction } from './wire.js';
 
 /** What a direction is doing, for a progress line. */
@@ -51,6 +52,7 @@ export class Leg {
   private readonly far: JournalCopy;
   private readonly pacer: Pacer | null;
   private readonly receiver: Receiver | null;
+  private readonly forecast: Forecast | null;
   private step: Step = { ...REST, label: 'starting' };
   private stepNumber = 0;
   private polls = 0;
@@ -75,7 +77,14 @@ export class Leg {
     this.far = new JournalCopy(mostEvents(budget, sizes));
     this.pacer = isUp ? this.createPacer() : null;
     this.receiver = isUp ? null : new Receiver(this.near, line.ports.load, mostEvents(budget, sizes));
+    this.forecast = isUp ? null : new Forecast(sizes.loadBytes, budget.maxRateBps);
     this.newsAtSeconds = this.startSeconds + terms.roundTripSeconds;
+  }
+
+  /** Of both flows, in whole frames. It includes load that the reflector had no time left to tell of. */
+  get sentBytes(): number {
+    const untold = this.feedback(nowSeconds()).sentPackets - this.ledger.feedback(0).sentPackets;
+    return this.ledger.sentBytes + untold * this.terms.sizes.loadBytes;
   }
 
   /** Resolves with the seconds taken, when the plan is done or something stops it. `ledger` then has the result. */
@@ -117,12 +126,18 @@ export class Leg {
     if (this.step === DRAIN) return !ledger.isDrained() && atSeconds < settings.drainUntilSeconds;
 
     const isOver = breach === 'time' || ledger.hindrances.has('bytes');
-    const next = isOver ? 'done' : this.plan.next(ledger.feedback(atSeconds - this.startSeconds));
+    const next = isOver ? 'done' : this.plan.next(this.feedback(atSeconds));
     if (next !== 'continue') this.begin(next === 'done' ? DRAIN : next);
     const { label, packets, rateBps } = this.step;
     const pacedBps = packets > 0 ? Math.min(rateBps, this.terms.budget.maxRateBps) : 0;
     settings.onProgress?.({ direction, label, rateBps: pacedBps, sentBytes: ledger.sentBytes });
     return true;
+  }
+
+  private feedback(atSeconds: number): Feedback {
+    const known = this.ledger.feedback(atSeconds - this.startSeconds);
+    const forecast = known.isStepSent ? 0 : (this.forecast?.sentPackets(known.stepStarts, atSeconds) ?? 0);
+    return { ...known, sentPackets: Math.max(known.sentPackets, forecast) };
   }
 
   private breach(atSeconds: number): Hindrance | null {
@@ -135,6 +150,7 @@ export class Leg {
     this.step = step;
     this.stepNumber = this.ledger.openStep();
     this.pacer?.follow(this.stepNumber, this.order());
+    this.forecast?.noteStep(this.order(), nowSeconds());
     this.pollDueSeconds = 0;
   }
 
@@ -145,7 +161,7 @@ export class Leg {
     return {
       packets: whole(packets, MOST_PACKETS),
       rateBps,
-      trainPackets: whole(trainPackets, MOST_TRAIN_PACKETS),
+      trainPackets: whole(trainPackets, MOST_TRAIN_PACKETS) || 1,
       companionsPerSecond: whole(companionsPerSecond, COMPANIONS_PER_SECOND.most),
     };
   }

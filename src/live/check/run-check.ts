@@ -123,7 +123,7 @@ async function runLegs(
       onProgress,
     });
     const seconds = await leg.run();
-    const { sentBytes, hindrances } = leg.ledger;
+    const [{ sentBytes }, { hindrances }] = [leg, leg.ledger];
     const flow = leg.ledger.flow(direction, `${direction === 'up' ? 'to' : 'from'} ${target}`);
     legs.push({
       direction,

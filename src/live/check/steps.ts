@@ -45,7 +45,7 @@ export interface Feedback {
   load: ProbeBatch;
   /** The companion flow likewise, on the same two clocks. */
   companion: ProbeBatch;
-  /** Load packets known to have been sent; those past `load.length` are on their way, or lost. */
+  /** Load packets sent; downstream, as far as the steps tell. Those past `load.length` are on their way, or lost. */
   sentPackets: number;
   /** For each step so far, the index of its first load packet. Downstream, the newest step is missing for a round trip. */
   stepStarts: readonly number[];
