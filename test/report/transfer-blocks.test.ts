@@ -6,7 +6,7 @@ import { transferBlocks } from '../../src/report/transfer-blocks.js';
 import { transferCharts } from '../../src/report/transfer-charts.js';
 
 /** 1,000 bytes every millisecond, of which every tenth packet is lost, with a round trip of 50 ms. */
-function load(count: number, timeOf = (sentSeconds: number, _seq: number) => sentSeconds + 0.05) {
+function load(count: number, timeOf: (sentSeconds: number, seq: number) => number = (sent) => sent + 0.05) {
   const builder = new ProbeBuilder();
   for (let i = 0; i < count; i++) builder.add(i, i / 1000, i % 10 === 5 ? LOST : timeOf(i / 1000, i), 1000);
   return flowOf(builder.view(), { traits: { ...PLAIN_TRAITS, delay: 'round-trip', load: 'tcp' } });

@@ -61,11 +61,11 @@ export class FlowPart {
   finish(place: CapturePlace, traits: ProbeTraits, streams: readonly Stream[]): ProbeFlow {
     const { path, length, inFlight } = this;
     const probes = inSendingOrder(sliceBatch(this.probes, 0, length));
-    const connectionOfSeq = path.handedOver === 0 ? new Uint32Array(length) : undefined;
-    for (let i = 0; i < length; i++) {
-      if (connectionOfSeq) connectionOfSeq[i] = this.streamIndexes[probes.seq[i]];
-      probes.seq[i] = path.handedOver++;
-    }
+    const isAsAdded = probes.seq.buffer === this.probes.seq.buffer;
+    const added = this.streamIndexes.subarray(0, length);
+    const connectionOfSeq =
+      path.handedOver > 0 ? undefined : isAsAdded ? added : added.map((_, i) => added[probes.seq[i]]);
+    for (let i = 0; i < length; i++) probes.seq[i] = path.handedOver++;
     const { duplicates } = path.tally;
     path.tally.duplicates = 0;
     path.tally.ecnMarks += this.markedSentSeconds.length;

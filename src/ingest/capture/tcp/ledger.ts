@@ -24,30 +24,33 @@ const ROWS_PER_RECORD = 64;
 /** Gaps take memory that no bytes of the file stand for, so each record earns only so many unseen rows. */
 const UNSEEN_ROWS_PER_RECORD = 8;
 const MOST_OVERHEAD_BYTES = 0xffff;
-const PAGE_BITS = 13;
+const ROW_BYTES = 33;
+const PAGE_BITS = 16;
 const PAGE_ROWS = 1 << PAGE_BITS;
 
 /** A run of rows, as columns. */
 export class Page {
+  /** One large block, which goes back to the system when it is freed; small ones would stay with the process. */
+  private readonly memory = new ArrayBuffer(ROW_BYTES * PAGE_ROWS);
   /** When the segment passed the capture's place. */
-  readonly seconds = new Float64Array(PAGE_ROWS);
+  readonly seconds = new Float64Array(this.memory, 0, PAGE_ROWS);
   /** When its acknowledgement came back there, or `LOST`, `UNTIMED` or `PENDING`. */
-  readonly fates = new Float64Array(PAGE_ROWS);
-  readonly seqs = new Int32Array(PAGE_ROWS);
-  readonly stamps = new Int32Array(PAGE_ROWS);
+  readonly fates = new Float64Array(this.memory, 8 * PAGE_ROWS, PAGE_ROWS);
+  readonly seqs = new Int32Array(this.memory, 16 * PAGE_ROWS, PAGE_ROWS);
+  readonly stamps = new Int32Array(this.memory, 20 * PAGE_ROWS, PAGE_ROWS);
   /** Each row's `Stream.index`. */
-  readonly streams = new Int32Array(PAGE_ROWS);
-  readonly dataBytes = new Uint16Array(PAGE_ROWS);
+  readonly streams = new Int32Array(this.memory, 24 * PAGE_ROWS, PAGE_ROWS);
+  readonly dataBytes = new Uint16Array(this.memory, 28 * PAGE_ROWS, PAGE_ROWS);
   /** The rest of the frame. */
-  readonly overheadBytes = new Uint16Array(PAGE_ROWS);
-  readonly notes = new Uint8Array(PAGE_ROWS);
+  readonly overheadBytes = new Uint16Array(this.memory, 30 * PAGE_ROWS, PAGE_ROWS);
+  readonly notes = new Uint8Array(this.memory, 32 * PAGE_ROWS, PAGE_ROWS);
 }
 
 /** A row's place in its page. */
 export const slotOf = (row: number): number => row & (PAGE_ROWS - 1);
 
 /**
- * One row, of 33 bytes, for each data segment of a capture, in the order seen. All connections share it,
+ * One row for each data segment of a capture, in the order seen. All connections share it,
  * so that a short one costs no columns of its own.
  */
 export class Ledger {
