@@ -15,6 +15,10 @@ const stemOf = (path: string): string => path.replace(/\.(gz|xz|zst|bz2|lz4)$/, 
 
 /** A shell turns `a.pcap* b.pcap*` into one list, so a list whose names change once is two captures. */
 function inputsOf({ trace, receiver, parts = [] }: TraceFlags): [string | string[], (string | string[])?] {
+  // yargs drops a bare "-" from a list without a word.
+  if (receiver !== undefined && ![trace, receiver].includes('-') && process.argv.includes('-')) {
+    throw new UsageError('standard input can be only the first or the second input');
+  }
   if (receiver === undefined || parts.length === 0) return [trace, receiver];
   const paths = [trace, receiver, ...parts];
   const changes = paths.flatMap((path, i) => (i > 0 && stemOf(path) !== stemOf(paths[i - 1]) ? [i] : []));

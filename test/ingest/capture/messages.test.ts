@@ -6,7 +6,6 @@ import { pcap, pcapng, pcapngBlocks } from './support/files.js';
 import { arrivals, departures, journeys, voice, voicePayload } from './support/journeys.js';
 import { join, OUT_V6, padTo, rtp, udp } from './support/packets.js';
 import { read } from './support/reading.js';
-import { snap } from './support/wifi.js';
 
 const truth = journeys(50);
 

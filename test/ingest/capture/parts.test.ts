@@ -97,6 +97,13 @@ describe('the parts of a rotated capture', () => {
   });
 });
 
+it('refuses standard input as a third part, and does not leave it out', () => {
+  expect(queuescope(['flows', 'a.pcap', 'a.pcap1', '-'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('standard input'),
+  });
+});
+
 describe('two files', () => {
   const halves = split(received, 2).map((half) => pcap(half));
 
