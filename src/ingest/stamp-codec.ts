@@ -1,6 +1,7 @@
 // STAMP test packets (RFC 8762 section 4, with the session id of RFC 8972), which TWAMP-Light shares.
 // Signing is left to the caller, so that reading a capture needs no cryptography.
 
+/** The UDP port that STAMP and TWAMP-Light were assigned. */
 export const STAMP_PORT = 862;
 
 /** Where each field starts. A sender's packet ends after `sessionId`; the sequence number is always at 0. */
@@ -19,6 +20,7 @@ export interface StampLayout {
   shortestReflectorBytes: number;
 }
 
+/** Of the unauthenticated mode. */
 export const OPEN_LAYOUT: StampLayout = {
   time: 4,
   errorEstimate: 12,
@@ -34,6 +36,7 @@ export const OPEN_LAYOUT: StampLayout = {
   shortestReflectorBytes: 38,
 };
 
+/** Of the authenticated mode, whose last 16 bytes are the signature. */
 export const AUTHENTICATED_LAYOUT: StampLayout = {
   time: 16,
   errorEstimate: 24,
@@ -75,6 +78,7 @@ export interface ReflectorPacket extends SenderPacket {
   senderTtl: number;
 }
 
+/** The bit of an error estimate that says its end's times are in PTP's format, not NTP's. */
 export const PTP_FLAG = 0x4000;
 /** Not synchronised, NTP format, and 2^(22 − 32) s of error: about a millisecond. */
 export const UNSYNCHRONISED_ERROR_ESTIMATE = (22 << 8) | 1;
@@ -83,6 +87,7 @@ export const PROMPT_ERROR_ESTIMATE = (16 << 8) | 83;
 /** From our reflector, when the packet may have waited for it: 83 × 2^−3 s. Do not use the receive time. */
 export const STALLED_ERROR_ESTIMATE = (29 << 8) | 83;
 
+/** Whether a reply with this error estimate is from `queuescope reflect`. */
 export const isOwnReflector = (errorEstimate: number): boolean =>
   errorEstimate === PROMPT_ERROR_ESTIMATE || errorEstimate === STALLED_ERROR_ESTIMATE;
 

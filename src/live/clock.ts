@@ -8,11 +8,13 @@ const START_MS = performance.timeOrigin - 1000 * ORIGIN_SECONDS;
 /** Seconds since `ORIGIN_SECONDS` on the monotonic clock, so setting the date cannot pass for a delay. */
 export const nowSeconds = (): number => (START_MS + performance.now()) / 1000;
 
+/** From seconds on the clock of `nowSeconds`. */
 export function toStampTime(seconds: number): StampTime {
   const whole = Math.floor(seconds);
   return { wholeSeconds: ORIGIN_SECONDS + whole, fractionSeconds: seconds - whole };
 }
 
+/** To seconds since `ORIGIN_SECONDS`. */
 export const fromStampTime = (time: StampTime): number =>
   time.wholeSeconds - ORIGIN_SECONDS + time.fractionSeconds;
 

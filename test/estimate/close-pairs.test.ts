@@ -18,7 +18,7 @@ function schedule(random, train = [1242, 1242]) {
 
 /** A token-bucket shaper with a queue of 50 packets, and Poisson cross traffic of full frames. */
 function shaped({
-  rateAt = (_) => 20e6,
+  rateAt = (() => 20e6) as (at: number) => number,
   load = 1,
   burstBytes = 1600,
   drift = 0,

@@ -12,9 +12,9 @@ import { Contact, FIRST_REPLY_SECONDS } from './contact.js';
 import type { Ledger, Sink } from './ledger.js';
 import { PacingErrors } from './pacing-errors.js';
 import { PairSchedule, Schedule } from './schedule.js';
-import { PAIR_PAYLOAD_BYTES, targetText, type Settings } from './settings.js';
+import { PAIR_PAYLOAD_BYTES, type Settings } from './settings.js';
 import { Sleeper } from './sleeper.js';
-import { traitsOf, type ProbingStatistics } from './statistics.js';
+import { statisticsOf, traitsOf, type ProbingStatistics, type Tally } from './statistics.js';
 
 /** A sender's line to the thread that started it. */
 export interface SenderLink {
@@ -34,18 +34,14 @@ const CLOSING = { pollMs: 10, queryEverySeconds: 0.2, reorderingMs: 100, afterSt
 /** One run of probes. It blocks its thread between probes, so it needs a thread of its own. */
 export class Sender {
   private readonly sleeper = new Sleeper();
-  private readonly pacingErrors = new PacingErrors();
+  private readonly tally: Tally = { sent: 0, pairs: 0, durationSeconds: 0, pacingErrors: new PacingErrors() };
   private readonly schedule: Schedule;
   private readonly pairSchedule: PairSchedule;
   private readonly contact: Contact;
   private readonly ledger: Ledger;
   private readonly startSeconds = nowSeconds();
   private reportAtSeconds = this.startSeconds + REPORT_EVERY_SECONDS;
-  private lastSentSeconds = this.startSeconds;
   private readAtSeconds = this.startSeconds;
-  /** Those of the pairs included. */
-  private sent = 0;
-  private pairs = 0;
   private sentWhenRead = 0;
   private kindQueries = 0;
   private reportedDuplicates = 0;
@@ -81,7 +77,7 @@ export class Sender {
   private step(): boolean {
     const { count, durationSeconds } = this.settings;
     const { dueSeconds } = this;
-    if (this.sent >= count || dueSeconds - this.startSeconds >= durationSeconds) return false;
+    if (this.tally.sent >= count || dueSeconds - this.startSeconds >= durationSeconds) return false;
     if (this.link.isStopped()) return false;
 
     const atSeconds = nowSeconds();
@@ -98,7 +94,7 @@ export class Sender {
   /** When a reply is read does not matter, so they are read several at a time, in a gap between probes. */
   private isTimeToRead(): boolean {
     const atSeconds = nowSeconds();
-    if (this.sent - this.sentWhenRead >= READING.mostProbes) return true;
+    if (this.tally.sent - this.sentWhenRead >= READING.mostProbes) return true;
     const hasGap = this.dueSeconds - atSeconds > READING.gapSeconds;
     return hasGap && atSeconds - this.readAtSeconds > READING.everySeconds;
   }
@@ -106,15 +102,15 @@ export class Sender {
   private async readReplies(): Promise<void> {
     const atSeconds = nowSeconds();
     await turnEventLoop();
-    this.sentWhenRead = this.sent;
+    this.sentWhenRead = this.tally.sent;
     this.readAtSeconds = atSeconds;
     if (atSeconds >= this.reportAtSeconds) this.review(atSeconds);
   }
 
   private sendProbe(dueSeconds: number): void {
-    const sentSeconds = this.channel.send(this.sent++, [this.settings.payloadBytes], false);
-    this.lastSentSeconds = sentSeconds;
-    this.pacingErrors.add(sentSeconds - dueSeconds);
+    const sentSeconds = this.channel.send(this.tally.sent++, [this.settings.payloadBytes], false);
+    this.tally.durationSeconds = sentSeconds - this.startSeconds;
+    this.tally.pacingErrors.add(sentSeconds - dueSeconds);
     this.contact.noteProbe(sentSeconds);
     this.schedule.advance(sentSeconds);
     if (!this.contact.isAbsent) return;
@@ -127,10 +123,10 @@ export class Sender {
     this.pairSchedule.advance(nowSeconds());
     const isAnswering = this.channel.heardAtSeconds !== null && !this.contact.isAbsent;
     // A run ends on a small probe, since a path that drops large packets would leave its end unanswered.
-    if (!isAnswering || this.sent + 2 >= this.settings.count) return;
-    this.channel.send(this.sent, [PAIR_PAYLOAD_BYTES, PAIR_PAYLOAD_BYTES], false);
-    this.sent += 2;
-    this.pairs++;
+    if (!isAnswering || this.tally.sent + 2 >= this.settings.count) return;
+    this.channel.send(this.tally.sent, [PAIR_PAYLOAD_BYTES, PAIR_PAYLOAD_BYTES], false);
+    this.tally.sent += 2;
+    this.tally.pairs++;
   }
 
   private review(atSeconds: number): void {
@@ -183,7 +179,7 @@ export class Sender {
     if (isLast) inFlight = this.ledger.close(nowSeconds(), add);
     else this.ledger.settle(nowSeconds(), add);
 
-    const statistics = this.statistics();
+    const statistics = statisticsOf(this.settings, this.channel, this.tally);
     const duplicates = statistics.duplicates - this.reportedDuplicates;
     this.reportedDuplicates = statistics.duplicates;
     const details = {
@@ -194,33 +190,5 @@ export class Sender {
       traits: traitsOf(statistics),
     };
     this.link.report(flowOf(probes.view(), details), statistics);
-  }
-
-  private statistics(): ProbingStatistics {
-    const { settings, channel, ledger, sent, pairs } = this;
-    const probeBytes = frameBytes(settings.payloadBytes, channel.address);
-    const pairBits = 2 * 8 * frameBytes(PAIR_PAYLOAD_BYTES, channel.address) * pairs;
-    const durationSeconds = this.lastSentSeconds - this.startSeconds;
-    const probesPerSecond = sent > 1 ? (sent - 2 * pairs - 1) / durationSeconds : null;
-    return {
-      target: targetText(settings),
-      protocol: settings.protocol,
-      hasKernelTimes: channel.hasKernelTimes,
-      reflector: ledger.reflectorKind,
-      reflectorMarksStalls: ledger.isOwnReflector,
-      reflectorRestarts: ledger.restarts,
-      lastRestartSeq: ledger.lastRestartSeq,
-      spacing: settings.spacing,
-      sent,
-      pairs,
-      ...ledger.fates,
-      durationSeconds,
-      askedProbesPerSecond: settings.probesPerSecond,
-      probesPerSecond,
-      probeBytes,
-      loadBps:
-        probesPerSecond === null ? null : 8 * probeBytes * probesPerSecond + pairBits / durationSeconds,
-      pacingError: this.pacingErrors.summary(),
-    };
   }
 }

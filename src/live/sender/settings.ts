@@ -2,7 +2,7 @@ import { UsageError } from '../../common/errors.js';
 import { frameBytes } from '../../common/frame-bytes.js';
 import { layoutFor } from '../authentication.js';
 import { SMALLEST_ECHO_BYTES } from '../echo/pinger.js';
-import { endpointText, parseEndpoint, parseHost, type Endpoint } from '../endpoint.js';
+import { endpointText, FULL_FRAME_BYTES, parseEndpoint, parseHost, type Endpoint } from '../endpoint.js';
 
 /** How to probe. */
 export interface ProbingOptions {
@@ -43,7 +43,6 @@ const LARGEST_PAYLOAD_BESIDE_PAIRS = 500;
 const DEFAULT_PROBES_PER_SECOND = { stamp: 200, icmp: 10 };
 const MOST_PROBES_PER_SECOND = 20_000;
 const LIGHT_LOAD_BPS = 2e6;
-const FULL_FRAME_BYTES = 1514;
 
 /** The target as the user would write it. */
 export const targetText = ({ protocol, target }: Settings): string =>

@@ -1,8 +1,11 @@
+import { frameBytes } from '../../common/frame-bytes.js';
 import type { Warning } from '../../common/warning.js';
 import { PLAIN_TRAITS, type ProbeTraits } from '../../probes/flow.js';
+import type { Channel } from './channel.js';
 import type { Fates } from './ledger.js';
-import type { PacingError } from './pacing-errors.js';
+import type { PacingError, PacingErrors } from './pacing-errors.js';
 import type { ReflectorKind } from './reply-counter.js';
+import { PAIR_PAYLOAD_BYTES, targetText, type Settings } from './settings.js';
 
 /** How a run has gone since its start. `probe --json` prints it under `probing`. */
 export interface ProbingStatistics extends Fates {
@@ -33,9 +36,42 @@ export interface ProbingStatistics extends Fates {
   pacingError: PacingError | null;
 }
 
+/** What a sender counts by itself. The fields are those of the statistics. */
+export interface Tally extends Pick<ProbingStatistics, 'sent' | 'pairs' | 'durationSeconds'> {
+  pacingErrors: PacingErrors;
+}
+
 const FEW_LOSSES = 10;
 const NOTABLE_SPOILED_SHARE = 0.1;
 const NOTABLE_RATE_SHORTFALL = 0.1;
+
+/** The run so far. */
+export function statisticsOf(settings: Settings, channel: Channel, tally: Tally): ProbingStatistics {
+  const { ledger, address } = channel;
+  const { sent, pairs, durationSeconds } = tally;
+  const probeBytes = frameBytes(settings.payloadBytes, address);
+  const pairBps = (2 * 8 * frameBytes(PAIR_PAYLOAD_BYTES, address) * pairs) / durationSeconds;
+  const probesPerSecond = sent > 1 ? (sent - 2 * pairs - 1) / durationSeconds : null;
+  return {
+    target: targetText(settings),
+    protocol: settings.protocol,
+    hasKernelTimes: channel.hasKernelTimes,
+    reflector: ledger.reflectorKind,
+    reflectorMarksStalls: ledger.isOwnReflector,
+    reflectorRestarts: ledger.restarts,
+    lastRestartSeq: ledger.lastRestartSeq,
+    spacing: settings.spacing,
+    sent,
+    pairs,
+    ...ledger.fates,
+    durationSeconds,
+    askedProbesPerSecond: settings.probesPerSecond,
+    probesPerSecond,
+    probeBytes,
+    loadBps: probesPerSecond === null ? null : 8 * probeBytes * probesPerSecond + pairBps,
+    pacingError: tally.pacingErrors.summary(),
+  };
+}
 
 /** What the run's probes can and cannot give. */
 export function traitsOf(statistics: ProbingStatistics): ProbeTraits {

@@ -10,8 +10,8 @@ interface PollHandle {
 /** The part that we use, spelled out so that the source compiles where koffi is not installed. */
 interface Koffi {
   load(name: string): { func<Call>(prototype: string): Call };
-  address(memory: Buffer): bigint;
-  errno(): number;
+  address: (memory: Buffer) => bigint;
+  errno: () => number;
   node: { poll(fd: number, onReady: (status: number) => void): PollHandle };
 }
 

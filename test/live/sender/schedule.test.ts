@@ -29,7 +29,7 @@ it('keeps the phase of periodic probes through a stall', () => {
   expect(schedule.dueSeconds).toBeCloseTo(1.005, 9);
 });
 
-function pairsIn(seconds, probesPerSecond, isLostAt = (_) => false) {
+function pairsIn(seconds, probesPerSecond, isLostAt: (at: number) => boolean = () => false) {
   const schedule = new PairSchedule({ probesPerSecond, pairs: true }, new Random(1), 0);
   let count = 0;
   for (let at; (at = schedule.dueSeconds) < seconds; count++) {
