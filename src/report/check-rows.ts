@@ -12,7 +12,6 @@ import { formatBytes, formatSeconds } from './units.js';
 type Cell = { text: string; reason?: string | null };
 
 const NOT_APPLICABLE: Cell = { text: '-' };
-const NO_BUCKET: Cell = { text: 'none seen' };
 const QUEUE_WORDS: Record<Report['diagnosis']['queue'], string> = {
   'drop-tail': 'drop-tail',
   aqm: 'active (AQM)',
@@ -26,6 +25,12 @@ const figureCell = (name: FigureName, report: Report): Cell =>
   report.diagnosis.inapplicable.includes(name)
     ? NOT_APPLICABLE
     : { text: figureValueText(name, report.estimate[name]), reason: report.estimate[name].reason };
+
+/** Only a load of our own would have shown a bucket. */
+function bucketCell(report: Report): Cell {
+  if (report.estimate.burstBytes.value !== null) return figureCell('burstBytes', report);
+  return report.input.load ? { text: 'none seen' } : NOT_APPLICABLE;
+}
 
 function loadedCell(report: Report, idleSeconds: number | null): Cell {
   const wait = report.estimate.loadedWaitSeconds;
@@ -41,8 +46,7 @@ const ROWS: Record<string, (report: Report, idleSeconds: number | null) => Cell>
   Queue: ({ diagnosis }) => ({ text: QUEUE_WORDS[diagnosis.queue], reason: diagnosis.evidence }),
   'Buffer, time': (report) => figureCell('bufferSeconds', report),
   'Buffer, bytes': (report) => figureCell('bufferBytes', report),
-  'Token bucket': (report) =>
-    report.estimate.burstBytes.value === null ? NO_BUCKET : figureCell('burstBytes', report),
+  'Token bucket': bucketCell,
   'Round trip, idle': (_, idleSeconds) =>
     idleSeconds === null ? NOT_APPLICABLE : { text: formatSeconds(idleSeconds) },
   'Round trip, loaded': loadedCell,
@@ -75,11 +79,13 @@ export function effortSentence({ check }: CheckReport): string {
 
 /** The warnings that the report has not said elsewhere, each with its direction's name. */
 export function checkWarnings(result: CheckReport): string[] {
-  return sidesOf(result).flatMap(({ name, report }) =>
-    unsaidWarningsOf(report).flatMap(({ code, message }) =>
-      HINDRANCE_CODES.includes(code) ? [] : `${name}: ${message}`,
-    ),
-  );
+  const names = new Map<string, string>();
+  for (const { name, report } of sidesOf(result)) {
+    for (const { code, message } of unsaidWarningsOf(report)) {
+      if (!HINDRANCE_CODES.includes(code)) names.set(message, names.has(message) ? 'Both ways' : name);
+    }
+  }
+  return [...names].map(([message, name]) => `${name}: ${message}`);
 }
 
 /** "Where is the queue?": a sentence for each direction, and the hops' table. Null if no hops were timed. */

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../../common/errors.js';
+import type { InputError } from '../../common/errors.js';
 import { frameBytes } from '../../common/frame-bytes.js';
 import {
   decodeReflectorPacket,
@@ -11,13 +11,8 @@ import { layoutFor, sign } from '../authentication.js';
 import { nowSeconds, toStampTime } from '../clock.js';
 import { frameSizes, LEAST_BUDGET, tighterOf, type Budget, type FrameSizes } from './budget.js';
 import type { Incoming, Line, PortName } from './line.js';
-import {
-  LOAD_PAYLOAD_BYTES,
-  REFUSAL_REASONS,
-  SMALL_PAYLOAD_BYTES,
-  type Message,
-  type RefusalReason,
-} from './wire.js';
+import { absenceError, reflectorError, refusalError } from './rebuffs.js';
+import { LOAD_PAYLOAD_BYTES, SMALL_PAYLOAD_BYTES, type Message } from './wire.js';
 
 /** What the two ends have agreed on. */
 export interface Terms {
@@ -47,14 +42,6 @@ const ETHERNET_BYTES = 14;
 const LARGEST_HELLO_SECONDS = 0.25;
 /** Small round trips to take the shortest of, and how far apart. The first ones wake the hosts and the radio. */
 const TIMED_HELLOS = { count: 8, gapMs: 5 };
-
-const REFUSALS: Record<RefusalReason, (waitSeconds: number) => string> = {
-  version: () => 'speaks another version of the check; run the same release of queuescope at both ends',
-  off: () => 'takes no checks; start it with --allow-check',
-  busy: (waitSeconds) => `is busy with another check; try again in ${waitSeconds} s`,
-  'too-often': (waitSeconds) =>
-    `has had its fill of checks (--checks-per-hour); try again in ${waitSeconds} s`,
-};
 
 /** Proves that both ports receive, finds the largest packet that gets through, and asks for a check. */
 export class Handshake {
@@ -92,7 +79,7 @@ export class Handshake {
     const offered = { maxRateBps: load.maxRateBps, maxBytes: load.maxBytes };
     const budget = tighterOf(wanted, offered);
     if (!(budget.maxRateBps >= LEAST_BUDGET.maxRateBps && budget.maxBytes >= LEAST_BUDGET.maxBytes)) {
-      throw this.error('offers limits that are too low for a check');
+      throw reflectorError(this.name, 'offers limits that are too low for a check');
     }
     // From here on, a late `hello` of our own would be told that the reflector is busy.
     this.askedAtSeconds.clear();
@@ -100,7 +87,7 @@ export class Handshake {
     const accept = await this.insist(
       () => this.line.send('load', { ...start, payloadBytes: this.largestBytes }),
       () => this.accept,
-      () => this.error('stopped answering'),
+      () => reflectorError(this.name, 'stopped answering'),
     );
     return {
       session: accept.session,
@@ -120,14 +107,15 @@ export class Handshake {
       () => {
         const waitedSeconds = nowSeconds() - startSeconds;
         const isUnheard = !this.offers.load && !this.offers.companion;
-        if (isUnheard && this.answersProbes && waitedSeconds > PROBES_ONLY_SECONDS) throw this.absence();
+        if (isUnheard && this.answersProbes && waitedSeconds > PROBES_ONLY_SECONDS)
+          throw absenceError(this.name, this.line, this.answersProbes);
         for (const port of ['load', 'companion'] as const) this.hello(port, SMALL_PAYLOAD_BYTES);
         if (isUnheard && waitedSeconds > ASK_AGAIN_SECONDS) this.probe();
       },
       () =>
         this.offers.load &&
         this.offers.companion && { load: this.offers.load, companion: this.offers.companion },
-      () => this.absence(),
+      () => absenceError(this.name, this.line, this.answersProbes),
     );
     for (let i = 0; i < TIMED_HELLOS.count; i++) {
       this.hello('companion', SMALL_PAYLOAD_BYTES);
@@ -146,7 +134,11 @@ export class Handshake {
       // Smallest first, and once only: after a router's complaint, the system may split a packet that is too large.
       () => hasAny() || sizes.toReversed().forEach((bytes) => this.hello('load', bytes)),
       isFound,
-      () => this.error(`answers small packets, but none of ${sizes.at(-1)} bytes; give a smaller --size`),
+      () =>
+        reflectorError(
+          this.name,
+          `answers small packets, but none of ${sizes.at(-1)} bytes; give a smaller --size`,
+        ),
     );
   }
 
@@ -158,10 +150,7 @@ export class Handshake {
   ): Promise<Result> {
     const deadlineSeconds = nowSeconds() + PATIENCE_SECONDS;
     for (let dueSeconds = 0; nowSeconds() < deadlineSeconds; await sleep(LOOK_EVERY_MS)) {
-      if (this.refusal) {
-        const reason = REFUSAL_REASONS.at(this.refusal.reason);
-        throw this.error(reason ? REFUSALS[reason](this.refusal.waitSeconds) : 'refuses the check');
-      }
+      if (this.refusal) throw refusalError(this.name, this.refusal);
       const found = result();
       if (found) return found;
       if (nowSeconds() < dueSeconds) continue;
@@ -212,25 +201,5 @@ export class Handshake {
         message.heldSeconds > 0 && message.heldSeconds < wholeSeconds ? message.heldSeconds : 0;
       this.roundTripSeconds = Math.min(this.roundTripSeconds, wholeSeconds - heldSeconds);
     }
-  }
-
-  private absence(): InputError {
-    const { key, hasHeardUnsigned, ports } = this.line;
-    if (hasHeardUnsigned) return this.error('has no key; give it the same --key-file, or leave ours out');
-    if (this.answersProbes) {
-      return this.error(
-        'answers probes but knows nothing of checks: it is an older queuescope, or another STAMP reflector. ' +
-          'Run this release there as "reflect --allow-check", or use "probe"',
-      );
-    }
-    const advice = `; check that it is running there, ${key ? 'has the same key' : 'needs no key'} and allows this host, and that UDP gets through`;
-    const { sendFailure } = ports.companion;
-    return new InputError(
-      `${this.name}: no reply from a reflector${sendFailure ? ` (sending fails: ${sendFailure})` : advice}`,
-    );
-  }
-
-  private error(news: string): InputError {
-    return new InputError(`the reflector at ${this.name} ${news}`);
   }
 }

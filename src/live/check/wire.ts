@@ -70,7 +70,7 @@ export const SMALL_PAYLOAD_BYTES = 128;
 export const LOAD_PAYLOAD_BYTES = { least: 548, most: 1472 };
 
 const TYPES = Object.keys(LAYOUTS) as MessageType[];
-const FIELDS = TYPES.map((type) => Object.entries(LAYOUTS[type]) as [string, FieldType][]);
+const FIELDS = TYPES.map((type) => Object.entries<FieldType>(LAYOUTS[type]));
 const ENDS = FIELDS.map((fields) => fields.reduce((end, [, type]) => end + WIDTHS[type], HEAD_BYTES));
 
 /** Where the journal's entries start, in a `report` or a `load`. */

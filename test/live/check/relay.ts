@@ -17,8 +17,8 @@ async function addressOf(socket) {
   return `127.0.0.1:${socket.address().port}`;
 }
 
-/** A NAT in front of `target`: each inner port gets an outer one of its own. Returns the address to aim at. */
-export function startRelay(target: string, passes = (_message, _way, _bytes) => true) {
+/** A NAT in front of `target`: each inner port gets an outer one of its own. It asks `passes(message, way, bytes)` of each packet. */
+export function startRelay(target: string, passes) {
   const outers = new Map();
   const inner = socketOn((bytes, { port }) => {
     const back = (reply) =>
