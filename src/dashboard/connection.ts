@@ -1,17 +1,38 @@
+import type { Fault } from '../daemon/faults.js';
 import type { FeedMessage, FeedRequest, PathSummary } from '../daemon/feed/messages.js';
 
-const POLL_MS = 2000;
-const POLL_TIMEOUT_MS = 10_000;
+const SHORTEST_POLL_MS = 2000;
+/** A path is about 2 kB of the list, so a page takes at most some 2 Mbit/s from the daemon. */
+const POLL_MS_PER_PATH = 8;
+const REQUEST_TIMEOUT_MS = 30_000;
 /** Three heartbeats. A dead network closes no socket. */
 const SILENCE_MS = 15_000;
 const TOKEN_KEY = 'queuescope-token';
 
+/** How the page stands with the daemon. */
 export type ConnectionState = 'live' | 'reconnecting' | 'needs-token';
+
+/** The answer of `GET /v1/paths`. */
+export interface PathListing {
+  timeSeconds: number;
+  faults: Fault[];
+  paths: PathSummary[];
+}
 
 interface Listener {
   onState: (state: ConnectionState) => void;
-  onPaths: (paths: PathSummary[]) => void;
+  onListing: (listing: PathListing) => void;
   onMessage: (message: FeedMessage) => void;
+}
+
+/** The daemon's own words for why it did not answer a request. */
+class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
 }
 
 /** Polls the light list of all paths, and takes full estimates from the feed for the one on show. */
@@ -20,24 +41,44 @@ export class Connection {
   private path: string | undefined;
   private heardAtMs = 0;
   private nextPoll: number | undefined;
+  private clockLeadSeconds = 0;
 
   constructor(private readonly listener: Listener) {}
 
-  async poll(): Promise<void> {
+  /** By the daemon's clock, which dates everything shown. The browser's may be wrong. */
+  nowSeconds(): number {
+    return Date.now() / 1000 + this.clockLeadSeconds;
+  }
+
+  /** Gets a route. Rejects with the daemon's words if it refuses. */
+  async get(route: string): Promise<Response> {
     const token = sessionStorage.getItem(TOKEN_KEY);
+    const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {};
+    const response = await fetch(route, { headers, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
+    if (response.ok) return response;
+    // A proxy's error page is no JSON.
+    const { error } = (await response.json().catch(() => ({}))) as { error?: string };
+    throw new Refusal(response.status, error ?? `HTTP status ${response.status}`);
+  }
+
+  /** Asks for the list now, and from then on by itself. */
+  async poll(): Promise<void> {
+    let listing: PathListing | undefined;
     try {
-      const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {};
-      const response = await fetch('v1/paths', { headers, signal: AbortSignal.timeout(POLL_TIMEOUT_MS) });
-      if (response.status === 401) return this.listener.onState('needs-token');
-      this.listener.onPaths(((await response.json()) as { paths: PathSummary[] }).paths);
-      if (performance.now() - this.heardAtMs > SILENCE_MS) this.dropSocket();
-      this.socket ??= this.openSocket(token);
-    } catch {
+      listing = (await (await this.get('v1/paths')).json()) as PathListing;
+    } catch (error) {
       this.dropSocket();
+      if (error instanceof Refusal && error.status === 401) return this.listener.onState('needs-token');
       this.listener.onState('reconnecting');
     }
+    const pauseMs = Math.max(SHORTEST_POLL_MS, POLL_MS_PER_PATH * (listing?.paths.length ?? 0));
     window.clearTimeout(this.nextPoll);
-    this.nextPoll = window.setTimeout(() => void this.poll(), POLL_MS);
+    this.nextPoll = window.setTimeout(() => void this.poll(), pauseMs);
+    if (!listing) return;
+    this.clockLeadSeconds = listing.timeSeconds - Date.now() / 1000;
+    if (performance.now() - this.heardAtMs > SILENCE_MS) this.dropSocket();
+    this.socket ??= this.openSocket();
+    this.listener.onListing(listing);
   }
 
   useToken(token: string): void {
@@ -45,19 +86,20 @@ export class Connection {
     void this.poll();
   }
 
+  /** Takes the estimates of this path alone. */
   watch(path: string | undefined): void {
     this.path = path;
     if (this.socket?.readyState !== WebSocket.OPEN) return;
-    const requests: FeedRequest[] = [{ type: 'subscribe', paths: path === undefined ? [] : [path] }];
-    if (path !== undefined) requests.push({ type: 'history', path });
-    for (const request of requests) this.socket.send(JSON.stringify(request));
+    const request: FeedRequest = { type: 'subscribe', paths: path === undefined ? [] : [path] };
+    this.socket.send(JSON.stringify(request));
   }
 
-  private openSocket(token: string | null): WebSocket {
+  private openSocket(): WebSocket {
     const url = new URL('v1/feed', location.href);
     url.protocol = url.protocol.replace('http', 'ws');
     // Without one, the feed would start with every path's estimate.
     url.searchParams.set('path', this.path ?? '');
+    const token = sessionStorage.getItem(TOKEN_KEY);
     if (token) url.searchParams.set('token', token);
     const socket = new WebSocket(url);
     this.heardAtMs = performance.now();

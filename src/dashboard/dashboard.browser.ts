@@ -1,75 +1,69 @@
 import type { PathSummary } from '../daemon/feed/messages.js';
-import { Connection, type ConnectionState } from './connection.js';
+import { Connection } from './connection.js';
 import { element } from './dom.js';
-import { PathList } from './path-list.js';
-import { PathView } from './path-view.js';
+import { Frame } from './frame.js';
+import type { MOVES } from './history/range-picker.js';
+import { installShortcuts } from './keys.js';
+import { Overview } from './overview/overview.js';
+import { PathView } from './path/path-view.js';
+import { hashOf, placeIn } from './place.js';
 import './dashboard.css';
 
-const STATE_TEXT: Record<ConnectionState, string> = {
-  live: 'live',
-  reconnecting: 'connection lost, trying again',
-  'needs-token': 'token needed',
-};
+/** Undefined until the daemon has answered. */
+let paths: PathSummary[] | undefined;
 
-const byName = new Intl.Collator(undefined, { numeric: true });
-const list = new PathList();
-const view = new PathView();
-const status = element('p', 'status', 'connecting');
-const tokenField = element('input');
-const tokenForm = element(
-  'form',
-  'card',
-  element('label', '', "The daemon's token ", tokenField),
-  element('button', '', 'Connect'),
-);
-const welcome = element(
-  'section',
-  'card',
-  element('h2', '', 'No paths yet'),
-  element('p', '', 'A path appears here once probes come in. For example:'),
-  element('pre', '', `queuescope push TRACE --to ${location.origin} --path NAME`),
-  element('pre', '', `queuescope probe HOST:PORT --to ${location.origin}`),
-);
-let paths: PathSummary[] = [];
-
-const connection = new Connection({
-  onState(state) {
-    const wasTokenTried = state === 'needs-token' && tokenField.value !== '';
-    status.textContent = wasTokenTried ? 'the token is wrong' : STATE_TEXT[state];
-    document.body.dataset.state = state;
-    tokenForm.hidden = state !== 'needs-token';
-  },
-  onPaths(latest) {
-    paths = latest.sort((a, b) => byName.compare(a.name, b.name));
-    welcome.hidden = paths.length > 0;
-    showSelected();
+const connection: Connection = new Connection({
+  onState: (state) => frame.showState(state),
+  onListing(listing) {
+    // An overview of one path would only be a step on the way to it.
+    const isLoneAndNew = !paths?.length && listing.paths.length === 1 && !location.hash;
+    if (isLoneAndNew) history.replaceState(null, '', hashOf({ path: listing.paths[0].name }));
+    paths = listing.paths;
+    frame.showListing(listing);
+    showPlace();
   },
   onMessage: (message) => view.take(message),
 });
+const frame = new Frame((token) => connection.useToken(token));
+const overview = new Overview();
+const view = new PathView(connection);
+const main = element('main', '', overview.root, view.root);
 
-/** The path that the URL names; failing that the one on show, or the first. */
-function showSelected(): void {
-  const selected =
-    paths.find(({ name }) => `#${encodeURIComponent(name)}` === location.hash) ??
-    paths.find(({ name }) => name === view.path) ??
-    paths.at(0);
-  list.show(paths, selected?.name);
-  if (selected?.name === view.path) return;
-  view.turnTo(selected?.name);
-  connection.watch(selected?.name);
+function showPlace(): void {
+  if (!paths) return;
+  const place = placeIn(location.hash);
+  main.classList.toggle('has-path', place.path !== undefined);
+  overview.show(paths, { place, nowSeconds: connection.nowSeconds() });
+  view.show(
+    place,
+    paths.find(({ name }) => name === place.path),
+  );
+  // A tab in the background still tells of trouble.
+  const downCount = paths.filter(({ state }) => state !== 'up').length;
+  const parts = [downCount > 0 && `${downCount} not up`, place.path, 'queuescope'];
+  document.title = parts.filter(Boolean).join(' · ');
 }
 
-status.role = 'status';
-Object.assign(tokenField, { type: 'password', required: true, autocomplete: 'off' });
-tokenForm.hidden = welcome.hidden = true;
-tokenForm.onsubmit = (event) => {
-  event.preventDefault();
-  connection.useToken(tokenField.value.replace(/[^!-~]/g, ''));
-};
-window.onhashchange = showSelected;
+const moveRange = (key: string): unknown =>
+  !view.history.root.hidden && view.history.picker.move(key as keyof typeof MOVES);
 
-document.body.append(
-  element('header', 'top', element('h1', '', 'queuescope'), status),
-  element('div', 'columns', list.root, element('main', '', tokenForm, welcome, view.root)),
-);
+const keyHelp = installShortcuts([
+  { keys: ['/'], meaning: 'Find a path', act: () => overview.search.focus() },
+  {
+    keys: ['j', 'k'],
+    meaning: 'Next path, previous path',
+    act: (key) => overview.step(key === 'j' ? 1 : -1),
+  },
+  {
+    keys: ['Escape'],
+    meaning: 'All paths',
+    act: () => (location.hash = hashOf({ range: placeIn(location.hash).range })),
+  },
+  { keys: ['ArrowLeft', 'ArrowRight'], meaning: 'Earlier, later', act: moveRange },
+  { keys: ['+', '-'], meaning: 'Zoom in, zoom out', act: moveRange },
+]);
+
+window.onhashchange = showPlace;
+frame.bar.append(...keyHelp);
+document.body.append(frame.bar, frame.notices, main);
 void connection.poll();

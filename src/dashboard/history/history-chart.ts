@@ -1,0 +1,94 @@
+import uPlot from 'uplot';
+import type { Spell } from '../../daemon/history/range.js';
+import { button, element, update } from '../dom.js';
+import { dateTimeText } from '../time-text.js';
+import { readingOf, STRANDS, type ChartPlan, type Line, type Sample, type Statistic } from './chart-plans.js';
+import { selectByDragging } from './drag-select.js';
+import { optionsOf, paintSpells } from './plot-options.js';
+import type { Bounds } from './time-range.js';
+
+/** All that a chart draws. */
+export interface Scene {
+  bounds: Bounds;
+  samples: Sample[];
+  spells: Spell[];
+  statistic: Statistic;
+}
+
+/** One chart of a path's history. Its legend gives the values under the pointer, and turns lines off and on. */
+export class HistoryChart {
+  readonly root: HTMLElement;
+  private readonly plot: uPlot;
+  private readonly time = element('span', 'pointed');
+  private readonly values: HTMLElement[];
+  private scene: Scene = { bounds: [0, 1], samples: [], spells: [], statistic: 'worst' };
+
+  constructor(
+    private readonly plan: ChartPlan,
+    onSelect: (bounds: Bounds) => void,
+  ) {
+    const { title, unit, lines, heightPx } = plan;
+    this.values = lines.map(() => element('strong'));
+    const container = element('div', 'chart');
+    Object.assign(container, { role: 'img', ariaLabel: `${title} over time. Export CSV gives the values.` });
+    const keys = lines.map((line, index) => this.keyOf(line, index));
+    const caption = element('figcaption', '', element('h4', '', `${title} (${unit})`), ...keys, this.time);
+    this.root = element('figure', '', caption, container);
+
+    const hooks: uPlot.Hooks.Arrays = {
+      drawClear: [(plot) => paintSpells(plot, this.scene.spells)],
+      setCursor: [({ cursor }) => this.showValues(cursor.idx)],
+    };
+    this.plot = new uPlot({ ...optionsOf(plan, () => this.scene.bounds), hooks }, this.columns(), container);
+    selectByDragging(this.plot, onSelect);
+    new ResizeObserver(() => {
+      const width = container.clientWidth;
+      if (width > 0 && width !== this.plot.width) this.plot.setSize({ width, height: heightPx });
+    }).observe(container);
+    matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => this.plot.redraw());
+  }
+
+  show(scene: Scene): void {
+    this.scene = scene;
+    this.plot.setData(this.columns());
+  }
+
+  private keyOf({ label, color }: Line, index: number): HTMLElement {
+    const key = button(label, () => {
+      const show = key.ariaPressed === 'false';
+      key.ariaPressed = String(show);
+      STRANDS.forEach((_, strand) => this.plot.setSeries(1 + index * STRANDS.length + strand, { show }));
+    });
+    key.ariaPressed = 'true';
+    key.style.setProperty('--key', `var(--${color})`);
+    key.append(' ', this.values[index]);
+    return key;
+  }
+
+  private showValues(index: number | null | undefined): void {
+    const { samples, statistic } = this.scene;
+    // The columns have one row before the samples.
+    const point = samples[(index ?? 0) - 1]?.point;
+    update(this.time, [point ? dateTimeText(point.tickSeconds) : '']);
+    this.plan.lines.forEach((line, at) => {
+      const { value, bound } = readingOf(line, point, statistic);
+      const text = value !== null ? line.format(value) : bound !== null ? `≥ ${line.format(bound)}` : '';
+      update(this.values[at], [text]);
+    });
+  }
+
+  /** Empty rows at both ends keep the axes, and so the outages, on a chart with no points. */
+  private columns(): uPlot.AlignedData {
+    const { bounds, samples, statistic } = this.scene;
+    const rows: Sample[] = [
+      { seconds: Math.min(bounds[0], samples.at(0)?.seconds ?? Infinity) },
+      ...samples,
+      { seconds: Math.max(bounds[1], samples.at(-1)?.seconds ?? 0) },
+    ];
+    const columns = this.plan.lines.flatMap((line) => {
+      const readings = rows.map(({ point }) => readingOf(line, point, statistic));
+      return STRANDS.map((strand) => readings.map(({ [strand]: value }) => value && value * this.plan.scale));
+    });
+    return [rows.map(({ seconds }) => seconds), ...columns];
+  }
+}
