@@ -27,7 +27,7 @@ const connection: Connection = new Connection({
 const frame = new Frame((token) => connection.useToken(token));
 const overview = new Overview();
 const view = new PathView(connection);
-const main = element('main', '', overview.root, view.root);
+const main = element('main', '', view.root, overview.root);
 
 function showPlace(): void {
   if (!paths) return;
@@ -63,7 +63,13 @@ const keyHelp = installShortcuts([
   { keys: ['+', '-'], meaning: 'Zoom in, zoom out', act: moveRange },
 ]);
 
-window.onhashchange = showPlace;
+// The focus goes along between the overview and a path, so that Tab carries on from where the reader is.
+window.onhashchange = ({ oldURL, newURL }) => {
+  showPlace();
+  const [left, entered] = [oldURL, newURL].map((url) => placeIn(new URL(url).hash).path);
+  if (entered && !left) view.root.focus({ preventScroll: true });
+  if (left && !entered) overview.focusOn(left);
+};
 frame.bar.append(...keyHelp);
 document.body.append(frame.bar, frame.notices, main);
 void connection.poll();

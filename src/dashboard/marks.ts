@@ -6,5 +6,6 @@ import type { Health } from './health.js';
 export const healthMark = ({ word, tone, meaning }: Health): HTMLElement =>
   Object.assign(element('span', `health ${tone}`, word), { title: meaning });
 
-/** The daemon's reasons are written to follow a colon; on the page they stand alone. */
-export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+/** The daemon's reasons are written to follow a colon, and here stand alone. A file's name keeps its case. */
+export const capitalized = (text: string): string =>
+  text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());

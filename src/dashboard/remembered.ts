@@ -7,7 +7,7 @@ export type ShownFigure = FigureFields & { atSeconds: number | null };
 
 type PresentFigure = Omit<FigureFields, 'reason'> & Partial<FigureFields>;
 
-/** The window and the memory may be read a few estimates apart. */
+/** A figure that the window repeats counts as its own for this long after it was seen. */
 const SAME_WINDOW_SECONDS = 10;
 
 function tellsMore(known: KnownFigure, present: PresentFigure): boolean {
@@ -25,7 +25,7 @@ export function shownFigureOf(
   heardSeconds: number,
 ): ShownFigure {
   if (!known || !tellsMore(known, present)) return { reason: null, ...present, atSeconds: null };
-  const isOld = heardSeconds - (known.atSeconds ?? 0) > SAME_WINDOW_SECONDS;
+  const isOld = present.value !== known.value || heardSeconds - (known.atSeconds ?? 0) > SAME_WINDOW_SECONDS;
   return { ...known, atSeconds: isOld ? known.atSeconds : null };
 }
 

@@ -8,6 +8,10 @@ import type { Input } from './inlet.js';
 const HOME: Scenario = PRESETS['home-uplink'];
 /** Longer than the default window, so that the estimates move. */
 const DOWNLOAD_CYCLE = { startSeconds: 25, stopSeconds: 70, repeatSeconds: 120 };
+const withDownloads = (scenario: Scenario): Scenario => ({
+  ...scenario,
+  cross: scenario.cross.map((source) => ({ ...source, ...DOWNLOAD_CYCLE })),
+});
 const SCENARIOS: Record<string, Scenario> = {
   home: {
     ...HOME,
@@ -16,6 +20,8 @@ const SCENARIOS: Record<string, Scenario> = {
   office: PRESETS.office,
   'RED router': PRESETS['red-router'],
   'shaped link': PRESETS['shaped-link'],
+  fq_codel: withDownloads(PRESETS['fq-codel']),
+  'Wi-Fi': withDownloads(PRESETS.wifi),
 };
 /** So much is simulated at once at the start, so that the first estimate has probes to go on. */
 const HEAD_START_SECONDS = 30;

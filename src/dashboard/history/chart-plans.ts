@@ -33,7 +33,7 @@ function lineOf(name: FigureName & keyof StepPoint, color: string): Line {
 
 const LOSS: Line = {
   label: 'Probes lost',
-  color: 'series-4',
+  color: 'series-7',
   format: formatPercent,
   figureOf: ({ lossProbability: value, meanLossProbability: mean }) => ({
     status: 'given',

@@ -7,6 +7,9 @@ import { selectByDragging } from './drag-select.js';
 import { optionsOf, paintSpells } from './plot-options.js';
 import type { Bounds } from './time-range.js';
 
+/** A point further from the pointer than this would lend its values to a gap. */
+const REACH_PX = 30;
+
 /** All that a chart draws. */
 export interface Scene {
   bounds: Bounds;
@@ -15,12 +18,11 @@ export interface Scene {
   statistic: Statistic;
 }
 
-/** One chart of a path's history. Its legend gives the values under the pointer, and turns lines off and on. */
+/** One chart of a path's history. It gives the values under the pointer, and its legend turns lines off and on. */
 export class HistoryChart {
   readonly root: HTMLElement;
   private readonly plot: uPlot;
-  private readonly time = element('span', 'pointed');
-  private readonly values: HTMLElement[];
+  private readonly readout = element('div', 'readout');
   private scene: Scene = { bounds: [0, 1], samples: [], spells: [], statistic: 'worst' };
 
   constructor(
@@ -28,18 +30,19 @@ export class HistoryChart {
     onSelect: (bounds: Bounds) => void,
   ) {
     const { title, unit, lines, heightPx } = plan;
-    this.values = lines.map(() => element('strong'));
     const container = element('div', 'chart');
     Object.assign(container, { role: 'img', ariaLabel: `${title} over time. Export CSV gives the values.` });
     const keys = lines.map((line, index) => this.keyOf(line, index));
-    const caption = element('figcaption', '', element('h4', '', `${title} (${unit})`), ...keys, this.time);
+    const caption = element('figcaption', '', element('h4', '', `${title} (${unit})`), ...keys);
     this.root = element('figure', '', caption, container);
 
     const hooks: uPlot.Hooks.Arrays = {
       drawClear: [(plot) => paintSpells(plot, this.scene.spells)],
-      setCursor: [({ cursor }) => this.showValues(cursor.idx)],
+      setCursor: [({ cursor }) => this.showValues(cursor)],
     };
     this.plot = new uPlot({ ...optionsOf(plan, () => this.scene.bounds), hooks }, this.columns(), container);
+    this.readout.hidden = true;
+    this.plot.over.append(this.readout);
     selectByDragging(this.plot, onSelect);
     new ResizeObserver(() => {
       const width = container.clientWidth;
@@ -61,20 +64,25 @@ export class HistoryChart {
     });
     key.ariaPressed = 'true';
     key.style.setProperty('--key', `var(--${color})`);
-    key.append(' ', this.values[index]);
     return key;
   }
 
-  private showValues(index: number | null | undefined): void {
+  private showValues({ idx: index, left: leftPx = 0 }: uPlot.Cursor): void {
     const { samples, statistic } = this.scene;
     // The columns have one row before the samples.
     const point = samples[(index ?? 0) - 1]?.point;
-    update(this.time, [point ? dateTimeText(point.tickSeconds) : '']);
-    this.plan.lines.forEach((line, at) => {
+    this.readout.hidden = !point || Math.abs(this.plot.valToPos(point.tickSeconds, 'x') - leftPx) > REACH_PX;
+    if (!point) return;
+    const rows = this.plan.lines.map((line) => {
       const { value, bound } = readingOf(line, point, statistic);
-      const text = value !== null ? line.format(value) : bound !== null ? `≥ ${line.format(bound)}` : '';
-      update(this.values[at], [text]);
+      const text =
+        value !== null ? line.format(value) : bound !== null ? `at least ${line.format(bound)}` : 'unknown';
+      return element('div', '', `${line.label} `, element('strong', '', text));
     });
+    update(this.readout, [dateTimeText(point.tickSeconds), ...rows]);
+    const widthPx = this.plot.over.clientWidth;
+    const isOnRight = leftPx > widthPx / 2;
+    this.readout.style.inset = isOnRight ? `0 ${widthPx - leftPx}px auto auto` : `0 auto auto ${leftPx}px`;
   }
 
   /** Empty rows at both ends keep the axes, and so the outages, on a chart with no points. */

@@ -30,7 +30,8 @@ function captionOf({ points, stepSeconds }: PathHistory, statistic: Statistic): 
   if (points.length === 0) return 'No estimates in this range.';
   const isMerged = points.some(({ estimates }) => estimates > 1);
   const step = isMerged ? `the ${statistic} of ${durationText(stepSeconds)}` : 'one estimate';
-  return `A point is ${step}. Dashes mean "at least", and 95 % intervals are shaded. Drag to zoom.`;
+  const shading = statistic === 'worst' ? ', and 95 % intervals are shaded' : '';
+  return `A point is ${step}. Dashes mean "at least"${shading}. Drag to zoom.`;
 }
 
 /** A path's charts and outages over a chosen time. */

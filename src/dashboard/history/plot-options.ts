@@ -7,10 +7,9 @@ import type { Bounds } from './time-range.js';
 
 const FONT = '12px system-ui, sans-serif';
 /** Opacities, as the last two digits of a colour. */
-const [BAND_OPACITY, SPELL_OPACITY] = ['26', '30'];
-/** So that a minute's outage still shows in a year. */
-const NARROWEST_SPELL_PX = 2;
-const SPELL_CAP_PX = 4;
+const [BAND_OPACITY, SPELL_OPACITY, ONSET_OPACITY] = ['26', '28', 'a0'];
+/** A bar at each spell's start, so that a minute's outage still shows in a year. */
+const ONSET_PX = 2;
 
 /** A function, so that a redraw picks up a change of theme. */
 const themeColor =
@@ -47,24 +46,22 @@ function seriesOf({ color }: Line): uPlot.Series[] {
 /** Shades the times when the path was not up, behind the lines: outages last, so that nothing hides them. */
 export function paintSpells(plot: uPlot, spells: Spell[]): void {
   const { ctx, bbox } = plot;
-  const ratio = window.devicePixelRatio;
   const placeOf = (seconds: number): number =>
     Math.min(Math.max(plot.valToPos(seconds, 'x', true), bbox.left), bbox.left + bbox.width);
   ctx.save();
   for (const color of ['muted', 'alert']) {
-    const [shade, cap] = [new Path2D(), new Path2D()];
+    const [shade, onset] = [new Path2D(), new Path2D()];
     for (const { state, startSeconds, endSeconds } of spells) {
       if ((state === 'stale') !== (color === 'muted')) continue;
       const [left, right] = [placeOf(startSeconds), placeOf(endSeconds ?? Number.MAX_SAFE_INTEGER)];
       if (right === left) continue;
-      const width = Math.max(right - left, NARROWEST_SPELL_PX * ratio);
-      shade.rect(left, bbox.top, width, bbox.height);
-      cap.rect(left, bbox.top - SPELL_CAP_PX * ratio, width, SPELL_CAP_PX * ratio);
+      shade.rect(left, bbox.top, right - left, bbox.height);
+      onset.rect(left, bbox.top, ONSET_PX * window.devicePixelRatio, bbox.height);
     }
     ctx.fillStyle = themeColor(color, SPELL_OPACITY)();
     ctx.fill(shade);
-    ctx.fillStyle = themeColor(color)();
-    ctx.fill(cap);
+    ctx.fillStyle = themeColor(color, ONSET_OPACITY)();
+    ctx.fill(onset);
   }
   ctx.restore();
 }

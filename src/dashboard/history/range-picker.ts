@@ -1,5 +1,5 @@
 import { button, element } from '../dom.js';
-import { dateTimeText, DAY, HOUR } from '../time-text.js';
+import { dateTimeText, DAY, HOUR, MINUTE } from '../time-text.js';
 import { rangeBetween, shifted, withinPast, zoomed, type Bounds, type TimeRange } from './time-range.js';
 
 /** With no span, the recent past. */
@@ -24,7 +24,7 @@ export const MOVES = {
 >;
 
 const timeField = (ariaLabel: string): HTMLInputElement =>
-  Object.assign(element('input'), { type: 'datetime-local', step: '1', required: true, ariaLabel });
+  Object.assign(element('input'), { type: 'datetime-local', required: true, ariaLabel });
 
 const group = (ariaLabel: string, buttons: HTMLElement[]): HTMLElement =>
   Object.assign(element('div', 'joined', ...buttons), { role: 'group', ariaLabel });
@@ -80,7 +80,10 @@ export class RangePicker {
     const isBeingTyped =
       !this.apply.hidden || (!chosen?.endSeconds && this.root.matches(':has(input:focus)'));
     if (isBeingTyped) return;
-    this.fields.forEach((field, at) => (field.value = dateTimeText(bounds[at]).replace(' ', 'T')));
+    const wholeMinutes = [bounds[0], MINUTE * Math.ceil(bounds[1] / MINUTE)];
+    this.fields.forEach(
+      (field, at) => (field.value = dateTimeText(wholeMinutes[at]).slice(0, -3).replace(' ', 'T')),
+    );
   }
 
   move(key: keyof typeof MOVES): void {

@@ -1,4 +1,5 @@
 import type { PathSummary } from '../../daemon/feed/messages.js';
+import type { FigureName } from '../../estimate/report.js';
 import { FIGURES } from '../../report/figures.js';
 import { formatCount, formatPercent } from '../../report/units.js';
 import { element, link, type Child } from '../dom.js';
@@ -50,15 +51,13 @@ export function findingOf({ reason, diagnosis, lastKnown }: PathSummary): {
 
 const UNKNOWN = { status: 'unknown', value: null, low: null, high: null } as const;
 
-function figureColumn(name: 'waitP99Seconds' | 'bufferSeconds' | 'capacityBps', title: string): Column {
+function figureColumn(name: FigureName & keyof PathSummary['latest'], title: string): Column {
   const { format, help } = FIGURES[name];
   // The last window of a path that is not up says nothing of the present.
   const figureOf = ({ state, latest, lastKnown, heardSeconds }: PathSummary): ShownFigure => {
-    const known = name === 'waitP99Seconds' ? undefined : lastKnown[name];
+    const known = name === 'bufferSeconds' || name === 'capacityBps' ? lastKnown[name] : undefined;
     const isCurrent = state === 'up' || latest[name].status === 'given';
-    return isCurrent
-      ? shownFigureOf(latest[name], known, heardSeconds)
-      : shownFigureOf(UNKNOWN, known, Infinity);
+    return shownFigureOf(isCurrent ? latest[name] : UNKNOWN, known, heardSeconds);
   };
   return {
     title,
@@ -105,7 +104,8 @@ export const COLUMNS: Column[] = [
       return [text, ...ageOf(atSeconds, moment)];
     },
   },
-  figureColumn('waitP99Seconds', 'Wait, 99 %'),
+  figureColumn('waitP50Seconds', 'Wait, median'),
+  figureColumn('waitP99Seconds', 'Wait, 99\u00a0%'),
   {
     title: 'Loss',
     help: "The share of the window's probes that were lost",

@@ -62,6 +62,11 @@ export class Overview {
     if (path) next?.click();
   }
 
+  /** Puts the focus on a path's row, if that is on show. */
+  focusOn(path: string): void {
+    this.rows.get(path)?.querySelector('a')?.focus();
+  }
+
   private headingOf(column: Column): HTMLElement {
     const sort = (): void => {
       this.isReversed = column === this.sortedBy && !this.isReversed;

@@ -27,7 +27,7 @@ export class PathView {
   constructor(private readonly connection: Connection) {
     this.history = new HistoryView(connection);
     this.root = element('article', '', this.heading, this.report.lead, this.history.root, this.report.folds);
-    this.root.hidden = true;
+    Object.assign(this.root, { hidden: true, tabIndex: -1 });
   }
 
   /** `summary` is undefined if the daemon has no such path. */

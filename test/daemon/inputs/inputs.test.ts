@@ -105,7 +105,7 @@ describe('serve', () => {
 
   it('shows moving estimates with --demo', async () => {
     const daemon = await serve(['--demo']);
-    await eventually(async () => expect(await daemon.paths()).toHaveLength(4));
+    await eventually(async () => expect(await daemon.paths()).toHaveLength(6));
     const [{ name, totals }] = await daemon.paths();
     await eventually(async () => expect(await sentOn(daemon, name)).not.toBe(totals.sent));
   });
