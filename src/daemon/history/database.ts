@@ -33,7 +33,11 @@ const READ = `SELECT ${MERGED} FROM (
     UNION ALL SELECT tick, ${NAMES} FROM pending WHERE path = ?2 AND tick BETWEEN ?5 AND ?6
   ) GROUP BY CAST((start - ?3) / ?4 AS INTEGER) ORDER BY 1`;
 
-/** What is new since the last write. A spell replaces the one with its path, state and start. */
+/** An outage keeps the reason that it began with, which a restarted daemon no longer knows. */
+const ADD_SPELL = `INSERT INTO spells VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+  SET end = excluded.end, isOpen = excluded.isOpen, reason = iif(state = 'outage', reason, excluded.reason)`;
+
+/** What is new since the last write. A spell updates the one with its path, state and start. */
 export interface Entries {
   rows: [path: string, row: Row][];
   spells: [path: string, spell: Spell][];
@@ -64,11 +68,7 @@ export class HistoryDatabase {
       for (const [path, row] of rows) this.run(insert, this.idOf(path, row[0] ?? atSeconds), ...row);
       for (const [path, { state, startSeconds, endSeconds, reason }] of spells) {
         const values = [state, startSeconds, endSeconds ?? atSeconds, Number(endSeconds === null), reason];
-        this.run(
-          'INSERT OR REPLACE INTO spells VALUES (?, ?, ?, ?, ?, ?)',
-          this.idOf(path, atSeconds),
-          ...values,
-        );
+        this.run(ADD_SPELL, this.idOf(path, atSeconds), ...values);
       }
       if (isFoldDue) this.fold(atSeconds);
     });

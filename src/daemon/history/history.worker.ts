@@ -1,4 +1,4 @@
-import { renameSync, rmSync } from 'node:fs';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type Libsql from 'libsql';
 import { causeOf } from '../../common/errors.js';
@@ -25,10 +25,13 @@ export interface HistoryAnswer {
 
 /** Long enough for a backup or a query from outside to let go of the file. */
 const BUSY_TIMEOUT_MS = 2000;
+/** A disk may have been mounted anew. Not at every failure: libsql frees a closed file only when garbage is collected. */
+const REOPEN_AFTER_MS = 600_000;
 
 class MissingDriverError extends Error {}
 
 let connection: Libsql.Database | undefined;
+let connectedAtMs = 0;
 let history: HistoryDatabase | undefined;
 
 /** libsql's own binary is an optional package, which npm may have left out. */
@@ -45,6 +48,7 @@ function loadDriver(): typeof Libsql {
 function perform(task: HistoryTask): HistoryAnswer {
   if (!connection) {
     connection = new (loadDriver())(task.file ?? ':memory:');
+    connectedAtMs = performance.now();
     connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA temp_store = MEMORY`);
   }
   history ??= new HistoryDatabase(connection);
@@ -65,9 +69,9 @@ function performOrMend(task: HistoryTask): HistoryAnswer {
   } catch (error) {
     const { file } = task;
     if (!file) throw error;
-    // The file may have been moved or its disk mounted again, so the next task opens it anew.
-    disconnect();
-    if (!/malformed|not a database/.test(causeOf(error))) throw error;
+    const isDamaged = /malformed|not a database/.test(causeOf(error));
+    if (isDamaged || !existsSync(file) || performance.now() - connectedAtMs > REOPEN_AFTER_MS) disconnect();
+    if (!isDamaged) throw error;
     renameSync(file, `${file}.damaged`);
     rmSync(`${file}-journal`, { force: true });
     return { ...perform(task), damage: `it is damaged, and is now ${file}.damaged; a new history starts` };

@@ -10,7 +10,7 @@ const RETRY_MS = 1000;
 /** Where one of the daemon's own inputs hands over its probes, and says why it has none. */
 export class Inlet {
   /** The paths whose trouble has been told, and what it was. */
-  private readonly troubles = new Map<string, string>();
+  private readonly troubles = new Map<string, { reason: string; isOutage: boolean }>();
 
   constructor(
     private readonly engine: Pick<Engine, 'accept'>,
@@ -26,24 +26,24 @@ export class Inlet {
     do {
       try {
         await this.engine.accept(path, probes);
+        // The probes of an outage are lost ones, and do not end it.
+        if (this.troubles.get(path)?.isOutage === false) this.noteRecovery(path);
         return await nextTurn();
       } catch (error) {
         if (!(error instanceof UnavailableError))
-          return this.tellOnce(path, `its probes are left out: ${causeOf(error)}`);
+          return this.noteTrouble(path, `its probes are left out: ${causeOf(error)}`);
       }
     } while (await this.pause(RETRY_MS));
   }
 
-  /** Logs why the path gets no probes, and shows that as its reason until `noteRecovery`. */
+  /** Logs why the path gets no probes, and shows that as its reason until some come. */
   noteTrouble(path: string, reason: string): void {
-    this.tellOnce(path, reason);
-    this.own.noteInputTrouble(path, reason);
+    this.note(path, reason, false);
   }
 
-  /** As `noteTrouble`, where probes go out and nothing comes back. It counts as an outage. */
+  /** As `noteTrouble`, where probes go out and nothing comes back. It counts as an outage, until `noteRecovery`. */
   noteOutage(path: string, reason: string): void {
-    this.tellOnce(path, reason);
-    this.own.noteInputTrouble(path, reason, true);
+    this.note(path, reason, true);
   }
 
   /** The trouble is over. `news` is logged if there was any. */
@@ -57,9 +57,10 @@ export class Inlet {
     return sleep(milliseconds, true, { signal: this.signal }).catch(() => false);
   }
 
-  private tellOnce(path: string, reason: string): void {
-    if (this.troubles.get(path) !== reason) this.onNotice(`${path}: ${reason}`);
-    this.troubles.set(path, reason);
+  private note(path: string, reason: string, isOutage: boolean): void {
+    if (this.troubles.get(path)?.reason !== reason) this.onNotice(`${path}: ${reason}`);
+    this.troubles.set(path, { reason, isOutage });
+    this.own.noteInputTrouble(path, reason, isOutage);
   }
 }
 

@@ -1,4 +1,4 @@
-import { constants, openSync } from 'node:fs';
+import { constants, openSync, type Stats } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import { Socket } from 'node:net';
 import { addAbortSignal, type Readable } from 'node:stream';
@@ -40,7 +40,7 @@ class FlowRouter {
     for (; !next.done; next = await settled.next()) await this.route(next.value);
     for (const { message } of next.value.warnings) this.inlet.onNotice(message);
     if (this.paths.size === 0)
-      this.inlet.onNotice(`${name}: no probes found; it holds ${next.value.contents}`);
+      throw new InputError(`${name}: no probes found; it holds ${next.value.contents}`);
   }
 
   private async route(flows: ProbeFlow[]): Promise<void> {
@@ -83,31 +83,38 @@ async function* untilStopped(stream: Readable, signal: AbortSignal): AsyncGenera
   }
 }
 
-/** As `tail -F` does, it waits for the file, and goes on when the file is rotated or emptied. */
-async function followFile(router: FlowRouter, inlet: Inlet, { file, path }: OpenInput): Promise<void> {
-  const followed = new FollowedFile(file, inlet);
-  try {
-    do {
-      try {
-        // A named pipe is opened again for its next writer.
-        const isPipe = (await stat(file)).isFIFO();
-        if (!isPipe) await access(file, constants.R_OK);
-        inlet.noteRecovery(path);
-        await router.read(isPipe ? untilStopped(pipeAt(file), inlet.signal) : followed.nextTrace());
-      } catch (error) {
-        if (inlet.signal.aborted) return;
-        const isUnreadable = error instanceof InputError && error.cause === undefined;
-        const cause = error instanceof InputError ? error.message : `${file}: ${causeOf(error)}`;
-        inlet.noteTrouble(
-          path,
-          `${cause}; ${isUnreadable ? 'it is read again once it is replaced' : 'waiting for it'}`,
-        );
-        if (isUnreadable) await followed.passOver().catch(() => undefined);
-      }
-    } while (await inlet.pause(POLL_MS));
-  } finally {
-    await followed.close();
+/** Waits until the file can be opened, and says meanwhile why it cannot. Undefined if the input is to stop. */
+async function awaitFile(inlet: Inlet, { file, path }: OpenInput): Promise<Stats | undefined> {
+  for (let isAwaited = false; !inlet.signal.aborted; isAwaited = true) {
+    try {
+      await access(file, constants.R_OK);
+      const stats = await stat(file);
+      if (stats.isDirectory()) throw new Error('it is a folder, not a file');
+      if (isAwaited) inlet.noteRecovery(path);
+      return stats;
+    } catch (error) {
+      inlet.noteTrouble(path, `${file}: ${causeOf(error)}; waiting for it`);
+      await inlet.pause(POLL_MS);
+    }
   }
+  return undefined;
+}
+
+/** As `tail -F` does, it goes on when the file is rotated or emptied. A named pipe is opened again for its next writer. */
+async function followFile(router: FlowRouter, inlet: Inlet, input: OpenInput): Promise<void> {
+  const followed = new FollowedFile(input.file, inlet);
+  for (let stats; (stats = await awaitFile(inlet, input)); await inlet.pause(POLL_MS)) {
+    try {
+      await router.read(
+        stats.isFIFO() ? untilStopped(pipeAt(input.file), inlet.signal) : followed.nextTrace(),
+      );
+    } catch (error) {
+      if (inlet.signal.aborted) break;
+      inlet.noteTrouble(input.path, `${causeOf(error)}; it is read again once it is replaced`);
+      await followed.passOver().catch(() => undefined);
+    }
+  }
+  await followed.close();
 }
 
 /** Follows a file, a named pipe or standard input. */

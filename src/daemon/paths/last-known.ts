@@ -18,8 +18,8 @@ const QUEUE_FIGURES = [
 /** The figures that only a loaded link shows, and that a path therefore remembers. */
 export const KNOWN_NAMES = ['capacityBps', ...QUEUE_FIGURES] as const;
 
-/** A capacity that moves by this factor is another link's, so what was known of its queue no longer holds. */
-const OTHER_LINK_FACTOR = 1.25;
+/** Windows on one link differ by less: a capacity or a wait this far beyond the known one means that it has changed. */
+const CHANGE_FACTOR = 1.25;
 /** A lower bound this near the remembered one is the same finding, made again. */
 const SAME_BOUND_SHARE = 0.9;
 /** The estimator's warning that the probes rule out the remembered capacity. */
@@ -64,7 +64,7 @@ function isFading({ periods, input }: Report, { upToSeconds }: Pick<Finding, 'up
 function supersedes(figure: Figure, known: Finding | undefined, report: Report): boolean {
   if (figure.status === 'unknown') return false;
   if (figure.status !== 'at-least') return known?.status !== 'estimated' || !isFading(report, known);
-  if (known?.status === 'estimated') return figure.value > (known.high ?? 0);
+  if (known?.status === 'estimated') return figure.value > CHANGE_FACTOR * (known.high ?? 0);
   if (report.diagnosis.queue === 'none') return false;
   return !known || (figure.value >= SAME_BOUND_SHARE * (known.value ?? 0) && !isFading(report, known));
 }
@@ -90,7 +90,7 @@ export function capacityAfter(known: Finding | undefined, lesson: Lesson): Findi
 function isOtherLink(before: Finding | undefined, after: Finding | undefined): boolean {
   if (before?.status !== 'estimated' || after?.status !== 'estimated') return false;
   const [lower, higher] = (before.value ?? 0) < (after.value ?? 0) ? [before, after] : [after, before];
-  return (higher.low ?? 0) > OTHER_LINK_FACTOR * (lower.high ?? 0);
+  return (higher.low ?? 0) > CHANGE_FACTOR * (lower.high ?? 0);
 }
 
 /** What to remember after one more report. Another kind of queue, or another link, voids the old queue's figures. */

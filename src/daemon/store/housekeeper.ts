@@ -13,7 +13,10 @@ const PRUNE_EVERY_MS = 60_000;
 /** One block: enough to find a disk that is full or read-only. */
 const TRIAL_BYTES = 4096;
 const MAX_TRIAL_BYTES = 2 ** 20;
+/** Of a stored probe whose times count from 1970. */
 const BYTES_PER_ROW = 56;
+/** Syncs that are under way together share the disk's journal commits. */
+const SAVES_AT_ONCE = 16;
 
 async function tryWriting(folder: string, bytes: number): Promise<void> {
   const file = join(folder, 'write-check');
@@ -76,7 +79,7 @@ export class Housekeeper {
 
   async close(): Promise<void> {
     await this.stopRounds?.();
-    for (const { name } of this.own.watcher.paths()) await this.saveCheckpoint(name);
+    await this.saveCheckpoints(this.own.watcher.paths());
   }
 
   private async makeRound(): Promise<void> {
@@ -85,8 +88,9 @@ export class Housekeeper {
     const pauseMs = isInTrouble ? 0 : Math.min(PRUNE_EVERY_MS, (1000 * (keepSeconds ?? Infinity)) / 4);
     if (performance.now() - this.prunedAtMs >= pauseMs) {
       this.prunedAtMs = performance.now();
-      for (const { name, stale } of this.own.board.summaries())
-        if (stale && !isInTrouble) await this.saveCheckpoint(name);
+      // Not at the start, which would wait for a sync of every path.
+      if (this.stopRounds && !isInTrouble)
+        await this.saveCheckpoints(this.own.board.summaries().filter(({ stale }) => stale));
       if (keepSeconds !== undefined)
         await this.watching('pruning', 'old tables are deleted again', () => this.prune());
     }
@@ -127,6 +131,11 @@ export class Housekeeper {
       await watched?.saveCheckpoint(true);
       this.noteRemoved(path);
     });
+  }
+
+  private async saveCheckpoints(paths: { name: string }[]): Promise<void> {
+    for (let at = 0; at < paths.length; at += SAVES_AT_ONCE)
+      await Promise.all(paths.slice(at, at + SAVES_AT_ONCE).map(({ name }) => this.saveCheckpoint(name)));
   }
 
   private saveCheckpoint(path: string): Promise<void> {

@@ -37,8 +37,12 @@ export async function listTables(folder: string): Promise<Table[]> {
     const start = NAME.exec(name)?.[1];
     if (start === undefined) continue;
     const file = join(folder, name);
-    const { size, mtimeMs } = await stat(file);
-    tables.push({ file, start: Number(start), bytes: size, writtenSeconds: mtimeMs / 1000 });
+    // The operator may move a table away at any moment.
+    const stats = await stat(file).catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT') throw error;
+    });
+    if (stats)
+      tables.push({ file, start: Number(start), bytes: stats.size, writtenSeconds: stats.mtimeMs / 1000 });
   }
   return tables;
 }

@@ -6,8 +6,9 @@ import type { Board } from '../feed/board.js';
 import type { Feed } from '../feed/feed.js';
 import { faultOfPathName } from '../path-name.js';
 import type { Content } from './dashboard-files.js';
+import { METRICS_TYPE } from './exposition.js';
 import { historyCsv, rangeOf } from './history-route.js';
-import { METRICS_TYPE, metricsText } from './metrics.js';
+import { metricsOf } from './metrics.js';
 import { PostReader } from './posts.js';
 import { Rejection } from './rejection.js';
 
@@ -81,11 +82,11 @@ export class Api {
     return json({ status: 'ok', ...(parts.length > 0 && { degraded: parts }) });
   }
 
-  private async metrics(): Promise<Content> {
+  private metrics(): Content {
     const { board, engine, feed, faults } = this.services;
     const summaries = board.summaries().filter(({ name }) => engine.owns(name));
     const estimates = summaries.flatMap(({ name }) => board.latest(name) ?? []);
-    const body = await metricsText({ summaries, estimates, faults, feedClients: feed.clientCount });
+    const body = metricsOf({ summaries, estimates, faults, feedClients: feed.clientCount });
     return { type: METRICS_TYPE, body };
   }
 

@@ -1,11 +1,8 @@
-import { Counter, Gauge, Registry } from 'prom-client';
 import { FIGURE_NAMES, FIGURES } from '../../report/figures.js';
 import { PARTS, type Faults, type Part } from '../faults.js';
 import { PATH_STATES, type EstimateMessage, type HistoryPoint, type PathSummary } from '../feed/messages.js';
 import { KNOWN_NAMES } from '../paths/last-known.js';
-
-/** The content type of `metricsText`. */
-export const METRICS_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
+import { Exposition, type Recorder } from './exposition.js';
 
 /** What a scrape shows: this process's own paths, and its own state. */
 export interface Readings {
@@ -32,33 +29,17 @@ const PER_PATH: PerPath[] = [
   ['last_probe_timestamp_seconds', 'When a new probe last came; 0 if none has', (path) => path.heardSeconds],
 ];
 
-type Labels = Record<string, string>;
-type Recorder = (labels: Labels, value: number | null) => void;
-type Definer = (name: string, help: string, ...labelNames: string[]) => Recorder;
-
-function definerOf(registry: Registry): Definer {
-  return (name, help, ...labelNames) => {
-    const settings = { name: `queuescope_${name}`, help, labelNames, registers: [registry] };
-    const metric = name.endsWith('_total') ? new Counter(settings) : new Gauge(settings);
-    return (labels, value) => {
-      if (value === null) return;
-      if (metric instanceof Counter) metric.inc(labels, value);
-      else metric.set(labels, value);
-    };
-  };
-}
-
 /** On a graph, a lower bound must not pass for the figure itself. */
 function recordFigure(record: Recorder, path: string, figure: HistoryPoint['bufferSeconds']): void {
   const { status, value, low, high } = figure;
   const isBound = status === 'at-least';
-  record({ path, bound: 'value' }, isBound ? null : value);
-  record({ path, bound: 'low' }, isBound ? value : low);
-  record({ path, bound: 'high' }, high);
+  record(isBound ? null : value, path, 'value');
+  record(isBound ? value : low, path, 'low');
+  record(high, path, 'high');
 }
 
-function addReports(define: Definer, estimates: EstimateMessage[]): void {
-  const recordStatus = define(
+function addReports(metrics: Exposition, estimates: EstimateMessage[]): void {
+  const recordStatus = metrics.define(
     'figure_status',
     "1 for each figure's present status",
     'path',
@@ -67,17 +48,17 @@ function addReports(define: Definer, estimates: EstimateMessage[]): void {
   );
   for (const name of FIGURE_NAMES) {
     const { metric, help } = FIGURES[name];
-    const record = define(metric, `${help}; low and high bound a 95 % interval`, 'path', 'bound');
+    const record = metrics.define(metric, `${help}; low and high bound a 95 % interval`, 'path', 'bound');
     // An earlier release's report, from a fleet's stream, lacks some figures.
     for (const { path, report } of estimates.filter(({ report }) => name in report.estimate)) {
       recordFigure(record, path, report.estimate[name]);
-      recordStatus({ path, figure: metric, status: report.estimate[name].status }, 1);
+      recordStatus(1, path, metric, report.estimate[name].status);
     }
   }
 }
 
-function addLastKnown(define: Definer, summaries: PathSummary[]): void {
-  const recordTime = define(
+function addLastKnown(metrics: Exposition, summaries: PathSummary[]): void {
+  const recordTime = metrics.define(
     'last_known_timestamp_seconds',
     'When a remembered figure was seen',
     'path',
@@ -85,13 +66,13 @@ function addLastKnown(define: Definer, summaries: PathSummary[]): void {
   );
   for (const name of KNOWN_NAMES) {
     const { metric, help } = FIGURES[name];
-    const record = define(`last_known_${metric}`, `${help}; as last seen`, 'path', 'bound');
+    const record = metrics.define(`last_known_${metric}`, `${help}; as last seen`, 'path', 'bound');
     for (const { name: path, lastKnown } of summaries) {
       recordFigure(record, path, lastKnown[name]);
-      recordTime({ path, figure: metric }, lastKnown[name].atSeconds);
+      recordTime(lastKnown[name].atSeconds, path, metric);
     }
   }
-  const record = define(
+  const record = metrics.define(
     'last_known_diagnosis',
     '1 for the kind of queue and link last seen',
     'path',
@@ -101,54 +82,58 @@ function addLastKnown(define: Definer, summaries: PathSummary[]): void {
   for (const { name: path, lastKnown } of summaries) {
     if (!lastKnown.diagnosis) continue;
     const { queue, link, atSeconds } = lastKnown.diagnosis;
-    record({ path, queue, link }, 1);
-    recordTime({ path, figure: 'diagnosis' }, atSeconds);
+    record(1, path, queue, link);
+    recordTime(atSeconds, path, 'diagnosis');
   }
 }
 
-function addConditions(define: Definer, summaries: PathSummary[]): void {
+function addConditions(metrics: Exposition, summaries: PathSummary[]): void {
   for (const [name, help, valueOf] of PER_PATH) {
-    const record = define(name, help, 'path');
-    for (const summary of summaries) record({ path: summary.name }, valueOf(summary));
+    const record = metrics.define(name, help, 'path');
+    for (const summary of summaries) record(valueOf(summary), summary.name);
   }
-  const recordState = define('path_state', "1 for the path's state, and 0 for the others", 'path', 'state');
-  const recordKind = define(
+  const recordState = metrics.define(
+    'path_state',
+    "1 for the path's state, and 0 for the others",
+    'path',
+    'state',
+  );
+  const recordKind = metrics.define(
     'diagnosis',
     "1 for the window's kind of queue and link",
     'path',
     'queue',
     'link',
   );
-  const recordWarning = define('warning', '1 for each warning on a path', 'path', 'code');
+  const recordWarning = metrics.define('warning', '1 for each warning on a path', 'path', 'code');
   for (const { name: path, state: present, diagnosis, warnings } of summaries) {
-    for (const state of PATH_STATES) recordState({ path, state }, Number(state === present));
-    if (diagnosis) recordKind({ path, queue: diagnosis.queue, link: diagnosis.link }, 1);
-    for (const code of warnings) recordWarning({ path, code }, 1);
+    for (const state of PATH_STATES) recordState(Number(state === present), path, state);
+    if (diagnosis) recordKind(1, path, diagnosis.queue, diagnosis.link);
+    for (const code of new Set(warnings)) recordWarning(1, path, code);
   }
 }
 
-function addDaemon(define: Definer, { summaries, faults, feedClients }: Readings): void {
+function addDaemon(metrics: Exposition, { summaries, faults, feedClients }: Readings): void {
   for (const part of Object.keys(PARTS) as Part[]) {
     const isDown = faults.current().some((fault) => fault.part === part);
-    define(`${part}_healthy`, `0 while ${PARTS[part].whenDown}`)({}, Number(!isDown));
-    define(`${part}_failures_total`, `Failures of the daemon's ${part}`)({}, faults.counts[part]);
+    metrics.define(`${part}_healthy`, `0 while ${PARTS[part].whenDown}`)(Number(!isDown));
+    metrics.define(`${part}_failures_total`, `Failures of the daemon's ${part}`)(faults.counts[part]);
   }
-  define('storage_damage_total', 'Damaged lines and files found in the state directory')(
-    {},
-    faults.damageCount,
-  );
-  define('paths', 'Paths that this daemon watches')({}, summaries.length);
-  define('feed_clients', 'Open connections to the feed')({}, feedClients);
-  define('resident_memory_bytes', "The daemon's memory")({}, process.memoryUsage.rss());
+  metrics.define(
+    'storage_damage_total',
+    'Damaged lines and files found in the state directory',
+  )(faults.damageCount);
+  metrics.define('paths', 'Paths that this daemon watches')(summaries.length);
+  metrics.define('feed_clients', 'Open connections to the feed')(feedClients);
+  metrics.define('resident_memory_bytes', "The daemon's memory")(process.memoryUsage.rss());
 }
 
 /** Made anew for each scrape, so that a figure that is no longer known leaves no series behind. */
-export function metricsText(readings: Readings): Promise<string> {
-  const registry = new Registry();
-  const define = definerOf(registry);
-  addReports(define, readings.estimates);
-  addLastKnown(define, readings.summaries);
-  addConditions(define, readings.summaries);
-  addDaemon(define, readings);
-  return registry.metrics();
+export function metricsOf(readings: Readings): Buffer {
+  const metrics = new Exposition();
+  addReports(metrics, readings.estimates);
+  addLastKnown(metrics, readings.summaries);
+  addConditions(metrics, readings.summaries);
+  addDaemon(metrics, readings);
+  return metrics.bytes();
 }

@@ -51,7 +51,7 @@ describe('what a path last knew', () => {
 
   it('gives way to a lower bound only if that rules it out', () => {
     const bufferAfter = (seconds) => after(LOADED, lesson(200, { bufferSeconds: atLeast(seconds, 'why') }));
-    expect([0.205, 0.3].map((seconds) => bufferAfter(seconds).bufferSeconds.value)).toEqual([0.2, 0.3]);
+    expect([0.22, 0.3].map((seconds) => bufferAfter(seconds).bufferSeconds.value)).toEqual([0.2, 0.3]);
   });
 
   it.each([

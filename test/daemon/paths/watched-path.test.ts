@@ -3,10 +3,10 @@ import { describe, expect, it } from 'vitest';
 import { WatchedPath } from '../../../src/daemon/paths/watched-path.js';
 import { analyzeFlow } from '../../../src/estimate/analyze.js';
 import { Random } from '../../../src/numerics/random.js';
-import { allocateBatch, inSendingOrder, LOST, sliceBatch } from '../../../src/probes/batch.js';
+import { allocateBatch, concatBatches, inSendingOrder, LOST, sliceBatch } from '../../../src/probes/batch.js';
 import { ProbeBuilder } from '../../../src/probes/builder.js';
 import { flowOf, PLAIN_TRAITS } from '../../../src/probes/flow.js';
-import { EPOCH_SECONDS } from '../sample-probes.js';
+import { CAPACITY_BPS, EPOCH_SECONDS, sampleProbes } from '../sample-probes.js';
 
 const BLANK_REPORT = analyzeFlow(flowOf(allocateBatch(0)));
 
@@ -157,6 +157,17 @@ describe('the base delay', () => {
     // The median of a wait that is uniform from 30 to 40 ms.
     expect(report.estimate.waitP50Seconds.value).toBeCloseTo(0.035, 3);
     expect(await reportAfter(probes, 77)).toEqual(report);
+  });
+
+  it('and the capacity that a load showed serve the idle windows after it', async () => {
+    const loaded = { ...sampleProbes(2500), originSeconds: 0 };
+    const idle = probesOf([[40, 0.0108, () => 0]]);
+    idle.seq.forEach((seq, i) => (idle.seq[i] = seq + loaded.length));
+    const probes = concatBatches([loaded, { ...idle, originSeconds: 12 }]);
+    const { estimate, warnings } = await reportAfter(probes, 500);
+    expect(estimate.capacityBps.value / CAPACITY_BPS).toBeCloseTo(1, 2);
+    expect(warnings.map(({ code }) => code)).toContain('capacity-remembered');
+    expect(analyzeFlow(flowOf(idle)).estimate.capacityBps.status).toBe('unknown');
   });
 
   it.each([0.045, 0.005])('is learned again when a new route makes it %f s', async (baseSeconds) => {
