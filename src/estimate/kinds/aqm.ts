@@ -41,7 +41,7 @@ function inProbes(sight: Sight): Claim | null {
   if (hasCeiling || (tie < LIKELY && slowTieOf(sight) < LIKELY)) return null;
 
   const dropSeconds = medianOf(levelsAtLosses(nearestTo(runs, waits), backlogs));
-  const heldSeconds = heldLevelOf(backlogs.seconds);
+  const heldSeconds = heldLevelOf(waits.sentSeconds, backlogs.seconds);
   const overshoots =
     isBaseKnown(waits) &&
     heldSeconds >

@@ -43,7 +43,7 @@ function dropsAtTop({ waits, losses, sawOnset }: Sight, odds: number): boolean {
   // An active queue's drops blur into a ceiling too. But they lie low, and a starting load overshoots them.
   const waitSeconds = medianOf(levelsAtLosses(nearest, backlogs));
   const isUnmanaged =
-    heldLevelOf(backlogs.seconds) < MAX_CEILING_SWING * waitSeconds &&
+    heldLevelOf(waits.sentSeconds, backlogs.seconds) < MAX_CEILING_SWING * waitSeconds &&
     (sawOnset || waitSeconds > ABOVE_AQM_TARGETS_SECONDS);
   return isUnmanaged && overshootSeconds <= BLURRED_SLACK_SHARE * longSeconds;
 }
@@ -77,7 +77,7 @@ function inProbes(sight: Sight): Claim | null {
   const turnSeconds = medianOf(sortedCopy(turns.map((at) => backlogs.seconds[at])));
   if (
     turnSeconds > ABOVE_AQM_TARGETS_SECONDS &&
-    heldLevelOf(backlogs.seconds) < MAX_CEILING_SWING * turnSeconds
+    heldLevelOf(waits.sentSeconds, backlogs.seconds) < MAX_CEILING_SWING * turnSeconds
   ) {
     const evidence = `The waits climbed slowly and fell back ${turns.length} times from one height, as TCP's do at a full buffer.`;
     return { evidence, drops: 'overflow', buffer: bufferAtTurns(sight, turns) };

@@ -40,7 +40,7 @@ function staysWithinTurn(waits: Waits, idleShare: number, spacing: Spacing): boo
   return (
     longSeconds < MAX_TURN_SECONDS &&
     (wouldShowMemory || longSeconds < MAX_TAIL_MEDIANS * medianOf(waits.sortedSeconds)) &&
-    heldLevelOf(waits.waitSeconds) < MAX_CEILING_SWING * longSeconds &&
+    heldLevelOf(waits.sentSeconds, waits.waitSeconds) < MAX_CEILING_SWING * longSeconds &&
     floorSeconds < MAX_FLOOR_RANGES * (longSeconds - floorSeconds) &&
     !(standsOnFloor ? remembered.some(Boolean) : remembered.every(Boolean))
   );

@@ -42,14 +42,15 @@ function closeGapsOf(
   { length, sentSeconds, waitSeconds, bytes, typicalBytes }: Waits,
   closeSeconds: number,
 ): number[][] {
-  const [times, gaps]: number[][] = [[], []];
+  const [times, gaps, sendGaps]: number[][] = [[], [], []];
   for (let i = 1; i < length; i++) {
     const sendGap = sentSeconds[i] - sentSeconds[i - 1];
     if (sendGap > closeSeconds || sendGap >= waitSeconds[i - 1] || bytes[i - 1] !== typicalBytes) continue;
     times.push(Math.max(sentSeconds[i] + waitSeconds[i], times.at(-1) ?? -Infinity));
+    sendGaps.push(sendGap);
     gaps.push(sendGap + waitSeconds[i] - waitSeconds[i - 1]);
   }
-  return [times, gaps];
+  return [times, gaps, sendGaps];
 }
 
 function agreesWithNeighbours(gaps: number[], at: number): boolean {
@@ -69,10 +70,15 @@ function agreesWithNeighbours(gaps: number[], at: number): boolean {
 function ratesOf(waits: Waits): { atSeconds: Float64Array; ratesBps: Float64Array } | null {
   for (const share of CLOSE_SHARES) {
     const closeSeconds = -Math.log(1 - share) * meanGapOf(waits);
-    const [times, gaps] = closeGapsOf(waits, closeSeconds);
+    const [times, gaps, sendGaps] = closeGapsOf(waits, closeSeconds);
     const kept = times.map((_, k) => k).filter((k) => agreesWithNeighbours(gaps, k));
     if (kept.length < Math.max(MIN_PAIRS, MIN_AGREEING_SHARE * gaps.length)) continue;
     const ratesBps = new Float64Array(kept.map((k) => (8 * waits.typicalBytes) / gaps[k]));
+    // Where cross packets are too dense to leave a gap empty, pairs just keep the distance at which they were sent.
+    const unchanged = kept.filter(
+      (k) => Math.abs(Math.log(gaps[k] / sendGaps[k])) < Math.log(SAME_GAP_FACTOR),
+    );
+    if (unchanged.length > kept.length / 2) continue;
     const undercutting = gaps.filter(
       (gap, k) => UNDERCUT.factor * gap < gaps[kept[Math.max(countUpTo(kept, k) - 1, 0)]],
     );

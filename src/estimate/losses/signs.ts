@@ -30,8 +30,8 @@ const TIE_SECONDS = 1e-12;
 const EARLY_DROP_SWING = 0.1;
 /** Half a packet's time after a drop, a full queue is still full at least this often. Linux's give 27 to 90 %. */
 const MIN_STILL_FULL_SHARE = 0.25;
-/** One late probe is a host's stall or a radio's retry; so many in a row are a queue. */
-const HELD_PROBES = 2;
+/** A stall of a host or a radio delays the probes of a moment. A queue stands for longer than this. */
+const HELD_SECONDS = 0.02;
 
 /** A rank test, in which the nearer neighbours count more. Ranks are uniform by chance, with variance 1/12. */
 export function liftOf(runs: readonly LossRun[], waits: Waits, levels: Levels): Lift {
@@ -83,11 +83,14 @@ export function levelsAtLosses({ neighbours, areClose }: Nearest, { seconds }: L
   );
 }
 
-/** The highest level that the queue was seen to hold, in seconds. */
-export function heldLevelOf(seconds: Float64Array): number {
+/** The highest level that the queue was seen to hold through several probes, in seconds. */
+export function heldLevelOf(sentSeconds: Float64Array, seconds: Float64Array): number {
   let held = 0;
-  for (let i = HELD_PROBES - 1; i < seconds.length; i++) {
-    if (seconds[i] > held) held = Math.max(held, Math.min(...seconds.subarray(i + 1 - HELD_PROBES, i + 1)));
+  for (let first = 0; first < seconds.length; first++) {
+    let [last, lowest] = [first, seconds[first]];
+    while (lowest > held && sentSeconds[last] - sentSeconds[first] < HELD_SECONDS)
+      lowest = Math.min(lowest, seconds[++last]);
+    if (lowest > held) held = lowest;
   }
   return held;
 }

@@ -78,6 +78,20 @@ describe('a varying rate', () => {
     ).toBeNull();
   });
 
+  it("is not read from a sender's changing gaps on a fast link", () => {
+    const times = [0];
+    for (let i = 1; i < 3000; i++)
+      times.push(times[i - 1] + (i % 2 ? 20 : 0.4 + 0.2 * Math.sin(i / 200)) * MS);
+    expect(
+      varyingRateOf(
+        waitsFrom(
+          range(3000, () => 0.03),
+          times,
+        ),
+      ),
+    ).toBeNull();
+  });
+
   it('turns a wait into the work done meanwhile', () => {
     const curve = { atSeconds: new Float64Array([0, 10, 20]), workSeconds: new Float64Array([0, 5, 20]) };
     expect([...backlogsOf(waitsFrom([2, 2, 2, 2], [1, 9, 12, 25]), curve)]).toEqual([1, 2, 3, 3]);

@@ -117,7 +117,12 @@ describe('signs', () => {
   });
 
   it('pass over one late probe, and measure spread and slow averages', () => {
-    expect(heldLevelOf(new Float64Array([1, 9, 2, 5, 6, 3]))).toBe(5);
+    const heldIn = (gapMs) =>
+      heldLevelOf(
+        range(7, (i) => i * gapMs * MS),
+        new Float64Array([1, 9, 2, 5, 6, 3, 8]),
+      );
+    expect([heldIn(100), heldIn(11)]).toEqual([5, 3]);
     expect(spreadOf(new Float64Array([1, 2, 3, 4, 5, 6, 7, 8]))).toBe(1);
     expect([...smoothedLevelsOf(new Float64Array([0, 1, 4]), new Float64Array([0, 8, 8]), 1)]).toEqual([
       0, 4, 7,
