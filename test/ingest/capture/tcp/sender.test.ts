@@ -137,6 +137,14 @@ describe.each([true, false])('with timestamps %s', (hasStamps) => {
     expect(facts).toMatchObject({ retransmissions: 1, needlessRetransmissions: 0 });
   });
 
+  it('a retransmission far behind the acknowledgements is needless, and no stray', () => {
+    const { frames, send, ack } = script({ hasStamps });
+    for (let i = 0; i < 200; i += 50) send(i, i, 50);
+    ack(250, 200);
+    send(251, 0);
+    expect(fatesOf(frames).facts.needlessRetransmissions).toBe(1);
+  });
+
   it('each try before the last of a run of timeouts is a loss', () => {
     const { frames, send, ack } = script({ hasStamps });
     for (const ms of [0, 300, 900]) send(ms, 0);

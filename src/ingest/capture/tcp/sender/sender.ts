@@ -1,7 +1,6 @@
 import { Note, type Ledger } from '../ledger.js';
 import { Limit } from '../limit-clock.js';
 import type { Stream } from '../path.js';
-
 import { Flag, type Segment } from '../segment.js';
 import { AckTimer } from './ack-timer.js';
 import { EchoTimer } from './echo-timer.js';
@@ -51,7 +50,10 @@ export class Sender {
 
   /** Whether this data is to be passed over. A stray that the next one follows closely was none, and that one counts. */
   isStray({ seq, dataBytes }: Segment): boolean {
-    if (!this.isFarFrom(seq, MOST_UNWITNESSED_SEGMENTS)) return false;
+    // A needless retransmission may come a whole deep queue behind its original.
+    const position = this.positionOf(seq);
+    const wasSent = position >= 0 && position < this.sentTo;
+    if (!this.isFarFrom(seq, wasSent ? MOST_GAP_SEGMENTS : MOST_UNWITNESSED_SEGMENTS)) return false;
     const stepBytes = (seq - this.strayEndSeq) | 0;
     const isWitnessed = this.hasStray && stepBytes >= 0 && stepBytes <= WITNESS_SEGMENTS * this.fullBytes;
     this.hasStray = true;
