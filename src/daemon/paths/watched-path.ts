@@ -1,21 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import { formatSeconds } from '../../common/units.js';
 import type { AnalyzeOptions, Report } from '../../estimate/report.js';
 import { sliceBatch, type ProbeBatch } from '../../probes/batch.js';
-import { flowOf, PLAIN_TRAITS, type ProbeFlow, type ProbeTraits } from '../../probes/flow.js';
+import { flowOf, PLAIN_TRAITS, type ProbeFlow } from '../../probes/flow.js';
 import type { LastKnown, Outages, Totals } from '../feed/messages.js';
 import { Turns } from '../turns.js';
 import { CHECKPOINT_VERSION, type Checkpoint, type Journal, type Probes } from './checkpoint.js';
-import { ClockWatch } from './clock-watch.js';
-import { Memory } from './memory.js';
 import { endSecondsOf } from './last-known.js';
-import { LeapGuard } from './leap-guard.js';
+import { Memory } from './memory.js';
 import { OutageWatch } from './outage-watch.js';
 import { firstSentFrom, SAME_INSTANT_SECONDS, sentAt } from './probe-lookup.js';
-import { SeenRuns } from './seen-runs.js';
-import { findSetBack } from './set-back.js';
-import { sift } from './sift.js';
-import { ProbeWindow } from './window.js';
+import { Timeline } from './timeline.js';
 
 /** The estimator, wherever it runs. */
 export type Analyze = (flow: ProbeFlow, options: AnalyzeOptions) => Promise<Report>;
@@ -48,8 +42,8 @@ export interface Receipt {
  * One path's window, and what it remembers beyond it.
  *
  * The sender's time is cut into laps, and what later windows are reminded of is learned at the end of each, not
- * from the estimates as they are published. So, unless the daemon is too busy, it depends on the probes alone. The first
- * lap is a whole window, so a trace that fits gives exactly what `analyze` gives. Later laps are half a
+ * from the estimates as they are published. So, unless the daemon is busy, it depends on the probes alone. The
+ * first lap is a whole window, so a trace that fits gives exactly what `analyze` gives. Later laps are half a
  * window, so that each window overlaps the one that its base delay came from.
  */
 export class WatchedPath {
@@ -59,32 +53,28 @@ export class WatchedPath {
   /** Changes whenever the estimate may have. */
   revision = 0;
 
-  private window: ProbeWindow;
-  private seen = new SeenRuns();
+  private timeline: Timeline;
   private traits = PLAIN_TRAITS;
   private lapEndSeconds: number | null = null;
   private lapsFrom: Checkpoint['lapsFrom'] = [0, 0, 0];
   private readonly memory: Memory;
   private readonly outageWatch: OutageWatch;
-  private readonly clockWatch = new ClockWatch();
-  private readonly leapGuard = new LeapGuard();
-  private hasToldOfLeap = false;
   private latest: { revision: number; report: Promise<Report> } | undefined;
   private savedRevision = 0;
   private readonly turns = new Turns();
+  private readonly tell = (news: string): void => this.setUp.onNotice?.(`${this.name}: ${news}`);
 
   constructor(
     readonly name: string,
     private setUp: PathSetUp,
     checkpoint?: Checkpoint,
   ) {
-    this.window = new ProbeWindow(setUp.windowSeconds);
+    this.timeline = new Timeline(setUp.windowSeconds, this.tell, checkpoint?.runs);
     this.memory = new Memory(checkpoint);
     this.outageWatch = new OutageWatch(checkpoint?.outages);
     if (!checkpoint) return;
     this.totals = checkpoint.totals;
     this.heardSeconds = checkpoint.heardSeconds;
-    this.seen = new SeenRuns(checkpoint.runs);
     this.traits = checkpoint.traits;
     this.lapEndSeconds = checkpoint.lapEndSeconds;
     this.lapsFrom = checkpoint.lapsFrom;
@@ -102,7 +92,7 @@ export class WatchedPath {
 
   /** The window as it stands. The batch is never changed afterwards. */
   probes(): ProbeBatch {
-    return this.window.probes();
+    return this.timeline.window.probes();
   }
 
   /** Tells whether anything has changed. The probes stay, and a window that has grown fills as more come. */
@@ -110,9 +100,12 @@ export class WatchedPath {
     const { windowSeconds, options } = this.setUp;
     if (isDeepStrictEqual({ windowSeconds, options }, settings)) return false;
     this.setUp = { ...this.setUp, ...settings };
-    this.window.resize(settings.windowSeconds);
-    if (this.lapEndSeconds !== null && !this.window.isEmpty)
-      this.lapEndSeconds = Math.min(this.lapEndSeconds, this.window.newestSeconds + settings.windowSeconds);
+    this.timeline.window.resize(settings.windowSeconds);
+    if (this.lapEndSeconds !== null && !this.timeline.window.isEmpty)
+      this.lapEndSeconds = Math.min(
+        this.lapEndSeconds,
+        this.timeline.window.newestSeconds + settings.windowSeconds,
+      );
     if (this.revision > 0) this.revision++;
     return true;
   }
@@ -124,12 +117,8 @@ export class WatchedPath {
 
   /** Puts back probes that the checkpoint has already counted. */
   refill(probes: ProbeBatch): void {
-    let rest = this.leapGuard.sieve(probes, this.window, this.lapEndSeconds ?? -Infinity).credible;
-    for (let step; (step = findSetBack(rest, this.window, this.traits)); rest = step.after) {
-      this.window.add(step.before);
-      this.window.moveBack(step.seconds);
-    }
-    this.addToWindow(rest);
+    this.timeline.refill(probes, this.traits, this.lapEndSeconds ?? -Infinity);
+    this.revision++;
   }
 
   /** Resolves once the probes are in the journal. Posts take turns, so each is checked against the last. */
@@ -141,7 +130,7 @@ export class WatchedPath {
   report(): Promise<Report> {
     if (this.latest?.revision !== this.revision) {
       const { options, analyze } = this.setUp;
-      const flow = flowOf(this.window.probes(), { id: this.name, traits: this.traits });
+      const flow = flowOf(this.timeline.window.probes(), { id: this.name, traits: this.traits });
       const report = this.memory.estimate(
         (reminders) => analyze(flow, { ...options, ...reminders }),
         this.heardSeconds,
@@ -159,14 +148,12 @@ export class WatchedPath {
   }
 
   private async take({ probes, traits }: Probes, arrivedSeconds: number): Promise<Receipt> {
-    let sifted = sift(probes, this.window, this.seen);
-    const isAnotherKind =
-      probes.length > 0 && (traits.delay !== this.traits.delay || traits.load !== this.traits.load);
-    if (isAnotherKind || this.clockWatch.wasSetBack(sifted.news, this.window, arrivedSeconds)) {
-      if (!isAnotherKind) this.tell("its sender's clock has gone back, so a new window starts");
-      this.heardSeconds = arrivedSeconds;
-      await this.startAfresh(traits);
-      sifted = sift(probes, this.window, this.seen);
+    const isSameKind = traits.delay === this.traits.delay && traits.load === this.traits.load;
+    const sifted = isSameKind || probes.length === 0 ? this.timeline.sift(probes, arrivedSeconds) : undefined;
+    if (!sifted) {
+      [this.traits, this.heardSeconds] = [traits, arrivedSeconds];
+      await this.startAfresh();
+      return this.take({ probes, traits }, arrivedSeconds);
     }
     const { news, gain } = sifted;
     const receipt = { accepted: news.length, duplicates: probes.length - news.length, late: 0 };
@@ -178,47 +165,21 @@ export class WatchedPath {
     this.totals = { sent: sent + gain.sent, lost: lost + gain.lost, recovered: recovered + gain.recovered };
     this.traits = traits;
     const lapsBefore = this.lapsFrom;
-    let rest = this.withoutLeaps(news, arrivedSeconds);
-    for (let step; (step = findSetBack(rest, this.window, traits)); rest = step.after) {
-      receipt.late += await this.advance(step.before, arrivedSeconds, postFrom);
-      this.followClockBack(step.seconds);
+    for (const stretch of this.timeline.stretchesOf(news, traits, arrivedSeconds - this.heardSeconds)) {
+      if (stretch.setBackSeconds > 0) this.memory.forgetClock();
+      if (this.lapEndSeconds !== null) this.lapEndSeconds -= stretch.setBackSeconds;
+      receipt.late += await this.advance(stretch.probes, arrivedSeconds, postFrom);
     }
-    receipt.late += await this.advance(rest, arrivedSeconds, postFrom);
     if (this.lapsFrom !== lapsBefore) await this.save();
     return receipt;
-  }
-
-  private withoutLeaps(news: ProbeBatch, arrivedSeconds: number): ProbeBatch {
-    const expectedSeconds = this.window.newestSeconds + arrivedSeconds - this.heardSeconds;
-    const { credible, doubtful } = this.leapGuard.sieve(news, this.window, expectedSeconds);
-    if (doubtful.length === 0) return credible;
-    this.seen.addOutOfPlace(doubtful);
-    if (!this.hasToldOfLeap)
-      this.tell(
-        `probe ${doubtful.seq[0]} is dated far ahead of the others; such probes are kept out of the estimate`,
-      );
-    this.hasToldOfLeap = true;
-    return credible;
-  }
-
-  /** The window moves to the new clock and keeps its delays, so the estimator sees one step in them, as it may anyway. */
-  private followClockBack(seconds: number): void {
-    this.tell(
-      `its sender's clock was set back by about ${formatSeconds(seconds)}; the window has moved with it`,
-    );
-    this.window.moveBack(seconds);
-    this.seen.markOutOfPlace();
-    this.memory.forgetClock();
-    if (this.lapEndSeconds !== null) this.lapEndSeconds -= seconds;
   }
 
   /** Adds the probes a lap at a time, and returns how many of them are older than the window. */
   private async advance(probes: ProbeBatch, arrivedSeconds: number, postFrom: number): Promise<number> {
     if (probes.length === 0) return 0;
-    const late = firstSentFrom(probes, this.window.startSeconds);
+    const late = firstSentFrom(probes, this.timeline.window.startSeconds);
     if (late < probes.length) this.heardSeconds = arrivedSeconds;
-    this.seen.add(probes);
-    this.outageWatch.observe(probes, this.window.newestSeconds, arrivedSeconds);
+    this.outageWatch.observe(probes, this.timeline.window.newestSeconds, arrivedSeconds);
     this.lapEndSeconds ??= sentAt(probes, 0) + this.setUp.windowSeconds;
     for (let rest = probes; ;) {
       const inLap = firstSentFrom(rest, this.lapEndSeconds + SAME_INSTANT_SECONDS);
@@ -238,22 +199,20 @@ export class WatchedPath {
   private standInForLap(): Report | undefined {
     const report = this.setUp.spareReport?.();
     if (!report) return undefined;
-    const ageSeconds = this.window.newestSeconds - endSecondsOf(report);
+    const ageSeconds = this.timeline.window.newestSeconds - endSecondsOf(report);
     return ageSeconds > -SAME_INSTANT_SECONDS && ageSeconds < this.setUp.windowSeconds / 4
       ? report
       : undefined;
   }
 
   private addToWindow(probes: ProbeBatch): void {
-    this.window.add(probes);
+    this.timeline.window.add(probes);
     this.revision++;
   }
 
   /** For probes that cannot be compared with those before them. The totals and the last known figures carry on. */
-  private async startAfresh(traits: ProbeTraits): Promise<void> {
-    this.window = new ProbeWindow(this.setUp.windowSeconds);
-    this.seen = new SeenRuns();
-    this.traits = traits;
+  private async startAfresh(): Promise<void> {
+    this.timeline = new Timeline(this.setUp.windowSeconds, this.tell);
     this.memory.forgetClock();
     this.lapEndSeconds = null;
     const position = this.setUp.journal?.position ?? 0;
@@ -264,7 +223,15 @@ export class WatchedPath {
   private async save(): Promise<void> {
     const { name: path, traits, totals, heardSeconds, outages, lapEndSeconds, lapsFrom, revision } = this;
     const { journal } = this.setUp;
-    const state = { traits, totals, heardSeconds, outages, lapEndSeconds, lapsFrom, runs: this.seen.runs };
+    const state = {
+      traits,
+      totals,
+      heardSeconds,
+      outages,
+      lapEndSeconds,
+      lapsFrom,
+      runs: this.timeline.seen.runs,
+    };
     await journal?.save({
       version: CHECKPOINT_VERSION,
       path,
@@ -273,9 +240,5 @@ export class WatchedPath {
       upTo: journal.position,
     });
     this.savedRevision = revision;
-  }
-
-  private tell(message: string): void {
-    this.setUp.onNotice?.(`${this.name}: ${message}`);
   }
 }
