@@ -1,11 +1,10 @@
 // What a wait under load means to people, and the cure for a long one.
+import { HARMS_CALLS_SECONDS } from '../../common/call-limits.js';
 import { formatRate, formatSeconds } from '../../common/units.js';
 import type { Estimate, LinkName } from '../report.js';
 
 /** Added delay up to this passes unnoticed even in games. */
 const UNNOTICED_SECONDS = 0.015;
-/** Added to an ordinary path, this uses up the 150 ms that ITU-T G.114 allows a call. */
-const HARMS_CALLS_SECONDS = 0.06;
 /** A shaper must run this far below the link for the queue to form in it; more so where the link's rate is unsteady. */
 const SHAPER_SHARE = { steady: 0.93, unsteady: 0.8 };
 

@@ -6,17 +6,17 @@ import {
   type Convergence,
   type Environment,
   type Fairness,
-} from './checks.js';
-import { Connection } from './connection.js';
-import { figuresOf, type FlowFigures } from './figures.js';
-import { expectedPacketsPerSecond } from './formulas.js';
-import { Loop } from './loop.js';
+} from './results/checks.js';
+import { Connection } from './users/connection.js';
+import { figuresOf, type FlowFigures } from './results/figures.js';
+import { expectedPacketsPerSecond } from './results/formulas.js';
+import { Loop } from './network/loop.js';
 import type { LoopModel } from './model.js';
 import { QueueScheme } from './schemes/queue-scheme.js';
 import { RateScheme } from './schemes/rate-scheme.js';
 import type { Scheme } from './schemes/scheme.js';
 import { WindowScheme } from './schemes/window-scheme.js';
-import { goodPacketsPerSecond, joinPeriods, sumCounts, Tally, type Period } from './tally.js';
+import { goodPacketsPerSecond, joinPeriods, sumCounts, Tally, type Period } from './results/tally.js';
 
 export const SCHEME_NAMES = ['0', '1', '2', 'direct'] as const;
 export type SchemeName = (typeof SCHEME_NAMES)[number];

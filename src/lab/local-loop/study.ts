@@ -1,7 +1,7 @@
 import { UsageError } from '../../common/errors.js';
 import type { Warning } from '../../common/warning.js';
 import { within } from '../parameters.js';
-import { meanValueGoodputBps, squareRootRates, type SquareRootRates } from './formulas.js';
+import { meanValueGoodputBps, squareRootRates, type SquareRootRates } from './results/formulas.js';
 import { MIN_ITERATIONS, type LoopOutcome } from './iteration.js';
 import { MAX_SOURCES, resolveModel, saturationSources } from './model.js';
 import { mostSources, type Plan } from './planning.js';

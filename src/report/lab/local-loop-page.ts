@@ -1,4 +1,4 @@
-import type { FlowFigures } from '../../lab/local-loop/figures.js';
+import type { FlowFigures } from '../../lab/local-loop/results/figures.js';
 import type { LoopOutcome } from '../../lab/local-loop/iteration.js';
 import type { LoopModel } from '../../lab/local-loop/model.js';
 import type { Plan } from '../../lab/local-loop/planning.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FairQueue } from '../../../src/lab/local-loop/fair-queue.js';
-import { QueueLengths } from '../../../src/lab/local-loop/queue-lengths.js';
+import { FairQueue } from '../../../src/lab/local-loop/network/fair-queue.js';
+import { QueueLengths } from '../../../src/lab/local-loop/network/queue-lengths.js';
 import { EventQueue } from '../../../src/simulate/engine/event-queue.js';
 
 /** Offers one packet a letter at time 0, to a router that serves one a second. */

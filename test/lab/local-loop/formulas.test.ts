@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { meanValueGoodputBps, squareRootRates } from '../../../src/lab/local-loop/formulas.js';
+import { meanValueGoodputBps, squareRootRates } from '../../../src/lab/local-loop/results/formulas.js';
 import { resolveModel } from '../../../src/lab/local-loop/model.js';
 import { expectNear } from '../near.js';
 

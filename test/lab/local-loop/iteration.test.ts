@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { Backbone } from '../../../src/lab/local-loop/backbone.js';
-import { convergenceOf } from '../../../src/lab/local-loop/checks.js';
+import { Backbone } from '../../../src/lab/local-loop/network/backbone.js';
+import { convergenceOf } from '../../../src/lab/local-loop/results/checks.js';
 import { iterateLoop } from '../../../src/lab/local-loop/iteration.js';
 import { resolveModel } from '../../../src/lab/local-loop/model.js';
 import { resolveRun } from '../../../src/lab/local-loop/settings.js';
-import { Counts } from '../../../src/lab/local-loop/tally.js';
+import { Counts } from '../../../src/lab/local-loop/results/tally.js';
 import { Random } from '../../../src/numerics/random.js';
 import { expectNear } from '../near.js';
 

@@ -1,9 +1,9 @@
 import { Timer } from '../../../simulate/engine/event-queue.js';
-import { Connection } from '../connection.js';
-import type { Loop } from '../loop.js';
+import { Connection } from '../users/connection.js';
+import type { Loop } from '../network/loop.js';
 import { packetsPerSecond } from '../model.js';
-import { Source } from '../source.js';
-import { sentPackets, type Counts, type Tally } from '../tally.js';
+import { Source } from '../users/source.js';
+import { sentPackets, type Counts, type Tally } from '../results/tally.js';
 import type { Scheme } from './scheme.js';
 
 /** Sends at Poisson times while it is on, and takes no notice of the queue. */

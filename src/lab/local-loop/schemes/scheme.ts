@@ -1,4 +1,4 @@
-import type { Counts, Tally } from '../tally.js';
+import type { Counts, Tally } from '../results/tally.js';
 
 /** A simplified description of the cross flows, which is fitted again and again to the reference connections. */
 export interface Scheme {

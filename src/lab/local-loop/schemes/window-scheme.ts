@@ -1,8 +1,8 @@
 import { Timer } from '../../../simulate/engine/event-queue.js';
-import { Connection } from '../connection.js';
-import type { Loop } from '../loop.js';
+import { Connection } from '../users/connection.js';
+import type { Loop } from '../network/loop.js';
 import { packetsPerSecond } from '../model.js';
-import type { Counts, Tally } from '../tally.js';
+import type { Counts, Tally } from '../results/tally.js';
 import { EmpiricalLaw } from './empirical-law.js';
 import type { Scheme } from './scheme.js';
 

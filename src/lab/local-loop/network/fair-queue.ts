@@ -1,6 +1,6 @@
-import { Timer, type EventQueue } from '../../simulate/engine/event-queue.js';
-import { NumberQueue } from '../../simulate/engine/number-queue.js';
-import { packetsPerSecond, type LoopModel } from './model.js';
+import { Timer, type EventQueue } from '../../../simulate/engine/event-queue.js';
+import { NumberQueue } from '../../../simulate/engine/number-queue.js';
+import { packetsPerSecond, type LoopModel } from '../model.js';
 import { QueueLengths } from './queue-lengths.js';
 
 export interface QueuedFlow {

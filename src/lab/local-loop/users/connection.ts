@@ -1,5 +1,5 @@
-import { NumberQueue } from '../../simulate/engine/number-queue.js';
-import type { Sender } from './paths.js';
+import { NumberQueue } from '../../../simulate/engine/number-queue.js';
+import type { Sender } from '../network/paths.js';
 import { RenoWindow } from './reno-window.js';
 import { Source } from './source.js';
 

@@ -1,5 +1,5 @@
-import { quantileOf, sortedCopy } from '../../numerics/order.js';
-import type { LoopModel } from './model.js';
+import { quantileOf, sortedCopy } from '../../../numerics/order.js';
+import type { LoopModel } from '../model.js';
 import { goodPacketsPerSecond, sentPackets, type Period } from './tally.js';
 
 /** What one source gets. Rates and the queue are averaged over the time that it is on. */

@@ -1,7 +1,7 @@
-import type { Random } from '../../numerics/random.js';
-import { Timer, type EventQueue } from '../../simulate/engine/event-queue.js';
+import type { Random } from '../../../numerics/random.js';
+import { Timer, type EventQueue } from '../../../simulate/engine/event-queue.js';
 import type { Backbone } from './backbone.js';
-import type { LoopModel } from './model.js';
+import type { LoopModel } from '../model.js';
 
 // The paper's routers before the shared one, and its split of the round trip: four hops of 10 ms, and 60 ms back.
 const FIRST_ROUTER_BPS = 100e6;

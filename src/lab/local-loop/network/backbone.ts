@@ -1,6 +1,6 @@
-import { fractionalNoise } from '../../numerics/fractional-noise.js';
-import type { Random } from '../../numerics/random.js';
-import type { BackboneModel } from './model.js';
+import { fractionalNoise } from '../../../numerics/fractional-noise.js';
+import type { Random } from '../../../numerics/random.js';
+import type { BackboneModel } from '../model.js';
 
 const STEPS = 2 ** 19;
 /** The golden section spreads any number of connections evenly round the loop. */

@@ -1,7 +1,7 @@
-import { Timer } from '../../simulate/engine/event-queue.js';
-import type { QueuedFlow } from './fair-queue.js';
-import type { Loop } from './loop.js';
-import type { Tally } from './tally.js';
+import { Timer } from '../../../simulate/engine/event-queue.js';
+import type { QueuedFlow } from '../network/fair-queue.js';
+import type { Loop } from '../network/loop.js';
+import type { Tally } from '../results/tally.js';
 
 /** After a longer think time, a download opens a new TCP session. */
 const IDLE_SECONDS = 10;

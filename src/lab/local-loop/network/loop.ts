@@ -1,9 +1,9 @@
-import { Lognormal } from '../../numerics/lognormal.js';
-import { Random } from '../../numerics/random.js';
-import { EventQueue, type Timer } from '../../simulate/engine/event-queue.js';
+import { Lognormal } from '../../../numerics/lognormal.js';
+import { Random } from '../../../numerics/random.js';
+import { EventQueue, type Timer } from '../../../simulate/engine/event-queue.js';
 import { Backbone } from './backbone.js';
 import { FairQueue } from './fair-queue.js';
-import type { LoopModel } from './model.js';
+import type { LoopModel } from '../model.js';
 import { Paths } from './paths.js';
 
 /** What all the sources of one run share. */

@@ -1,4 +1,4 @@
-import { TimeIntegral } from '../time-integral.js';
+import { TimeIntegral } from '../../time-integral.js';
 
 /** Sums over a stretch of time, for one group of sources. */
 export class Counts {

@@ -1,8 +1,8 @@
 import { mean } from 'simple-statistics';
-import type { Interval } from '../../numerics/bootstrap.js';
-import { meanInterval } from '../../numerics/mean-interval.js';
+import type { Interval } from '../../../numerics/bootstrap.js';
+import { meanInterval } from '../../../numerics/mean-interval.js';
 import type { FlowFigures } from './figures.js';
-import type { LoopModel } from './model.js';
+import type { LoopModel } from '../model.js';
 import { goodPacketsPerSecond, sumCounts, type Counts } from './tally.js';
 
 export interface Convergence {

@@ -1,5 +1,5 @@
 import type { FlowFigures } from './figures.js';
-import { packetsPerSecond, saturationSources, type LoopModel } from './model.js';
+import { packetsPerSecond, saturationSources, type LoopModel } from '../model.js';
 
 type Congestion = Pick<
   FlowFigures,
