@@ -1,6 +1,6 @@
 // Whether, and when, the load itself kept the link full.
-import { totalOf, type Departures, type Span } from './departures.js';
-import { LEAST_SAMPLES, STANDING_SECONDS, STANDING_WAIT_SECONDS } from './levels.js';
+import { LEAST_SAMPLES, STANDING_SECONDS } from './levels.js';
+import { totalOf, type Departures, type Span } from './link/departures.js';
 import type { Load } from './load.js';
 
 /** From one send time to another, in seconds. */
@@ -33,9 +33,11 @@ export function occasionsOf({ sentSeconds }: Load, packets: readonly number[]): 
     .length;
 }
 
-/** Whether the waits stayed above what pacing and slots make, for as long as a standing queue lasts. */
-export function hasStandingQueue({ length, leftSeconds, sentSeconds }: Departures, load: Load): boolean {
-  const leastSeconds = STANDING_WAIT_SECONDS + load.noiseSeconds;
+/** Whether the waits stayed above `leastSeconds` for as long as a standing queue lasts. */
+export function hasStandingQueue(
+  { length, leftSeconds, sentSeconds }: Departures,
+  leastSeconds: number,
+): boolean {
   for (let k = 0, first = 0; k < length; k++) {
     if (leftSeconds[k] - sentSeconds[k] <= leastSeconds) first = k + 1;
     else if (k - first >= LEAST_SAMPLES && leftSeconds[k] - leftSeconds[first] >= STANDING_SECONDS)

@@ -3,12 +3,12 @@ import { medianOf } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
 import { FULL_PACKET_BYTES, isDataSize } from '../packet-sizes.js';
-import { busySteps, departuresOf } from './departures.js';
 import { hasStandingQueue, linkSetsPace } from './filling.js';
 import { LEAST_SAMPLES, STANDING_WAIT_SECONDS } from './levels.js';
+import { busySteps, departuresOf } from './link/departures.js';
 import { startsIdle } from './load-waits.js';
 import type { Load } from './load.js';
-import { EXACT_MISFIT_SHARE } from './policer.js';
+import { EXACT_MISFIT_SHARE } from './losses/policer.js';
 import { readingOf, type Reading } from './reading.js';
 
 /** A flood loses at least this share to a policer. Fitting a bucket is too dear to try on every lossy stream. */
@@ -28,7 +28,7 @@ function fillsQueue(load: Load): boolean {
   for (let k = 1; k < length; k++) if (busy[k]) busySeconds += leftSeconds[k] - leftSeconds[k - 1];
   return (
     busySeconds > (leftSeconds[length - 1] - leftSeconds[0]) / 2 &&
-    hasStandingQueue(departures, load) &&
+    hasStandingQueue(departures, STANDING_WAIT_SECONDS + load.noiseSeconds) &&
     linkSetsPace(busySteps(departures))
   );
 }

@@ -4,15 +4,14 @@ import type { Waits } from '../delay/waits.js';
 import { given } from '../figure.js';
 import type { Findings } from '../findings.js';
 import type { AnalyzeOptions } from '../report.js';
+import { noLimitFindings } from './findings/no-limit-findings.js';
+import { policerFindings } from './findings/policer-findings.js';
+import { queueFindings } from './findings/queue-findings.js';
+import { untimedFindings } from './findings/untimed-findings.js';
 import { floodReadingOf, mayBeFlood } from './flood.js';
-
 import { loadOf, type Load } from './load.js';
-import { noLimitFindings } from './no-limit-findings.js';
-import { policerFindings } from './policer-findings.js';
-import { queueFindings } from './queue-findings.js';
 import { readingOf, type Reading } from './reading.js';
 import { withoutStalls } from './stalls.js';
-import { untimedFindings } from './untimed-findings.js';
 
 function findingsOf(
   flow: ProbeFlow,

@@ -1,6 +1,6 @@
 // A path that stands still, as a radio does while it scans, makes long waits and losses that are not its queue's.
 import { quantileOf, sortedSampleOf } from '../../numerics/order.js';
-import { inTurn } from './departures.js';
+import { inTurn } from './link/departures.js';
 import { leftAt, type Load } from './load.js';
 
 /** A stall is longer than any radio's slot, and takes this many times as long as the load's usual step. */

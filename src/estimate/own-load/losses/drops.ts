@@ -1,10 +1,11 @@
 // Why a single queue dropped packets: it was full, it chose to, or the queue had nothing to do with it.
-import { quantileOf, sortedCopy } from '../../numerics/order.js';
-import { CLOSE_SHARE, LEAST_SAMPLES } from './levels.js';
-import { startsLossRun, type Load } from './load.js';
+import { quantileOf, sortedCopy } from '../../../numerics/order.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { CLOSE_SHARE, LEAST_SAMPLES } from '../levels.js';
+import type { Service } from '../link/service.js';
+import { startsLossRun, type Load } from '../load.js';
 import { lossOrderOf, type LossOrder } from './loss-order.js';
 import { lossSplitOf } from './loss-split.js';
-import type { Service } from './service.js';
 
 /** The losses that began within one range of the backlog. */
 export interface LossGroup {
@@ -34,6 +35,12 @@ const STRAY_SHARE = 0.25;
 const OVERSHOOT = 2;
 /** CoDel aims at 5 ms and PIE at 15 ms; either drops a lone TCP flow's packets at one height, under this. */
 const AQM_HEIGHT_SECONDS = 0.025;
+
+/** One mark may be a corrupted header; more come only from a queue that manages itself. */
+const LEAST_MARKS = 2;
+
+/** Whether a queue marked the flow's packets with ECN, in place of dropping them. */
+export const wasMarked = ({ transfer }: ProbeFlow): boolean => (transfer?.ecnMarks ?? 0) >= LEAST_MARKS;
 
 function groupOf(
   load: Load,

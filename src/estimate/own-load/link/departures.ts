@@ -1,6 +1,6 @@
 // How the load left the queue, and the steps between departures in which the link cannot have been idle.
-import { sampleWhere } from '../../numerics/order.js';
-import { leftAt, type Load } from './load.js';
+import { sampleWhere } from '../../../numerics/order.js';
+import { leftAt, type Load } from '../load.js';
 
 /** The timed packets in the order they left, as columns. Step `k` runs from departure `k − 1` to departure `k`. */
 export interface Departures {

@@ -1,8 +1,8 @@
 // A full buffer stays full until a packet leaves, so it drops the end of a burst. An AQM picks packets anywhere in it.
-import { excessEvidence } from '../../numerics/evidence.js';
-import { SURE } from '../significance.js';
-import { CLOSE_SHARE } from './levels.js';
-import type { Load } from './load.js';
+import { excessEvidence } from '../../../numerics/evidence.js';
+import { SURE } from '../../significance.js';
+import { CLOSE_SHARE } from '../levels.js';
+import type { Load } from '../load.js';
 
 /** How the runs of losses lie among packets sent close together. */
 export interface LossOrder {

@@ -1,7 +1,7 @@
 // A policer drops by its bucket, with no queue behind it.
+import { SURE_AMONG_MANY } from '../../significance.js';
+import { startsLossRun, type Load } from '../load.js';
 import { fitBucket, misfitOf, type BucketFit, type Packets } from './bucket-fit.js';
-import { SURE_AMONG_MANY } from '../significance.js';
-import { startsLossRun, type Load } from './load.js';
 import { contrastEvidence } from './loss-split.js';
 
 /** A bucket that foretells the losses. */

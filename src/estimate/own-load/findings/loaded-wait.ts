@@ -1,14 +1,14 @@
 // How long a light flow, such as a call, waits while the link is full.
-import type { ProbeBatch } from '../../probes/batch.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import { LONG_QUANTILE } from '../delay/waits.js';
-import { asLowerBound } from '../figure.js';
-import type { Figure } from '../report.js';
-import type { Stretch } from './filling.js';
+import type { ProbeBatch } from '../../../probes/batch.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { LONG_QUANTILE } from '../../delay/waits.js';
+import { asLowerBound } from '../../figure.js';
+import type { Figure } from '../../report.js';
+import type { Stretch } from '../filling.js';
+import { leastDelayOf } from '../load-waits.js';
+import type { Load } from '../load.js';
+import type { Queue } from '../reading.js';
 import { waitWithin } from './load-periods.js';
-import { leastDelayOf } from './load-waits.js';
-import type { Load } from './load.js';
-import type { Queue } from './reading.js';
 
 function companionWaitOf(companion: ProbeBatch, noiseSeconds: number, stretches: Stretch[]): Figure {
   const { sentSeconds, receivedSeconds, receiverOffsetSeconds } = companion;

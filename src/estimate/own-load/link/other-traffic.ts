@@ -1,7 +1,7 @@
 // Other traffic gets in only between packets that were sent apart, so those sent together show the link's own pace.
-import { blockMargin } from '../../numerics/blocks.js';
+import { blockMargin } from '../../../numerics/blocks.js';
+import { CLOSE_SHARE, LEAST_SAMPLES, STANDING_WAIT_SECONDS } from '../levels.js';
 import { totalOf, type Step } from './departures.js';
-import { CLOSE_SHARE, LEAST_SAMPLES, STANDING_WAIT_SECONDS } from './levels.js';
 
 /** The load's share of a busy link, and half the width of its 95 % interval. */
 export interface OwnShare {

@@ -1,7 +1,7 @@
 // Packets with nothing between them leave at exactly the link's rate, and nothing leaves faster.
-import { countUpTo, quantileOf, sortedCopy } from '../../numerics/order.js';
+import { countUpTo, quantileOf, sortedCopy } from '../../../numerics/order.js';
+import { FRAMING_SHARE, LEAST_SAMPLES } from '../levels.js';
 import { totalOf, type Span } from './departures.js';
-import { FRAMING_SHARE, LEAST_SAMPLES } from './levels.js';
 
 /** Half the width of the peak, as a share of its rate. One small packet in a step of two full ones slows it by 3 %. */
 const PEAK_HALF_WIDTH = 0.0075;

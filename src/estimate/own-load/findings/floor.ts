@@ -1,11 +1,11 @@
 // Whether the load's least delay is that of an empty queue.
-import { medianOf, selected, sortedSample } from '../../numerics/order.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import type { BaseDelay } from '../report.js';
-import { restedAtFloor } from './filling.js';
-import { leastDelayOf, NO_FLOOR_ADVICE, startsIdle } from './load-waits.js';
-import type { Load } from './load.js';
-import type { Queue } from './reading.js';
+import { medianOf, selected, sortedSample } from '../../../numerics/order.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import type { BaseDelay } from '../../report.js';
+import { restedAtFloor } from '../filling.js';
+import { leastDelayOf, NO_FLOOR_ADVICE, startsIdle } from '../load-waits.js';
+import type { Load } from '../load.js';
+import type { Queue } from '../reading.js';
 
 /** How the least delay of a full packet stands to that of an empty queue. */
 export interface Floor {

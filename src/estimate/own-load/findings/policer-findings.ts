@@ -1,15 +1,13 @@
 // What to say of a policer.
-import type { ProbeFlow } from '../../probes/flow.js';
-import { atLeast, estimated, unknown } from '../figure.js';
-import type { Findings } from '../findings.js';
-import type { Figure } from '../report.js';
-import type { Stretch } from './filling.js';
-
-import { FRAMING_SHARE } from './levels.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { atLeast, estimated, unknown } from '../../figure.js';
+import type { Findings } from '../../findings.js';
+import type { Figure } from '../../report.js';
+import type { Stretch } from '../filling.js';
+import { FRAMING_SHARE } from '../levels.js';
+import type { Load } from '../load.js';
+import { EXACT_MISFIT_SHARE, type Policing } from '../losses/policer.js';
 import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
-
-import type { Load } from './load.js';
-import { EXACT_MISFIT_SHARE, type Policing } from './policer.js';
 import { SHARE_WARNING } from './traffic-figures.js';
 
 /** An interval whose ends are further apart than this ratio makes no estimate, only a bound. */

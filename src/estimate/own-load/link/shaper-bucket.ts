@@ -1,6 +1,6 @@
 // A shaper's bucket lets bytes through ahead of its rate before any of them waits.
-import { LEAST_SAMPLES } from './levels.js';
-import { leftAt, type Load } from './load.js';
+import { LEAST_SAMPLES } from '../levels.js';
+import { leftAt, type Load } from '../load.js';
 import type { Service } from './service.js';
 
 /** The head start is sought against a rate this much higher, so that an error in the rate cannot add up to one. */

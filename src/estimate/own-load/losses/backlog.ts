@@ -1,6 +1,6 @@
 // The backlog that every packet met, the lost and the untimed too.
-import type { Departures } from './departures.js';
-import type { Load } from './load.js';
+import type { Departures } from '../link/departures.js';
+import type { Load } from '../load.js';
 
 /**
  * For each packet, the time from its sending until the last packet admitted before it left, in seconds; 0 at least.

@@ -1,12 +1,12 @@
 // TCP without timestamps, seen at its receiver, has no delays. Its send times are the times of arrival.
-import { sampleWhere } from '../../numerics/order.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import { around } from '../figure.js';
-import type { Findings } from '../findings.js';
-import { MOST_STEPS, totalOf, type Span } from './departures.js';
-import { FRAMING_SHARE } from './levels.js';
-import { lineRateOf } from './line-rate.js';
-import type { Load } from './load.js';
+import { sampleWhere } from '../../../numerics/order.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { around } from '../../figure.js';
+import type { Findings } from '../../findings.js';
+import { FRAMING_SHARE } from '../levels.js';
+import { MOST_STEPS, totalOf, type Span } from '../link/departures.js';
+import { lineRateOf } from '../link/line-rate.js';
+import type { Load } from '../load.js';
 import { findingsWith } from './no-limit-findings.js';
 
 /** The link's rate in bytes a second, if the segments came at one spacing for most of the time; null otherwise. */

@@ -1,10 +1,10 @@
 // The link's rate and how steadily it serves, from the steps in which it was busy.
-import { quantileOf, sortedCopy } from '../../numerics/order.js';
-import type { LinkName } from '../report.js';
+import { quantileOf, sortedCopy } from '../../../numerics/order.js';
+import type { LinkName } from '../../report.js';
+import { FRAMING_SHARE, LEAST_SAMPLES } from '../levels.js';
+import type { Load } from '../load.js';
 import { busySteps, type Departures, type Span, type Step } from './departures.js';
-import { FRAMING_SHARE, LEAST_SAMPLES } from './levels.js';
 import { lineRateOf } from './line-rate.js';
-import type { Load } from './load.js';
 import { ownShareOf } from './other-traffic.js';
 import type { ServedRate } from './served-rate.js';
 

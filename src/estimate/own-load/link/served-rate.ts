@@ -1,9 +1,9 @@
 // The rate that the load got of a busy link, over spans long enough to even out slots and noise.
-import { blockMargin, blockMeans } from '../../numerics/blocks.js';
-import { quantileOf, sortedCopy } from '../../numerics/order.js';
-import type { LinkName } from '../report.js';
+import { blockMargin, blockMeans } from '../../../numerics/blocks.js';
+import { quantileOf, sortedCopy } from '../../../numerics/order.js';
+import type { LinkName } from '../../report.js';
+import { LEAST_SAMPLES } from '../levels.js';
 import { busySpans, totalOf, type Departures, type Span } from './departures.js';
-import { LEAST_SAMPLES } from './levels.js';
 
 /** In bytes a second. */
 export interface ServedRate {

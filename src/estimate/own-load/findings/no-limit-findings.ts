@@ -1,12 +1,12 @@
 // What to say when nothing on the path was seen to hold the load back.
-import { formatBytes, formatPercent } from '../../common/units.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import { atLeast, unknown } from '../figure.js';
-import type { Findings, Sign } from '../findings.js';
-import { sustainedRateOf } from './filling.js';
-import { LEAST_SAMPLES } from './levels.js';
+import { formatBytes, formatPercent } from '../../../common/units.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { atLeast, unknown } from '../../figure.js';
+import type { Findings, Sign } from '../../findings.js';
+import { sustainedRateOf } from '../filling.js';
+import { LEAST_SAMPLES } from '../levels.js';
+import { startsLossRun, type Load } from '../load.js';
 import { periodsOf } from './load-periods.js';
-import { startsLossRun, type Load } from './load.js';
 
 /** A limit that held for less of the time than this is not the transfer's main one. */
 const MAIN_LIMIT_SHARE = 0.5;

@@ -1,7 +1,7 @@
 // Whether losses go with the backlog, and from which height.
-import { countUpTo, selected, sortedCopy } from '../../numerics/order.js';
-import { SURE_AMONG_MANY } from '../significance.js';
-import { startsLossRun, type Load } from './load.js';
+import { countUpTo, selected, sortedCopy } from '../../../numerics/order.js';
+import { SURE_AMONG_MANY } from '../../significance.js';
+import { startsLossRun, type Load } from '../load.js';
 
 const logLikelihood = (hits: number, trials: number): number =>
   hits === 0 || hits === trials

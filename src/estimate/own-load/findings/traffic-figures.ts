@@ -1,11 +1,11 @@
 // The other traffic on a link that the load filled.
-import type { Warning } from '../../common/warning.js';
-import type { ProbeBatch } from '../../probes/batch.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import { around, atLeast, estimated, unknown } from '../figure.js';
-import type { TrafficFigures } from '../findings.js';
-import type { Stretch } from './filling.js';
-import type { Queue } from './reading.js';
+import type { Warning } from '../../../common/warning.js';
+import type { ProbeBatch } from '../../../probes/batch.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { around, atLeast, estimated, unknown } from '../../figure.js';
+import type { TrafficFigures } from '../../findings.js';
+import type { Stretch } from '../filling.js';
+import type { Queue } from '../reading.js';
 
 /** For a capacity that other traffic may have lowered unseen. */
 export const SHARE_WARNING: Warning = {

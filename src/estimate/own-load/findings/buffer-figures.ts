@@ -1,14 +1,15 @@
 // The size of a buffer that the load overflowed.
-import { blockMargin, blockMeans } from '../../numerics/blocks.js';
-import { sumOf } from '../../numerics/order.js';
-import { around, asLowerBound, product } from '../figure.js';
-import type { BufferFigures } from '../findings.js';
-import type { Figure } from '../report.js';
-import { meanQueuedBytes } from './backlog.js';
+import { blockMargin, blockMeans } from '../../../numerics/blocks.js';
+import { countUpTo, sumOf } from '../../../numerics/order.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { around, asLowerBound, estimated, product } from '../../figure.js';
+import type { BufferFigures } from '../../findings.js';
+import type { Figure } from '../../report.js';
+import { FRAMING_SHARE } from '../levels.js';
+import type { Load } from '../load.js';
+import { meanQueuedBytes } from '../losses/backlog.js';
+import type { Queue } from '../reading.js';
 import type { Floor } from './floor.js';
-import { FRAMING_SHARE } from './levels.js';
-import type { Load } from './load.js';
-import type { Queue } from './reading.js';
 
 /** With less of the link than this, other traffic's small packets take few of the buffer's places. */
 const NEGLIGIBLE_SHARE = 0.02;
@@ -18,6 +19,7 @@ const NEGLIGIBLE_SHARE = 0.02;
  * half a packet more than the wait of its last one shows.
  */
 export function bufferFiguresOf(
+  { companion }: ProbeFlow,
   load: Load,
   { service, backlogSeconds }: Queue,
   packets: readonly number[],
@@ -25,12 +27,21 @@ export function bufferFiguresOf(
   floor: Floor,
 ): BufferFigures {
   const met = Float64Array.from(packets, (i) => backlogSeconds[i]);
-  const halfPacketSeconds = load.fullBytes / service.rate / 2;
-  const meanSeconds = sumOf(met) / met.length + floor.offsetSeconds + halfPacketSeconds;
+  const packetSeconds = load.fullBytes / service.rate;
+  const meanSeconds = sumOf(met) / met.length + floor.offsetSeconds + packetSeconds / 2;
   const spreadSeconds = Math.min(blockMargin(blockMeans(met)), meanSeconds);
-  const seconds = around(
+  const marginSeconds =
+    spreadSeconds + (service.burstSeconds + load.noiseSeconds) / 2 + FRAMING_SHARE * meanSeconds;
+  // A buffer that counts packets would have held a full one in each companion's place.
+  const lastSeconds = load.sentSeconds[packets[packets.length - 1]];
+  const companions = companion
+    ? countUpTo(companion.sentSeconds, lastSeconds) -
+      countUpTo(companion.sentSeconds, lastSeconds - meanSeconds)
+    : 0;
+  const seconds = estimated(
     meanSeconds,
-    spreadSeconds + (service.burstSeconds + load.noiseSeconds) / 2 + FRAMING_SHARE * meanSeconds,
+    meanSeconds - marginSeconds,
+    meanSeconds + marginSeconds + companions * packetSeconds,
   );
   const bufferSeconds = floor.doubt ? asLowerBound(seconds, floor.doubt) : seconds;
 

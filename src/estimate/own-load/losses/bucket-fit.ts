@@ -1,6 +1,6 @@
 // Fits a token bucket to the losses: it drops a packet just when the bytes passed reach bucket + rate × time.
-import { clamp } from '../../numerics/order.js';
-import type { Load } from './load.js';
+import { clamp } from '../../../numerics/order.js';
+import type { Load } from '../load.js';
 
 /** A stretch of the load. */
 export type Packets = Pick<Load, 'length' | 'sentSeconds' | 'bytes' | 'lost' | 'fullBytes'>;

@@ -1,20 +1,19 @@
 // What to say of a queue that the load filled.
-import { shareInterval } from '../../numerics/evidence.js';
-
-import type { ProbeFlow } from '../../probes/flow.js';
-import { LONG_QUANTILE, type Waits } from '../delay/waits.js';
-import { around, asLowerBound, estimated, given, unknown } from '../figure.js';
-import type { Findings } from '../findings.js';
-import type { Figure } from '../report.js';
+import { shareInterval } from '../../../numerics/evidence.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import { LONG_QUANTILE, type Waits } from '../../delay/waits.js';
+import { around, asLowerBound, estimated, given, unknown } from '../../figure.js';
+import type { Findings } from '../../findings.js';
+import type { Figure } from '../../report.js';
+import type { Stretch } from '../filling.js';
+import { shaperBucketOf } from '../link/shaper-bucket.js';
+import type { Load } from '../load.js';
+import type { Queue } from '../reading.js';
 import { bufferFiguresOf } from './buffer-figures.js';
-import type { Stretch } from './filling.js';
 import { floorOf } from './floor.js';
 import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
-import type { Load } from './load.js';
 import { loadedWaitOf } from './loaded-wait.js';
 import { ceilingSign, queueSigns } from './queue-signs.js';
-import type { Queue } from './reading.js';
-import { shaperBucketOf } from './shaper-bucket.js';
 import { SHARE_WARNING, trafficOf } from './traffic-figures.js';
 
 function burstBytesOf(load: Load, { service, overtaking }: Queue): Figure {
@@ -52,7 +51,14 @@ export function queueFindings(
     ...(drops.cause === 'overflow' && {
       ceiling: {
         ...ceilingSign(drops.group),
-        buffer: bufferFiguresOf(load, queue, overflows, givenBps ? given(givenBps) : capacityBps, floor),
+        buffer: bufferFiguresOf(
+          flow,
+          load,
+          queue,
+          overflows,
+          givenBps ? given(givenBps) : capacityBps,
+          floor,
+        ),
       },
     }),
     heldSeconds: waitWithin(load, stretches, LONG_QUANTILE).value ?? 0,

@@ -1,12 +1,12 @@
 // The idle and loaded periods of a load, and its wait while loaded.
-import { countUpTo, quantileOf, sortedCopy } from '../../numerics/order.js';
-import { blockMargin, blockMeans } from '../../numerics/blocks.js';
-import { isLost, type ProbeBatch } from '../../probes/batch.js';
-import { around, unknown } from '../figure.js';
-import type { Figure, Period } from '../report.js';
-import type { Stretch } from './filling.js';
-import { STANDING_SECONDS } from './levels.js';
-import type { Load } from './load.js';
+import { blockMargin, blockMeans } from '../../../numerics/blocks.js';
+import { countUpTo, quantileOf, sortedCopy } from '../../../numerics/order.js';
+import { isLost, type ProbeBatch } from '../../../probes/batch.js';
+import { around, unknown } from '../../figure.js';
+import type { Figure, Period } from '../../report.js';
+import type { Stretch } from '../filling.js';
+import { STANDING_SECONDS } from '../levels.js';
+import type { Load } from '../load.js';
 
 /** Between two stretches of a full link, a shorter lull is the sender backing off. */
 const LULL_SECONDS = 2;

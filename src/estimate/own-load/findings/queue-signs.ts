@@ -1,13 +1,10 @@
 // The evidence for each kind of queue, in words.
-import { formatSeconds, formatPercent } from '../../common/units.js';
-import type { ProbeFlow } from '../../probes/flow.js';
-import type { Findings, Sign } from '../findings.js';
-import type { LossGroup } from './drops.js';
-import type { Load } from './load.js';
-import type { Queue } from './reading.js';
-
-/** One mark may be a corrupted header; more come only from a queue that manages itself. */
-const LEAST_MARKS = 2;
+import { formatSeconds, formatPercent } from '../../../common/units.js';
+import type { ProbeFlow } from '../../../probes/flow.js';
+import type { Findings, Sign } from '../../findings.js';
+import type { Load } from '../load.js';
+import { wasMarked, type LossGroup } from '../losses/drops.js';
+import type { Queue } from '../reading.js';
 
 /** The waits that a check sees behind an AQM would otherwise be taken for those of a download. */
 const UNYIELDING_SUMMARY =
@@ -21,10 +18,11 @@ export function ceilingSign({ packets, heightSeconds, isLevel, order }: LossGrou
   return { evidence: `${where}, ${how}.` };
 }
 
-function earlySign({ transfer, traits }: ProbeFlow, { drops }: Queue): Sign | undefined {
+function earlySign(flow: ProbeFlow, { drops }: Queue): Sign | undefined {
+  const { transfer, traits } = flow;
   const isAlone = traits.load !== 'check' && (transfer?.connections ?? 1) === 1;
   const caveat = isAlone ? ' One flow cannot show whether others would get a queue of their own.' : '';
-  if (transfer && transfer.ecnMarks >= LEAST_MARKS)
+  if (transfer && wasMarked(flow))
     return { evidence: `The queue marked packets with ECN ${transfer.ecnMarks} times.${caveat}` };
   if (drops.cause !== 'early') return undefined;
   const { heightSeconds, order } = drops.group;
@@ -45,7 +43,7 @@ function doubtOf(load: Load, { drops }: Queue): Sign {
   }
   const lost = load.lost.reduce((sum, each) => sum + each, 0);
   return {
-    evidence: `The load filled the link, but ${lost === 0 ? 'lost nothing' : `its losses (${formatPercent(lost / load.length, 2)}) do not go with the queue`}, so the queue's limit did not show.`,
+    evidence: `The load filled the link, but ${lost === 0 ? 'its queue dropped nothing' : `its losses (${formatPercent(lost / load.length, 2)}) do not go with the queue`}, so the queue's limit did not show.`,
     advice:
       'The buffer holds more than this load put in it. Several long CUBIC transfers at once fill most buffers.',
   };
