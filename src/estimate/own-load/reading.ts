@@ -59,7 +59,7 @@ function queueOf(flow: ProbeFlow, load: Load, roundTripSeconds: number): Queue |
 
 /** Whether the sender sent all that the path would take, for most of the time. */
 function isGreedy({ transfer, traits }: ProbeFlow): boolean {
- if (traits.load === 'check') return true;
+  if (traits.load === 'check') return true;
   if (!transfer || transfer.place === 'receiver') return false;
   return transfer.receiverLimitedSeconds + transfer.applicationLimitedSeconds < transfer.activeSeconds / 2;
 }
@@ -81,7 +81,8 @@ function wasFilled(flow: ProbeFlow, load: Load, queue: Queue, roundTripSeconds: 
 
 /** Runs the stages. */
 export function readingOf(flow: ProbeFlow, waits: Waits, load: Load): Reading {
-  const roundTripSeconds = flow.traits.delay === 'round-trip' ? waits.base.delaySeconds : USUAL_ROUND_TRIP_SECONDS;
+  const roundTripSeconds =
+    flow.traits.delay === 'round-trip' ? waits.base.delaySeconds : USUAL_ROUND_TRIP_SECONDS;
   const queue = queueOf(flow, load, roundTripSeconds);
   const filled = queue && wasFilled(flow, load, queue, roundTripSeconds) ? queue : null;
   const busySeconds = filled?.stretches.reduce((sum, [from, to]) => sum + to - from, 0) ?? 0;

@@ -1,5 +1,6 @@
 // A policer drops by its bucket, with no queue behind it.
 import { SURE_AMONG_MANY } from '../../significance.js';
+import { LEAST_SAMPLES } from '../levels.js';
 import { startsLossRun, type Load } from '../load.js';
 import { fitBucket, misfitOf, type BucketFit, type Packets } from './bucket-fit.js';
 import { contrastEvidence } from './loss-split.js';
@@ -57,7 +58,8 @@ function fromFirstLoss({ sentSeconds, bytes, lost, fullBytes }: Load): Packets {
 export function policingOf(load: Load, startsFull: boolean): Policing | null {
   const packets = startsFull ? openingOf(load) : fromFirstLoss(load);
   const fit = fitBucket(packets);
-  if (!fit) return null;
+  // Where the send times of losses are guessed, the guess itself would fit a bucket of a few packets.
+  if (!fit || (!load.showsBursts && fit.depthBytes < LEAST_SAMPLES * load.fullBytes)) return null;
   let [runs, foretold, trials, emptyTrials, lostBytes, wasFull] = [0, 0, 0, 0, 0, startsFull];
   const misfitBytes = misfitOf(packets, fit, (i, tokenBytes) => {
     if (packets.lost[i]) lostBytes += packets.bytes[i];
