@@ -86,18 +86,19 @@ const listenOptions = {
 } as const;
 
 const storageOptions = {
-  'state-dir': {
-    ...textOption('Store the probes and the history here, and carry on from them'),
-    conflicts: 'nats',
-  },
+  'state-dir': textOption(
+    'Store the probes and the history here, and carry on from them; in a fleet, the history',
+  ),
   rotate: {
     ...sizeOption('rotate', 'Start a new table at this size'),
     implies: 'state-dir',
+    conflicts: 'nats',
     defaultDescription: '32M',
   },
   keep: {
     ...timeOption('keep', 'Delete tables older than this, such as 7d'),
     implies: 'state-dir',
+    conflicts: 'nats',
     defaultDescription: 'for ever',
   },
   nats: textOption("Join the fleet at this broker's URL"),

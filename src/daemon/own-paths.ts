@@ -27,7 +27,7 @@ export class OwnPaths {
   readonly watcher: Watcher;
   /** Awaited before a path is forgotten, so that nothing feeds it any more. */
   stopInput: (path: string) => Promise<void> = () => Promise.resolve();
-  private readonly store: HistoryStore;
+  readonly store: HistoryStore;
   private readonly staleCheck: NodeJS.Timeout;
   private configured: Map<string, PathSettings>;
 

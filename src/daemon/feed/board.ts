@@ -24,6 +24,8 @@ interface Posting {
 
 /** The state of every path and its latest estimate, whichever process estimated it. */
 export class Board extends EventEmitter<{ change: [path: string, change: Change] }> {
+  /** Whether another shard stands for the path not being stale, however old its summary is. */
+  isVouchedFor: (path: string) => boolean = () => false;
   private readonly postings = new Map<string, Posting>();
   private readonly troubles = new Map<string, Partial<Record<Witness, string>>>();
 
@@ -69,7 +71,7 @@ export class Board extends EventEmitter<{ change: [path: string, change: Change]
 
   markStalePaths(): void {
     for (const { summary } of this.postings.values()) {
-      if (!summary.stale && this.isOverdue(summary)) this.update(summary);
+      if (summary.stale !== this.isOverdue(summary)) this.update(summary);
     }
   }
 
@@ -125,7 +127,7 @@ export class Board extends EventEmitter<{ change: [path: string, change: Change]
     if (isNews) this.emit('change', name, 'state');
   }
 
-  private isOverdue({ heardSeconds }: PathFacts): boolean {
-    return wallClockSeconds() - heardSeconds > this.staleAfterSeconds;
+  private isOverdue({ name, heardSeconds }: PathFacts): boolean {
+    return wallClockSeconds() - heardSeconds > this.staleAfterSeconds && !this.isVouchedFor(name);
   }
 }

@@ -35,7 +35,9 @@ export class Outbox {
 
   /** What a new reader is owed: the path's estimate, or its state if it has none. */
   oweLatest(path: string): void {
-    if (this.board.summary(path)) this.owe(path, this.board.latest(path) ? 'estimate' : 'state');
+    const summary = this.board.summary(path);
+    // Another shard's estimate is on its way, if the path has any probes.
+    if (summary) this.owe(path, this.board.latest(path) || summary.totals.sent > 0 ? 'estimate' : 'state');
   }
 
   oweHistory(path: string, points: HistoryPoint[]): void {

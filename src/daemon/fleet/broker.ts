@@ -1,147 +1,99 @@
-import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import {
-  JetStreamApiCodes,
-  JetStreamApiError,
-  jetstream,
-  jetstreamManager,
-  type JetStreamClient,
-  type StreamConfig,
-  type StreamInfo,
-} from '@nats-io/jetstream';
-import {
-  AuthorizationError,
-  connect,
-  credsAuthenticator,
-  nanos,
-  nkeyAuthenticator,
-  type Authenticator,
-  type NatsConnection,
-  type NodeConnectionOptions,
-} from '@nats-io/transport-node';
-import { causeOf, InputError } from '../../common/errors.js';
-import { Refusal } from '../client/transport.js';
-import { parseBrokerUrl } from './broker-url.js';
-import { filtersOf, subjectOf, WHOLE_FLEET, type SubjectKind } from './subjects.js';
+import { EventEmitter, once } from 'node:events';
+import { causeOf } from '../../common/errors.js';
+import type { Faults } from '../faults.js';
+import { withoutSecrets } from './broker-url.js';
+import type { Dialer } from './dialer.js';
+import { pause } from './pause.js';
+import type { Session } from './session.js';
+import { STREAM_KINDS, Streams } from './streams.js';
 
-/** Files that prove who we are to the broker, and who it is to us. */
-export interface NatsAccess {
-  /** A `.creds` file, or a bare NKey seed. */
-  credentialsFile?: string;
-  caFile?: string;
-  certFile?: string;
-  keyFile?: string;
-}
+export type { NatsAccess } from './dialer.js';
 
-const HOUR_MS = 3_600_000;
-const REQUEST_TIMEOUT_MS = 5000;
 const RECONNECT_PAUSE_MS = 500;
-const PING_EVERY_MS = 10_000;
+/** A stream that nobody reads can vanish unnoticed for this long. */
+const CHECK_STREAMS_EVERY_MS = 3000;
 
-const LATEST_ONLY = { max_msgs_per_subject: 1, max_age: nanos(7 * 24 * HOUR_MS) };
-const STREAM_LIMITS: Record<SubjectKind, Partial<StreamConfig>> = {
-  probes: { max_age: nanos(HOUR_MS) },
-  estimates: LATEST_ONLY,
-  checkpoints: LATEST_ONLY,
-};
+/** A shard's tie to its broker: it connects again after an outage, and keeps the streams in being. */
+export class Broker extends EventEmitter<{ session: [session: Session] }> {
+  readonly streams = new Streams();
+  private readonly closing = new AbortController();
+  private readonly name: string;
 
-export const streamOf = (kind: SubjectKind): string => `QUEUESCOPE_${kind.toUpperCase()}`;
-
-function read(file: string | undefined): string | undefined {
-  try {
-    return file && readFileSync(file, 'utf8');
-  } catch (error) {
-    throw new InputError(`${file}: ${causeOf(error)}`);
-  }
-}
-
-function authenticatorOf(secret: string): Authenticator {
-  return secret.includes('BEGIN NATS USER JWT')
-    ? credsAuthenticator(Buffer.from(`${secret.replaceAll('\r', '')}\n`))
-    : nkeyAuthenticator(Buffer.from(secret));
-}
-
-/** Reads the files at once, so that a wrong one is reported before any connection is tried. */
-export function connectionOptions(url: string, access: NatsAccess): NodeConnectionOptions {
-  const { servers, needsTls, login } = parseBrokerUrl(url);
-  const [ca, cert, key] = [access.caFile, access.certFile, access.keyFile].map(read);
-  const secret = read(access.credentialsFile)?.trim();
-  return {
-    servers,
-    ...login,
-    ...(secret && { authenticator: authenticatorOf(secret) }),
-    ...((needsTls || ca || cert) && { tls: { ca, cert, key } }),
-    name: 'queuescope',
-    timeout: REQUEST_TIMEOUT_MS,
-    maxReconnectAttempts: -1,
-    ignoreAuthErrorAbort: true,
-    reconnectTimeWait: RECONNECT_PAUSE_MS,
-    pingInterval: PING_EVERY_MS,
-  };
-}
-
-/** A connection to NATS JetStream, which reconnects by itself. */
-export class Broker {
-  readonly streams: JetStreamClient;
-  private session = new AbortController();
-
-  private constructor(readonly connection: NatsConnection) {
-    this.streams = jetstream(connection, { timeout: REQUEST_TIMEOUT_MS });
-  }
-
-  static async connect(options: NodeConnectionOptions): Promise<Broker> {
-    try {
-      return new Broker(await connect(options));
-    } catch (error) {
-      if (error instanceof AuthorizationError) throw new Refusal('the broker refused the credentials');
-      throw error;
-    }
+  constructor(
+    private readonly dialer: Dialer,
+    private latest: Session,
+    url: string,
+    private readonly faults: Faults,
+  ) {
+    super();
+    this.name = withoutSecrets(url);
   }
 
   get isConnected(): boolean {
-    return !this.session.signal.aborted;
+    return !this.latest.connection.isClosed();
   }
 
-  /** Follows the connection's state, for `isConnected` and `whileConnected`, until it is closed. */
-  async watch(onChange: (isConnected: boolean) => void): Promise<void> {
-    for await (const { type } of this.connection.status()) {
-      if (type !== (this.isConnected ? 'disconnect' : 'reconnect')) continue;
-      if (this.isConnected) this.session.abort();
-      else this.session = new AbortController();
-      onChange(this.isConnected);
+  /** Throws during an outage. */
+  get session(): Session {
+    if (!this.isConnected) throw new Error('it cannot be reached');
+    return this.latest;
+  }
+
+  /** Throws if a stream cannot be used. From then on, a failure is a fault and is ridden out. */
+  async start(): Promise<void> {
+    for (const kind of STREAM_KINDS) await this.streams.ensure(this.session, kind);
+    void this.stayConnected();
+    void this.keepStreams();
+  }
+
+  /** For subscriptions, which end with their connection. */
+  eachSession(listener: (session: Session) => void): void {
+    this.on('session', listener);
+    if (this.isConnected) listener(this.latest);
+  }
+
+  /** Tells of a failure, unless an outage explains it: that is told of once, for all. */
+  raise(key: string, cause: string): void {
+    if (this.isConnected) this.faults.raise('fleet', `${this.name}: ${cause}`, key);
+  }
+
+  /** Ends the failure that was raised under `key`, if there is one. */
+  clear(key: string, news: string): void {
+    this.faults.clear('fleet', `${this.name}: ${news}`, key);
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    await this.latest.connection.close();
+  }
+
+  private async stayConnected(): Promise<void> {
+    const { signal } = this.closing;
+    for (;;) {
+      if (this.isConnected) await once(this.latest.ended, 'abort');
+      if (signal.aborted) return;
+      this.faults.raise('fleet', `${this.name}: connection lost; reconnecting`);
+      while (!this.isConnected && (await pause(RECONNECT_PAUSE_MS, signal))) {
+        try {
+          this.latest = await this.dialer.dial();
+        } catch (error) {
+          this.faults.raise('fleet', `${this.name}: cannot reconnect: ${causeOf(error)}`);
+        }
+      }
+      if (signal.aborted) return this.latest.connection.close();
+      this.clear('', 'connected again');
+      this.emit('session', this.latest);
     }
   }
 
-  /** Runs `work` with a signal that aborts when the connection drops or `signal` does. Errors after that are dropped. */
-  async whileConnected(signal: AbortSignal, work: (outage: AbortSignal) => Promise<void>): Promise<void> {
-    const outage = AbortSignal.any([signal, this.session.signal]);
-    try {
-      if (!outage.aborted) await work(outage);
-    } catch (error) {
-      if (!outage.aborted) throw error;
+  private async keepStreams(): Promise<void> {
+    while (await pause(CHECK_STREAMS_EVERY_MS, this.closing.signal)) {
+      try {
+        await Promise.all(STREAM_KINDS.map(async (kind) => this.streams.ensure(this.session, kind)));
+        this.clear('streams', 'the streams can be used again');
+      } catch (error) {
+        this.raise('streams', `a stream cannot be used: ${causeOf(error)}`);
+      }
     }
-  }
-
-  /** A stream that exists is left as it is, so that operators can choose its replicas and limits. */
-  async ensureStream(kind: SubjectKind): Promise<StreamInfo> {
-    const { streams } = await jetstreamManager(this.connection, { checkAPI: false });
-    const name = streamOf(kind);
-    try {
-      return await streams.info(name);
-    } catch (error) {
-      if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound))
-        throw error;
-      return streams.add({ name, subjects: filtersOf(kind, WHOLE_FLEET), ...STREAM_LIMITS[kind] });
-    }
-  }
-
-  /** The message id comes from the content, so the broker knows a retry whoever sends it. */
-  async publishProbes(path: string, table: string): Promise<void> {
-    const msgID = createHash('sha256').update(`${path}\n`).update(table).digest('base64url');
-    await this.streams.publish(subjectOf('probes', path), table, { msgID });
-  }
-
-  async publish(kind: Exclude<SubjectKind, 'probes'>, path: string, json: string): Promise<void> {
-    await this.streams.publish(subjectOf(kind, path), json);
   }
 }

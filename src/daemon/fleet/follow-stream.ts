@@ -1,70 +1,75 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { DeliverPolicy, type JsMsg } from '@nats-io/jetstream';
-import { streamOf, type Broker } from './broker.js';
-import type { SubjectKind } from './subjects.js';
+import type { JsMsg } from '@nats-io/jetstream';
+import { causeOf } from '../../common/errors.js';
+import type { Broker } from './broker.js';
+import { waitAtMost } from './pause.js';
+import { StreamFollower } from './stream-follower.js';
+import { filtersOf, pathOfSubject, streamOf, type Shard, type SubjectKind } from './subjects.js';
 
-const RETRY_MS = 500;
-const PULL_BYTES = 4 * 2 ** 20;
-const PULL_EXPIRES_MS = 10_000;
-const IDLE_HEARTBEAT_MS = 2000;
-const LONGEST_TURN_MS = 20;
+/** A broker that hangs must not keep a shard from stopping. */
+const STOP_WITHIN_MS = 3000;
 
-interface Follower {
-  /** Messages come in the stream's order, once each, and the next waits for this one. */
-  onMessage: (message: JsMsg) => void | Promise<void>;
-  /** Called once, when all that the stream held at the start has been handled. */
-  onCaughtUp: () => void;
-  /** Reading is tried again afterwards. An outage is no failure: the connection tells of that. */
-  onFailure: (error: unknown) => void;
-  signal: AbortSignal;
+/** A stream that is being read. */
+export interface Following {
+  /** Resolves once all that the stream held at the start has been handled. */
+  caughtUp: Promise<unknown>;
+  /** Resolves once no message is in hand, and the broker has been told. */
+  stop(): Promise<void>;
 }
 
-/** Reads one filter of a stream from its start, and carries on from the same place after any outage. */
-export async function followStream(
-  broker: Broker,
+/** Reads a shard's part of a stream. A message that `handle` throws on is passed over, with a complaint. */
+export function followStream(
+  { broker, complain }: { broker: Broker; complain: (message: string) => void },
   kind: SubjectKind,
-  filter: string,
-  { onMessage, onCaughtUp, onFailure, signal }: Follower,
-): Promise<void> {
-  let nextSeq = 1;
-  let backlog: number | undefined;
-  const setBacklog = (messages: number): void => {
-    if (backlog !== 0 && messages === 0) onCaughtUp();
-    backlog = messages;
-  };
+  shard: Shard,
+  handle: (path: string, message: JsMsg) => void | Promise<void>,
+): Following {
+  const stopping = new AbortController();
+  const troubles = new Map<string, string>();
+  const runs: Promise<void>[] = [];
 
-  async function readUntilOutage(outage: AbortSignal): Promise<void> {
-    const { state } = await broker.ensureStream(kind);
-    // A stream that was made anew counts from 1 again.
-    if (state.last_seq < nextSeq - 1) nextSeq = 1;
-    const consumer = await broker.streams.consumers.get(streamOf(kind), {
-      filter_subjects: filter,
-      deliver_policy: DeliverPolicy.StartSequence,
-      opt_start_seq: nextSeq,
-    });
-    const { num_pending: pending } = await consumer.info(true);
-    setBacklog(Math.min(backlog ?? Infinity, pending));
-    const pull = { max_bytes: PULL_BYTES, expires: PULL_EXPIRES_MS, idle_heartbeat: IDLE_HEARTBEAT_MS };
-    const messages = await consumer.consume(pull);
-    const stop = (): void => messages.stop();
-    if (outage.aborted) stop();
-    outage.addEventListener('abort', stop);
-    let turnStartMs = performance.now();
-    for await (const message of messages) {
-      if (outage.aborted) break;
-      await onMessage(message);
-      nextSeq = message.seq + 1;
-      if (backlog) setBacklog(Math.min(backlog - 1, message.info.pending));
-      // A backlog is handed over without any I/O in between, which would keep requests and the feed waiting.
-      if (performance.now() - turnStartMs > LONGEST_TURN_MS) {
-        await nextTurn();
-        turnStartMs = performance.now();
-      }
+  async function onMessage(message: JsMsg): Promise<void> {
+    const path = pathOfSubject(message.subject);
+    try {
+      await handle(path, message);
+    } catch (error) {
+      complain(`${path}: ${kind} message ${message.seq} is skipped: ${causeOf(error)}`);
     }
   }
 
-  while (!signal.aborted) {
-    await broker.whileConnected(signal, readUntilOutage).catch(onFailure);
-    await sleep(RETRY_MS, undefined, { ref: false });
+  function noteTrouble(filter: string, cause: string | null): void {
+    if (cause !== null) {
+      troubles.set(filter, cause);
+      broker.raise(kind, `the ${kind} are not being read: ${cause}`);
+    } else if (troubles.delete(filter) && troubles.size === 0) {
+      broker.clear(kind, `the ${kind} are being read again`);
+    }
   }
+
+  // The other streams drop a message whenever its path has a newer one.
+  function onMissed(messages: number): void {
+    if (kind === 'probes')
+      complain(`${streamOf(kind)} dropped ${messages} messages before they were read; probes may be missing`);
+  }
+
+  const follow = (filter: string): Promise<void> =>
+    new Promise((onCaughtUp) => {
+      const reader = { onMessage, onCaughtUp, onMissed, onTrouble: noteTrouble.bind(undefined, filter) };
+      runs.push(new StreamFollower(broker, kind, filter, reader).run(stopping.signal));
+    });
+
+  return {
+    caughtUp: Promise.all(filtersOf(kind, shard).map(follow)),
+    async stop() {
+      stopping.abort();
+      await waitAtMost(STOP_WITHIN_MS, Promise.all(runs));
+      broker.clear(kind, `the ${kind} have been read`);
+    },
+  };
+}
+
+/** Reads what a shard's part of a stream holds now. */
+export async function readStream(...args: Parameters<typeof followStream>): Promise<void> {
+  const following = followStream(...args);
+  await following.caughtUp;
+  await following.stop();
 }

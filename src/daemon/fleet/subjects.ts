@@ -6,22 +6,34 @@ import { createHash } from 'node:crypto';
  * range of addresses is a few prefixes, and publishers need not know how many shards there are.
  */
 const PARTITION_BITS = 10;
+/** So many shards can a fleet have. */
 export const PARTITIONS = 2 ** PARTITION_BITS;
 
-export type SubjectKind = 'probes' | 'estimates' | 'checkpoints';
+/** Each kind has a stream of its own. */
+export type SubjectKind = 'probes' | 'estimates' | 'checkpoints' | 'summaries';
 
+/** One of `count` equal shares of the paths. `index` counts from 0. */
 export interface Shard {
   index: number;
   count: number;
 }
 
+/** The share that has every path. */
 export const WHOLE_FLEET: Shard = { index: 0, count: 1 };
 
-function partitionOf(path: string): number {
+/** As `--shard` takes it. */
+export const shardText = ({ index, count }: Shard): string => `${index}/${count}`;
+
+/** The name of the kind's stream. */
+export const streamOf = (kind: SubjectKind): string => `QUEUESCOPE_${kind.toUpperCase()}`;
+
+/** From 0 to `PARTITIONS` − 1. */
+export function partitionOf(path: string): number {
   return createHash('sha256').update(path).digest().readUInt16BE() >> (16 - PARTITION_BITS);
 }
 
-function rangeOf({ index, count }: Shard): [start: number, end: number] {
+/** The shard's partitions, without `end`. */
+export function rangeOf({ index, count }: Shard): [start: number, end: number] {
   return [Math.ceil((index * PARTITIONS) / count), Math.ceil(((index + 1) * PARTITIONS) / count)];
 }
 
@@ -30,29 +42,39 @@ function subject(kind: SubjectKind, partition: number, leadingBits: number, last
   return ['queuescope', kind, ...bits, last].join('.');
 }
 
+/** Where the path's messages of that kind go. */
 export function subjectOf(kind: SubjectKind, path: string): string {
   return subject(kind, partitionOf(path), PARTITION_BITS, Buffer.from(path).toString('base64url'));
 }
 
+/** Undoes `subjectOf`. */
 export function pathOfSubject(text: string): string {
   return Buffer.from(text.slice(text.lastIndexOf('.') + 1), 'base64url').toString();
 }
 
-export function owns(shard: Shard, path: string): boolean {
-  const [start, end] = rangeOf(shard);
-  const partition = partitionOf(path);
-  return start <= partition && partition < end;
+/** Which of `count` shards owns the partition. */
+export function ownerOf(partition: number, count: number): Shard {
+  return { index: Math.floor((partition * count) / PARTITIONS), count };
 }
 
-/** The fewest filters that match the shard's paths and no others: one if the count is a power of two. */
-export function filtersOf(kind: SubjectKind, shard: Shard): string[] {
-  const filters = [];
-  const [start, end] = rangeOf(shard);
-  for (let at = start; at < end;) {
-    let freeBits = PARTITION_BITS;
-    while (at % 2 ** freeBits !== 0 || at + 2 ** freeBits > end) freeBits--;
-    filters.push(subject(kind, at, PARTITION_BITS - freeBits, '>'));
-    at += 2 ** freeBits;
-  }
-  return filters;
+/** Whether the shard estimates the path. */
+export function owns(shard: Shard, path: string): boolean {
+  return ownerOf(partitionOf(path), shard.count).index === shard.index;
+}
+
+/** The fewest filters that match the chosen partitions and no others. */
+export function filtersWhere(kind: SubjectKind, isChosen: (partition: number) => boolean): string[] {
+  const chosen = Array.from({ length: PARTITIONS }, (_, partition) => isChosen(partition));
+  const cover = (start: number, leadingBits: number): string[] => {
+    const block = chosen.slice(start, start + (PARTITIONS >> leadingBits));
+    if (!block.includes(true)) return [];
+    if (!block.includes(false)) return [subject(kind, start, leadingBits, '>')];
+    return [start, start + block.length / 2].flatMap((half) => cover(half, leadingBits + 1));
+  };
+  return cover(0, 0);
+}
+
+/** The filters of a shard's paths: one if the count is a power of two. */
+export function filtersOf(kind: SubjectKind, { index, count }: Shard): string[] {
+  return filtersWhere(kind, (partition) => ownerOf(partition, count).index === index);
 }

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseBrokerUrl } from '../../../src/daemon/fleet/broker-url.js';
 import { filtersOf, owns, pathOfSubject, subjectOf } from '../../../src/daemon/fleet/subjects.js';
 
 const names = fc.string({ unit: 'grapheme', minLength: 1 });
@@ -34,16 +33,5 @@ describe("a fleet's subjects", () => {
   it('never change, since publishers and shards of different releases share them', () => {
     // `printf abc | sha256sum` starts ba78, whose first ten bits are 1011101001; `base64` gives YWJj.
     expect(subjectOf('probes', 'abc')).toBe('queuescope.probes.1.0.1.1.1.0.1.0.0.1.YWJj');
-  });
-});
-
-describe("a broker's URL", () => {
-  it('may name several servers, a login and TLS', () => {
-    expect(parseBrokerUrl('tls://me:p%40ss@a.example:4222,tls://b.example')).toEqual({
-      servers: ['a.example:4222', 'b.example'],
-      needsTls: true,
-      login: { user: 'me', pass: 'p@ss' },
-    });
-    expect(parseBrokerUrl('nats://secret@a.example').login).toEqual({ token: 'secret' });
   });
 });

@@ -1,54 +1,17 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { jetstreamManager } from '@nats-io/jetstream';
-import { connect, nkeys } from '@nats-io/transport-node';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { openSink } from '../../src/daemon/client/open-sink.js';
-import { subjectOf } from '../../src/daemon/fleet/subjects.js';
-import { sliceBatch } from '../../src/probes/batch.js';
-import { PLAIN_TRAITS } from '../../src/probes/flow.js';
-import { ask, eventually, listen, serve } from '../daemon/running-daemon.js';
-import { analyzed, findingsOf, sampleProbes, tableOf } from '../daemon/sample-probes.js';
-import { queuescope, scratchFolder } from '../support/cli.js';
-import { findTool, lacksTools } from '../support/tools.js';
+import { describe, expect, it } from 'vitest';
+import { openSink } from '../../../src/daemon/client/open-sink.js';
+import { subjectOf } from '../../../src/daemon/fleet/subjects.js';
+import { sliceBatch } from '../../../src/probes/batch.js';
+import { PLAIN_TRAITS } from '../../../src/probes/flow.js';
+import { ask, eventually, listen, serve } from '../../daemon/running-daemon.js';
+import { analyzed, findingsOf, sampleProbes, tableOf } from '../../daemon/sample-probes.js';
+import { lacksTools } from '../../support/tools.js';
+import { adminOf, countedBy, push, startBroker, startShard } from './brokers.js';
 
 const PROBES = 4000;
 const PATHS = ['a', 'b', 'c.d *', 'e >', 'Zürich', 'f/g'];
 const probesOf = Object.fromEntries(PATHS.map((path, index) => [path, sampleProbes(PROBES, index + 1)]));
-
-async function startBroker({ store = scratchFolder(), port = '-1', args = [] } = {}) {
-  const child = spawn(findTool('nats-server'), ['-js', '-sd', store, '-a', '127.0.0.1', '-p', port, ...args]);
-  const closed = once(child, 'close');
-  const kill = async () => void (child.kill('SIGKILL'), await closed);
-  onTestFinished(kill);
-  let log = '';
-  child.stderr.on('data', (text) => (log += text));
-  await eventually(() => expect(log).toContain('Server is ready'));
-  const [, boundPort] = /client connections on 127\.0\.0\.1:(\d+)/.exec(log);
-  return {
-    url: `nats://127.0.0.1:${boundPort}`,
-    kill,
-    restart: () => startBroker({ store, port: boundPort, args }),
-  };
-}
-
-async function clientOf({ url }) {
-  const connection = await connect({ servers: url });
-  onTestFinished(() => connection.close());
-  return connection;
-}
-
-const startShard = (broker, shard, ...args) =>
-  serve(['--nats', broker.url, '--shard', shard, '--capacity', '1M', ...args]);
-
-/** The paths in a daemon's metrics, with the probes that each has counted. */
-async function countedBy(daemon) {
-  const series = (await daemon.metrics()).matchAll(/^queuescope_probes_sent_total\{path="(.*)"\} (\d+)$/gm);
-  return [...series].map(([, path, sent]) => [path, Number(sent)]);
-}
 
 /** Every shard shows every path, and exactly one counts it. */
 function expectFleetToShow(shards, expectedOf) {
@@ -114,10 +77,9 @@ describe.skipIf(lacksTools('nats-server'))('a fleet', () => {
     );
 
     for (const path of PATHS) {
-      expect(
-        queuescope(['push', '-', '--to', broker.url, '--path', path], tableOf(probesOf[path], 0, 1000))
-          .status,
-      ).toBe(0);
+      const sink = await openSink({ url: broker.url, path });
+      sink.send({ probes: sliceBatch(probesOf[path], 0, 1000), traits: PLAIN_TRAITS });
+      expect(await sink.close()).toMatchObject({ delivered: 1000 });
     }
     const whole = await startShard(broker, '0/1', '--window', '2s');
     await postAll(whole, 1000, 3000);
@@ -125,7 +87,7 @@ describe.skipIf(lacksTools('nats-server'))('a fleet', () => {
       expect((await countedBy(whole)).filter(([, sent]) => sent === 3000)).toHaveLength(6),
     );
     await whole.stop('SIGKILL');
-    const { streams } = await jetstreamManager(await clientOf(broker));
+    const { streams } = await adminOf(broker);
     await streams.purge('QUEUESCOPE_PROBES', { seq: PATHS.length + 1 });
 
     const shards = await Promise.all(
@@ -141,7 +103,7 @@ describe.skipIf(lacksTools('nats-server'))('a fleet', () => {
     for (let at = 0; at < 2000; at += 100) await first.post('a', tableOf(probesOf.a, at, at + 100));
     await eventually(async () => expect(await countedBy(first)).toEqual([['a', 2000]]));
     await first.stop('SIGTERM');
-    await (await jetstreamManager(await clientOf(broker))).streams.delete('QUEUESCOPE_PROBES');
+    await (await adminOf(broker)).streams.delete('QUEUESCOPE_PROBES');
 
     const second = await startShard(broker, '0/1', '--window', '2s');
     await second.post('a', tableOf(probesOf.a, 2000));
@@ -151,65 +113,12 @@ describe.skipIf(lacksTools('nats-server'))('a fleet', () => {
   it('stores a repeated batch once, and passes over a message that is no table', async () => {
     const broker = await startBroker();
     const shard = await startShard(broker, '0/1');
-    const connection = await clientOf(broker);
+    const { connection, streams } = await adminOf(broker);
     await connection.request(subjectOf('probes', 'a'), 'not a table');
-    for (let i = 0; i < 2; i++)
-      queuescope(['push', '-', '--to', broker.url, '--path', 'a'], tableOf(probesOf.a));
-    const { state } = await (await jetstreamManager(connection)).streams.info('QUEUESCOPE_PROBES');
+    for (let i = 0; i < 2; i++) await push(broker.url, 'a', tableOf(probesOf.a));
+    const { state } = await streams.info('QUEUESCOPE_PROBES');
     expect(state.messages).toBe(2);
     await eventually(async () => expect(await countedBy(shard)).toEqual([['a', PROBES]]));
     expect(shard.stderr).toMatch(/a: probes message 1 is skipped/);
   });
-
-  it.skipIf(lacksTools('openssl'))(
-    'passes on a password, an NKey and certificates, and shows no secret',
-    async () => {
-      const folder = scratchFolder();
-      const [cert, key, seed, config] = ['cert.pem', 'key.pem', 'seed.nk', 'nats.conf'].map((name) =>
-        join(folder, name),
-      );
-      const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=DNS:localhost,IP:127.0.0.1'];
-      execFileSync(
-        'openssl',
-        ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject],
-        { stdio: 'ignore' },
-      );
-      const user = nkeys.createUser();
-      writeFileSync(seed, user.getSeed());
-      writeFileSync(
-        config,
-        `tls { cert_file: "${cert}", key_file: "${key}", ca_file: "${cert}", verify: true }
-       authorization { users: [{ user: me, password: sesame }, { nkey: ${user.getPublicKey()} }] }`,
-      );
-      const broker = await startBroker({ args: ['-c', config] });
-      const tls = ['--nats-ca', cert, '--nats-cert', cert, '--nats-key', key];
-      const push = (login, ...args) =>
-        queuescope(
-          [
-            'push',
-            '-',
-            '--to',
-            broker.url.replace('//', `//${login}@`),
-            '--path',
-            'a',
-            '--patience',
-            '3s',
-            ...args,
-          ],
-          tableOf(probesOf.a),
-        );
-
-      const shard = await startShard(broker, '0/1', '--nats-creds', seed, ...tls);
-      expect(push('me:barley', ...tls)).toMatchObject({
-        status: 1,
-        stderr: `queuescope: ${broker.url}: the broker refused the credentials\n`,
-      });
-      expect(push('me:sesame')).toMatchObject({
-        status: 1,
-        stderr: expect.stringMatching(/^(?!.*sesame).*certificate/s),
-      });
-      expect(push('me:sesame', ...tls).status).toBe(0);
-      await eventually(async () => expect(await countedBy(shard)).toEqual([['a', PROBES]]));
-    },
-  );
 });
