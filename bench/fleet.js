@@ -1,37 +1,14 @@
-// One shard against two, each held to a core of its own.
-//   node bench/fleet.js [PATHS...]
-import { createInterface } from 'node:readline';
-import { call, simulatedPosts, spawnServer, startDaemon } from './daemon/rig.js';
-import { steadyLoad, WARM_UP_SECONDS } from './daemon/steady-load.js';
-import { scratchFolder } from './support/measure.js';
+// What a fleet costs, for the sizing in docs/fleet.md. Needs nats-server, and Linux's /proc.
+//   node bench/fleet.js defaults|light [PATHS...]   one shard's own paths, and an instance beside it that has none
+//   node bench/fleet.js others [PATHS...]           an instance in a fleet of so many paths, which this script plays
+import { measureOthers } from './fleet/others.js';
+import { measureShard, SETTINGS } from './fleet/shard.js';
 
-const pathCounts = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [50, 100, 200];
-const posts = simulatedPosts(WARM_UP_SECONDS + 12);
-
-async function startBroker() {
-  const command = ['nats-server', '-js', '-sd', scratchFolder(), '-a', '127.0.0.1', '-p', '-1'];
-  const { child, stop } = spawnServer(command, 'SIGTERM');
-  for await (const line of createInterface(child.stderr)) {
-    const address = /client connections on (\S+)/.exec(line)?.[1];
-    if (address) return { stop, url: `nats://${address}` };
-  }
-  throw new Error('nats-server did not start');
-}
-
-async function measure(paths, count) {
-  const broker = await startBroker();
-  const shards = [];
-  for (let index = 0; index < count; index++) {
-    shards.push(await startDaemon(['--nats', broker.url, '--shard', `${index}/${count}`], index));
-  }
-  let turn = 0;
-  const send = (path, table) => call(`${shards[turn++ % count].url}/v1/paths/${path}/probes`, table);
-  const result = await steadyLoad(shards, { paths, clients: 1, posts, send });
-  await Promise.all(shards.map((shard) => shard.stop()));
-  await broker.stop();
-  return { shards: count, ...result };
-}
+const [mode = 'defaults', ...counts] = process.argv.slice(2);
+if (mode !== 'others' && !(mode in SETTINGS)) throw new Error(`"${mode}" is not defaults, light or others`);
+const usual = { defaults: [250], light: [1000], others: [1000, 10_000, 100_000] }[mode];
 
 const rows = [];
-for (const paths of pathCounts) rows.push(await measure(paths, 1), await measure(paths, 2));
+for (const paths of counts.length > 0 ? counts.map(Number) : usual)
+  rows.push(await (mode === 'others' ? measureOthers(paths) : measureShard(paths, SETTINGS[mode])));
 console.table(rows);
