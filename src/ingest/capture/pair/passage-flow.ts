@@ -1,6 +1,5 @@
 import type { Warning } from '../../../common/warning.js';
-import { inSendingOrder, LOST, UNTIMED } from '../../../probes/batch.js';
-import { ProbeBuilder } from '../../../probes/builder.js';
+import { allocateBatch, inSendingOrder, LOST, sliceBatch, UNTIMED } from '../../../probes/batch.js';
 import { PLAIN_TRAITS, type ProbeFlow } from '../../../probes/flow.js';
 import { withCopiesExplained } from '../copies.js';
 import type { Allowance } from '../limits.js';
@@ -88,27 +87,27 @@ export function flowOfPassage(passage: Passage, id: string, allowance: Allowance
   const sentSeconds = written ?? sent.seconds;
   const toReceiverSeconds = passage.usualDelaySeconds - passage.shiftSeconds;
 
-  const probes = new ProbeBuilder({ originSeconds: from.capture.originSeconds, receiverOffsetSeconds });
+  const probes = allocateBatch(end - start + lostEarlier, {
+    originSeconds: from.capture.originSeconds,
+    receiverOffsetSeconds,
+  });
+  let length = 0;
+  const add = (seconds: number, receivedSeconds: number, bytes: number): void => {
+    probes.seq[length] = length;
+    probes.sentSeconds[length] = seconds;
+    probes.receivedSeconds[length] = receivedSeconds;
+    probes.bytes[length++] = bytes;
+  };
   for (let source = start; source < end; source++) {
     const [seconds, bytes, gap] = [sentSeconds[source], sent.bytes[source], earlier.get(source) ?? 0];
     for (let left = gap; left > 0; left--) {
-      probes.add(
-        probes.length,
-        seconds - ((seconds - sentSeconds[source - 1]) * left) / (gap + 1),
-        LOST,
-        bytes,
-      );
+      add(seconds - ((seconds - sentSeconds[source - 1]) * left) / (gap + 1), LOST, bytes);
     }
     const arrival = matching.arrivalOf[source];
     if (arrival === UNMATCHED && to.capture.timeline.isInHole(sent.seconds[source] + toReceiverSeconds))
       continue;
     const hasTimes = !isCounted && delays !== 'none' && sent.isTimed[source] && arrived.isTimed[arrival];
-    probes.add(
-      probes.length,
-      seconds,
-      arrival === UNMATCHED ? LOST : hasTimes ? arrived.seconds[arrival] : UNTIMED,
-      bytes,
-    );
+    add(seconds, arrival === UNMATCHED ? LOST : hasTimes ? arrived.seconds[arrival] : UNTIMED, bytes);
   }
   const warnings = warningsOf(passage, start + sent.length - stop);
   if (unmerged) warnings.push(splitWarning(unmerged.untimed));
@@ -119,7 +118,7 @@ export function flowOfPassage(passage: Passage, id: string, allowance: Allowance
     id,
     kind: kind.name,
     route: route.description,
-    probes: inSendingOrder(probes.view()),
+    probes: inSendingOrder(sliceBatch(probes, 0, length)),
     duplicates: matching.duplicates,
     inFlight: stop - end,
     traits: { ...PLAIN_TRAITS, lossOrder: isCounted ? 'unknown' : 'known', resolutionSeconds },
