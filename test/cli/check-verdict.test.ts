@@ -8,6 +8,7 @@ const reportOf = (queue, waitSeconds, { advice = null, warnings = [], status = '
     capacityBps: { status: 'estimated', value: 10e6 },
     loadedWaitSeconds: { status: waitSeconds === null ? 'unknown' : status, value: waitSeconds },
   },
+  input: { load: 'check' },
   warnings,
 });
 const HOST = { code: 'host-limit', message: 'This host is slow.' };
@@ -37,6 +38,13 @@ it.each([
 it('advises a shaper for a queue that was too deep to overflow', () => {
   const up = reportOf('unknown', 2, { status: 'at-least', advice: 'Load it more.' });
   expect(verdictOf({ up, down: null }).advice).toEqual([expect.stringMatching(/shaper.*9\.3\d? Mbit/)]);
+});
+
+it('does not say that echoes beside a transfer found the link unfilled', () => {
+  const down = { ...reportOf('none', null), input: {} };
+  expect(verdictOf({ up: null, down }).headline).toBe(
+    'No verdict: downstream, the transfer did not delay the echoes.',
+  );
 });
 
 it('says once that the host was the limit, and does not advise a check', () => {

@@ -25,10 +25,17 @@ function findingOf({ diagnosis: { queue }, estimate }: Report): Finding {
 }
 
 /** What load did to one direction, as a clause. */
-function effectOf({ diagnosis: { queue }, estimate: { loadedWaitSeconds: wait }, warnings }: Report): string {
+function effectOf({
+  diagnosis: { queue },
+  estimate: { loadedWaitSeconds: wait },
+  input,
+  warnings,
+}: Report): string {
   if (queue === 'policer') return 'a policer drops the excess';
   if (queue === 'fair') return 'light flows pass the load by';
   if (queue === 'none') {
+    // Echoes cannot tell a link that was not filled from one whose fair queueing let them by.
+    if (!input.load) return 'the transfer did not delay the echoes';
     const isHost = warnings.some(({ code }) => code === 'host-limit');
     return isHost ? 'a host, and not the path, was the limit' : 'the load did not fill the link';
   }

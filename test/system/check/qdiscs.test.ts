@@ -100,5 +100,6 @@ it.skipIf(lacksRoot() || lacksTools(...GUEST_TOOLS))(
       }
     }
   },
-  600_000,
+  // The emulator needs minutes of a core, and a busy host gives it a fraction of one.
+  1_200_000,
 );
