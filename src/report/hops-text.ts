@@ -42,7 +42,8 @@ export function placeText(place: QueuePlace): string {
 
 /** A table of the hops, its header first, with a column of rises for each named place. They share one route. */
 export function hopRows(places: [name: string, place: QueuePlace][]): string[][] {
-  const cell = (seconds: number | null): string => (seconds === null ? '-' : formatSeconds(seconds, 2));
+  const cell = (seconds: number | null): string =>
+    seconds === null ? '-' : formatSeconds(Number(seconds.toFixed(6)), 2);
   const rows = places[0][1].hops.map(({ hop, address, idleSeconds }, i) => [
     String(hop),
     address ?? 'silent',
