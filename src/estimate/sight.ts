@@ -52,7 +52,12 @@ function linkUnderLoad(
 /** Finds the spells, and reads the link and the losses in the loaded ones. */
 export function surveyOf(timed: Timed, options: AnalyzeOptions): Survey {
   const { flow, pairCapacity, outageLosses } = timed;
-  const context = { traits: flow.traits, spacing: spacingOf(flow), pairCapacity };
+  const context = {
+    traits: flow.traits,
+    spacing: spacingOf(flow),
+    transferBps: flow.transferBps,
+    pairCapacity,
+  };
   const first = linkUnderLoad(timed, timed.waits, context, options);
   const narrower = secondLookAt(flow, options, timed.waits, first.link);
   const { all, spells, waits, isLoaded, link } = narrower

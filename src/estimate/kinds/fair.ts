@@ -25,6 +25,8 @@ const MAX_TURN_SECONDS = 0.03;
 const BEAT_LAG_GAPS = [0, 1, 2, 4];
 /** Enough probes to find memory if there is any, and more than a passing spell of noise has. */
 const MIN_PROBES = 300;
+/** Beside a transfer of ours the spell is known to be no noise. */
+const MIN_PROBES_BESIDE_TRANSFER = 150;
 
 /** The waits stay within a turn: short, with a top, and on no high floor. */
 function staysWithinTurn(waits: Waits, idleShare: number, spacing: Spacing): boolean {
@@ -46,7 +48,14 @@ function staysWithinTurn(waits: Waits, idleShare: number, spacing: Spacing): boo
   );
 }
 
-function inProbes({ waits, sawOnset, spacing, link, losses: { runs, idle } }: Sight): Claim | null {
+function inProbes({
+  waits,
+  sawOnset,
+  spacing,
+  link,
+  transferBps,
+  losses: { runs, idle },
+}: Sight): Claim | null {
   const { length, sortedSeconds, empty } = waits;
   const idleShare =
     countUpTo(sortedSeconds, empty ? empty.centreSeconds + waits.resolutionSeconds / 2 : 0) / length;
@@ -54,7 +63,7 @@ function inProbes({ waits, sawOnset, spacing, link, losses: { runs, idle } }: Si
   const isBusy = (sawOnset || link.kind === 'constant') && 1 - idleShare > LOADED_BUSY_SHARE;
   const isSpared = countLosses(runs) / length - idle.lost / (idle.probes || 1) <= MAX_LOSS_ODDS;
   if (
-    length < MIN_PROBES ||
+    length < (transferBps ? MIN_PROBES_BESIDE_TRANSFER : MIN_PROBES) ||
     !isBaseKnown(waits) ||
     !isBusy ||
     !isSpared ||

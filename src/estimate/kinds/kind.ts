@@ -17,6 +17,8 @@ export interface Sight {
   isLoaded: boolean;
   /** A load was seen to start, after an idle spell. */
   sawOnset: boolean;
+  /** The rate of a transfer of ours that ran beside the probes, if one did. */
+  transferBps?: number;
   link: Link;
   losses: Losses;
   outageLosses: number;

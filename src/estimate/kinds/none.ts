@@ -1,5 +1,5 @@
 // A link that was never loaded shows no queue, of any kind.
-import { formatSeconds } from '../../common/units.js';
+import { formatRate, formatSeconds } from '../../common/units.js';
 import { medianOf } from '../../numerics/order.js';
 import { isBaseKnown, longWaitOf } from '../delay/waits.js';
 import { countLosses } from '../losses/loss-runs.js';
@@ -8,7 +8,7 @@ import type { Claim, QueueKind, Sight } from './kind.js';
 /** With no floor in sight, more loss than this could be a queue that stays full. */
 const MAX_LOSS_ODDS = 0.02;
 
-function inProbes({ waits, isLoaded, link, losses }: Sight): Claim | null {
+function inProbes({ waits, isLoaded, link, losses, transferBps }: Sight): Claim | null {
   const restsOnFloor = waits.empty !== null && medianOf(waits.sortedSeconds) <= waits.empty.topSeconds;
   const mayBeFull =
     countLosses(losses.runs) > MAX_LOSS_ODDS * waits.length || (!isBaseKnown(waits) && link.showsBusyLink);
@@ -17,6 +17,9 @@ function inProbes({ waits, isLoaded, link, losses }: Sight): Claim | null {
     evidence: restsOnFloor
       ? 'Most probes found the queue empty.'
       : `The delays vary by ${formatSeconds(longWaitOf(waits), 2)}, but no backlog lasted.`,
+    ...(transferBps && {
+      summary: `A transfer of ${formatRate(transferBps)} did not delay the echoes. If that is the link's rate, fair queueing or a policer spares light flows. If it is less, the server was the limit.`,
+    }),
   };
 }
 
