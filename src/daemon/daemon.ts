@@ -61,11 +61,7 @@ export async function startDaemon(settings: DaemonSettings): Promise<Daemon> {
   const faults = new Faults(settings.onNotice);
   const pool = new WorkerPool<Question, Answer>(builtFile('estimator.worker.js'), settings.threads);
   const budget = new AnalysisBudget(settings.threads, settings.everySeconds);
-  const analyze: Analyze = async (flow, options) => {
-    const { report, costSeconds } = await pool.run({ flow, options });
-    budget.noteCost(costSeconds);
-    return report;
-  };
+  const analyze: Analyze = async (flow, options) => (await budget.spend(pool.run({ flow, options }))).report;
   let made: OwnPaths | undefined;
   const makeOwnPaths: OwnPathsFactory = (ownership) =>
     (made = new OwnPaths(settings, ownership, { analyze, budget }, faults));

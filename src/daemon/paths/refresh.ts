@@ -15,7 +15,7 @@ const QUANTILES = [
 /** A smaller window is quick to analyze, and each probe can change what it shows. */
 const MIN_PROBES = 1000;
 /** The share of a window that may be new since its analysis. */
-const MAX_NEW_SHARE = 0.2;
+export const MAX_NEW_SHARE = 0.3;
 /** A wait that moves by less than this matters to nobody, whatever its interval. */
 const SLACK_SECONDS = 1e-4;
 /** A lower bound has no interval, so it may move by this share. */

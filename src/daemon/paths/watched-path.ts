@@ -9,6 +9,7 @@ import { endSecondsOf } from './last-known.js';
 import { Memory } from './memory.js';
 import { OutageWatch } from './outage-watch.js';
 import { firstSentFrom, SAME_INSTANT_SECONDS, sentAt } from './probe-lookup.js';
+import { MAX_NEW_SHARE } from './refresh.js';
 import { Timeline } from './timeline.js';
 
 /** The estimator, wherever it runs. */
@@ -200,7 +201,7 @@ export class WatchedPath {
     const report = this.setUp.spareReport?.();
     if (!report) return undefined;
     const ageSeconds = this.timeline.window.newestSeconds - endSecondsOf(report);
-    return ageSeconds > -SAME_INSTANT_SECONDS && ageSeconds < this.setUp.windowSeconds / 4
+    return ageSeconds > -SAME_INSTANT_SECONDS && ageSeconds < MAX_NEW_SHARE * this.setUp.windowSeconds
       ? report
       : undefined;
   }

@@ -15,6 +15,8 @@ const SLOT_STRIDE = 37;
 const SILENCE_BEFORE_EVICTION_SECONDS = 86_400;
 /** One tick with no news may only be a post that came a moment late. */
 const QUIET_TICKS = 2;
+/** A path that was heard within so many ticks is expected to ask for analyses. */
+const ACTIVE_TICKS = 10;
 
 /** What a watcher works with. */
 export interface WatcherSetUp {
@@ -23,7 +25,7 @@ export interface WatcherSetUp {
   settingsOf: (path: string) => PathSettings;
   analyze: Analyze;
   /** Without one, every tick is a full analysis. */
-  budget?: Pick<AnalysisBudget, 'strideFor'>;
+  budget?: Pick<AnalysisBudget, 'strideFor' | 'isBacklogged'>;
   /** If this fails, the estimate is published again at the path's next tick. */
   publish: (estimate: EstimateMessage) => void | Promise<void>;
   /** A path of the config file never gives way to another. */
@@ -44,6 +46,7 @@ interface Entry {
   /** The last full analysis that was published, and whether a refresh of it has been since. */
   analysis?: { report: Report; tickSeconds: number };
   wasRefreshed?: boolean;
+  isDue?: boolean;
   publishedRevision: number;
   isBusy: boolean;
 }
@@ -93,7 +96,9 @@ export class Watcher {
     const onLap = this.setUp.onLap?.bind(undefined, name);
     // Paths that started together end their laps together, which a busy daemon could not keep up with.
     const spareReport = (): Report | undefined =>
-      this.stride > 1 ? this.entries.get(name)?.analysis?.report : undefined;
+      this.stride > 1 || this.setUp.budget?.isBacklogged
+        ? this.entries.get(name)?.analysis?.report
+        : undefined;
     const path = new WatchedPath(
       name,
       { ...settingsOf(name), analyze, journal, onNotice, onLap, spareReport },
@@ -147,17 +152,19 @@ export class Watcher {
 
   private startRound(): void {
     this.round++;
-    const sinceSeconds = wallClockSeconds() - 2 * this.setUp.everySeconds;
+    const sinceSeconds = wallClockSeconds() - ACTIVE_TICKS * this.setUp.everySeconds;
     const activePaths = this.paths().filter(({ heardSeconds }) => heardSeconds >= sinceSeconds).length;
     this.stride = this.setUp.budget?.strideFor(activePaths) ?? 1;
   }
 
-  /** A path that has gone quiet is analyzed too, so that the last word on it is that of `analyze`. */
-  private isTurnOf({ path, ordinal, publishedRevision }: Entry): boolean {
-    const isQuiet = path.revision === publishedRevision;
-    if (isQuiet && wallClockSeconds() - path.heardSeconds > QUIET_TICKS * this.setUp.everySeconds)
-      return true;
-    return (this.round + ordinal) % this.stride === 0;
+  /** A path that has gone quiet is due too, so that the last word on it is that of `analyze`. A backlog defers turns. */
+  private isTurnOf(entry: Entry): boolean {
+    const { path, ordinal, publishedRevision } = entry;
+    const silentSeconds = wallClockSeconds() - path.heardSeconds;
+    const isQuiet =
+      path.revision === publishedRevision && silentSeconds > QUIET_TICKS * this.setUp.everySeconds;
+    entry.isDue ||= isQuiet || (this.round + ordinal) % this.stride === 0;
+    return entry.isDue && !this.setUp.budget?.isBacklogged;
   }
 
   /** A path whose last estimate is still being worked out skips the tick, so overload builds no backlog. */
@@ -190,6 +197,7 @@ export class Watcher {
   private async analyze(entry: Entry, tickSeconds: number): Promise<Report | undefined> {
     try {
       entry.analysis = { report: await entry.path.report(), tickSeconds };
+      entry.isDue = false;
     } catch (error) {
       entry.analysis = undefined;
       this.setUp.onNotice(`${entry.path.name}: the estimate failed: ${causeOf(error)}`);

@@ -35,14 +35,25 @@ describe('a refreshed report', () => {
   });
 
   it('is not given once much of the window is new', () => {
-    expect(refreshed(report, slid(1100))).toBeUndefined();
+    expect(refreshed(report, slid(1600))).toBeUndefined();
   });
 });
 
 describe('the budget', () => {
-  it('spaces the full analyses only as far as their cost asks', () => {
+  it('spaces the full analyses only as far as their cost asks', async () => {
     const budget = new AnalysisBudget(1, 1);
-    for (let i = 0; i < 200; i++) budget.noteCost(0.008);
-    expect([1, 37, 38, 100, 250, 1000].map((paths) => budget.strideFor(paths))).toEqual([1, 1, 2, 4, 8, 8]);
+    for (let i = 0; i < 200; i++) await budget.spend(Promise.resolve({ costSeconds: 0.008 }));
+    expect([1, 37, 38, 100, 250, 1000].map((paths) => budget.strideFor(paths))).toEqual([1, 1, 2, 4, 8, 16]);
+  });
+
+  it('is backlogged while three analyses a thread are under way, however they end', async () => {
+    const budget = new AnalysisBudget(2, 1);
+    const spend = () => budget.spend(Promise.reject(new Error('failed')));
+    const five = Array.from({ length: 5 }, spend);
+    expect(budget.isBacklogged).toBe(false);
+    const all = Promise.allSettled([...five, spend()]);
+    expect(budget.isBacklogged).toBe(true);
+    await all;
+    expect(budget.isBacklogged).toBe(false);
   });
 });
