@@ -78,8 +78,8 @@ describe('a history', () => {
       .filter(({ point }) => !point)
       .map(({ seconds }) => seconds);
 
-  it('is broken at a silence, but not at a missed turn or between the posts of a slow sender', () => {
-    expect(breaksIn([0, 1, 2, 4, 5, 15, 16])).toEqual([10]);
+  it('is broken at a silence, but not at missed turns or between the posts of a slow sender', () => {
+    expect(breaksIn([0, 1, 2, 8, 9, 21, 22])).toEqual([15]);
     expect(breaksIn([0, 30, 60, 90, 300])).toEqual([195]);
     expect(breaksIn([0, 1000])).toEqual([500]);
   });

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { unsaidWarningsOf } from '../../src/report/analysis-layout.js';
 import { figureRangeText, figureValueText } from '../../src/report/figure-text.js';
 import { ask, eventually, serve } from '../daemon/running-daemon.js';
 import { sampleProbes, tableOf } from '../daemon/sample-probes.js';
@@ -79,6 +80,9 @@ describe.skipIf(lacksTools('chromium'))('the dashboard', () => {
     await page.getByRole('link', { name }).click();
     await shows('article h2', name);
     await shows('article header', '20 probes');
+    const warnings = unsaidWarningsOf(await daemon.report(name)).map(({ message }) => message);
+    expect(warnings).not.toEqual([]);
+    expect(await page.locator('.lead .warning').allInnerTexts()).toEqual(warnings);
     await shows('article h2', 'stale');
     await shows('.spells', '1 stale spell');
     expect(await page.locator('img').count()).toBe(0);
@@ -159,6 +163,7 @@ describe.skipIf(lacksTools('chromium'))('the dashboard', () => {
     await page.click('.spells summary');
     await page.click('.spells a');
     await eventually(() => expect(bounds()).toEqual([brief.startSeconds - 300, brief.endSeconds + 300]));
+    await shows('.under', 'one point is kept for each 60 min');
     await page.goBack();
     expect(bounds()).toEqual([from, to]);
 

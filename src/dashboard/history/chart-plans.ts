@@ -71,8 +71,10 @@ export const CHARTS: ChartPlan[] = [
   { title: 'Loss', unit: '%', scale: 100, heightPx: 110, lines: [LOSS] },
 ];
 
-/** A pause this many times the usual one is a silence, which no line should bridge. One missed turn is not. */
+/** A pause this many times the usual one is a silence, which no line should bridge. */
 const SILENCE_STEPS = 3;
+/** A busy daemon skips some turns. By default it calls a path stale only after this long. */
+const SHORTEST_SILENCE_SECONDS = 10;
 
 /** A time in seconds since 1970, and its point; with none, it breaks the lines. */
 export interface Sample {
@@ -85,7 +87,10 @@ export function samplesOf({ points, stepSeconds }: PathHistory): Sample[] {
   const pauses = points.slice(1).map(({ tickSeconds }, at) => tickSeconds - points[at].tickSeconds);
   const usualSeconds =
     pauses.length < SILENCE_STEPS ? 0 : pauses.toSorted((a, b) => a - b)[pauses.length >> 1];
-  const longestSeconds = SILENCE_STEPS * Math.max(stepSeconds, usualSeconds);
+  const longestSeconds = Math.max(
+    SILENCE_STEPS * Math.max(stepSeconds, usualSeconds),
+    SHORTEST_SILENCE_SECONDS,
+  );
   return points.flatMap((point, at) => {
     const [here, pause] = [{ seconds: point.tickSeconds, point }, pauses[at - 1]];
     return pause > longestSeconds ? [{ seconds: here.seconds - pause / 2 }, here] : [here];

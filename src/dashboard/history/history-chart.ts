@@ -1,7 +1,7 @@
 import uPlot from 'uplot';
 import type { Spell } from '../../daemon/history/range.js';
 import { button, element, update } from '../dom.js';
-import { dateTimeText } from '../time-text.js';
+import { dateTimeText, durationText } from '../time-text.js';
 import { readingOf, STRANDS, type ChartPlan, type Line, type Sample, type Statistic } from './chart-plans.js';
 import { selectByDragging } from './drag-select.js';
 import { optionsOf, paintSpells } from './plot-options.js';
@@ -9,10 +9,12 @@ import type { Bounds } from './time-range.js';
 
 /** A point further from the pointer than this would lend its values to a gap. */
 const REACH_PX = 30;
+const READOUT_GAP_PX = 12;
 
 /** All that a chart draws. */
 export interface Scene {
   bounds: Bounds;
+  stepSeconds: number;
   samples: Sample[];
   spells: Spell[];
   statistic: Statistic;
@@ -23,7 +25,7 @@ export class HistoryChart {
   readonly root: HTMLElement;
   private readonly plot: uPlot;
   private readonly readout = element('div', 'readout');
-  private scene: Scene = { bounds: [0, 1], samples: [], spells: [], statistic: 'worst' };
+  private scene: Scene = { bounds: [0, 1], stepSeconds: 1, samples: [], spells: [], statistic: 'worst' };
 
   constructor(
     private readonly plan: ChartPlan,
@@ -37,7 +39,7 @@ export class HistoryChart {
     this.root = element('figure', '', caption, container);
 
     const hooks: uPlot.Hooks.Arrays = {
-      drawClear: [(plot) => paintSpells(plot, this.scene.spells)],
+      drawAxes: [(plot) => paintSpells(plot, this.scene.spells)],
       setCursor: [({ cursor }) => this.showValues(cursor)],
     };
     this.plot = new uPlot({ ...optionsOf(plan, () => this.scene.bounds), hooks }, this.columns(), container);
@@ -68,7 +70,7 @@ export class HistoryChart {
   }
 
   private showValues({ idx: index, left: leftPx = 0 }: uPlot.Cursor): void {
-    const { samples, statistic } = this.scene;
+    const { samples, statistic, stepSeconds } = this.scene;
     // The columns have one row before the samples.
     const point = samples[(index ?? 0) - 1]?.point;
     this.readout.hidden = !point || Math.abs(this.plot.valToPos(point.tickSeconds, 'x') - leftPx) > REACH_PX;
@@ -79,10 +81,14 @@ export class HistoryChart {
         value !== null ? line.format(value) : bound !== null ? `at least ${line.format(bound)}` : 'unknown';
       return element('div', '', `${line.label} `, element('strong', '', text));
     });
-    update(this.readout, [dateTimeText(point.tickSeconds), ...rows]);
-    const widthPx = this.plot.over.clientWidth;
-    const isOnRight = leftPx > widthPx / 2;
-    this.readout.style.inset = isOnRight ? `0 ${widthPx - leftPx}px auto auto` : `0 auto auto ${leftPx}px`;
+    const step = point.estimates > 1 ? `${durationText(stepSeconds)} up to ` : '';
+    update(this.readout, [step + dateTimeText(point.tickSeconds), ...rows]);
+    // Right of the pointer, or left of it; where neither fits, over the axis.
+    const { over } = this.plot;
+    const widthPx = this.readout.offsetWidth;
+    const fitsRight = leftPx + READOUT_GAP_PX + widthPx <= over.clientWidth;
+    const placePx = fitsRight ? leftPx + READOUT_GAP_PX : leftPx - READOUT_GAP_PX - widthPx;
+    this.readout.style.left = `${Math.max(placePx, -over.offsetLeft)}px`;
   }
 
   /** Empty rows at both ends keep the axes, and so the outages, on a chart with no points. */

@@ -26,7 +26,13 @@ function fitted([fromSeconds, toSeconds]: Bounds, { points, outages }: PathHisto
   return [Math.max(fromSeconds, Math.min(firstSeconds, toSeconds - MINUTE)), toSeconds];
 }
 
-function captionOf({ points, stepSeconds }: PathHistory, statistic: Statistic): string {
+function captionOf(
+  { points, stepSeconds }: PathHistory,
+  statistic: Statistic,
+  [fromSeconds, toSeconds]: Bounds,
+): string {
+  if (points.length === 0 && stepSeconds > toSeconds - fromSeconds)
+    return `This far back, one point is kept for each ${durationText(stepSeconds)}, and none falls here. Zoom out.`;
   if (points.length === 0) return 'No estimates in this range.';
   const isMerged = points.some(({ estimates }) => estimates > 1);
   const step = isMerged ? `the ${statistic} of ${durationText(stepSeconds)}` : 'one estimate';
@@ -155,12 +161,13 @@ export class HistoryView {
     const bounds = this.bounds();
     const isLoading = this.plots.ariaBusy === 'true';
     this.picker.show(place.range, bounds);
-    const scene = { bounds, samples: samplesOf(history), spells: history.outages, statistic };
+    const { stepSeconds, outages: spells } = history;
+    const scene = { bounds, stepSeconds, samples: samplesOf(history), spells, statistic };
     for (const chart of this.charts) chart.show(scene);
-    update(this.caption, [isLoading ? 'Loading…' : captionOf(history, statistic)]);
+    update(this.caption, [isLoading ? 'Loading…' : captionOf(history, statistic, bounds)]);
     Object.keys(STATISTICS).forEach(
       (name, at) => (this.statistics[at].ariaPressed = String(name === statistic)),
     );
-    this.spells.show(isLoading ? [] : history.outages, place.path, bounds, this.connection.nowSeconds());
+    this.spells.show(isLoading ? [] : spells, place.path, bounds, this.connection.nowSeconds());
   }
 }

@@ -116,7 +116,7 @@ export const COLUMNS: Column[] = [
       return [loss === null ? NOTHING : formatPercent(loss, loss < 0.1 ? 2 : 3)];
     },
   },
-  figureColumn('bufferSeconds', 'Backlog at overflow'),
+  figureColumn('bufferSeconds', 'Backlog\u00a0at overflow'),
   figureColumn('capacityBps', 'Capacity'),
   {
     title: 'Outages',
