@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { unsaidWarningsOf } from '../../src/report/analysis-layout.js';
 import { figureRangeText, figureValueText } from '../../src/report/figure-text.js';
 import { ask, eventually, serve } from '../daemon/running-daemon.js';
 import { sampleProbes, tableOf } from '../daemon/sample-probes.js';
@@ -80,9 +79,8 @@ describe.skipIf(lacksTools('chromium'))('the dashboard', () => {
     await page.getByRole('link', { name }).click();
     await shows('article h2', name);
     await shows('article header', '20 probes');
-    const warnings = unsaidWarningsOf(await daemon.report(name)).map(({ message }) => message);
-    expect(warnings).not.toEqual([]);
-    expect(await page.locator('.lead .warning').allInnerTexts()).toEqual(warnings);
+    const [{ message }] = (await daemon.report(name)).warnings;
+    expect((await page.innerText('article')).split(message), 'said once').toHaveLength(2);
     await shows('article h2', 'stale');
     await shows('.spells', '1 stale spell');
     expect(await page.locator('img').count()).toBe(0);

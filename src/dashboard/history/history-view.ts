@@ -31,8 +31,8 @@ function captionOf(
   statistic: Statistic,
   [fromSeconds, toSeconds]: Bounds,
 ): string {
-  if (points.length === 0 && stepSeconds > toSeconds - fromSeconds)
-    return `This far back, one point is kept for each ${durationText(stepSeconds)}, and none falls here. Zoom out.`;
+  if (stepSeconds > toSeconds - fromSeconds)
+    return `This far back, one point is kept for each ${durationText(stepSeconds)}. Zoom out to see more.`;
   if (points.length === 0) return 'No estimates in this range.';
   const isMerged = points.some(({ estimates }) => estimates > 1);
   const step = isMerged ? `the ${statistic} of ${durationText(stepSeconds)}` : 'one estimate';
