@@ -84,7 +84,10 @@ export class FollowedFile {
 
       chunk = await this.openNext();
       if (chunk?.subarray(0, opening.length).equals(opening)) [this.ahead, chunk] = [chunk, undefined];
-      if (!chunk) return yield unfinished;
+      if (!chunk) {
+        yield unfinished;
+        return;
+      }
       this.isContinued = true;
       if (unfinished.length > 0) chunk = chunk.subarray(chunk.indexOf(LINE_FEED) + 1);
       unfinished = Buffer.alloc(0);
