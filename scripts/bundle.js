@@ -1,9 +1,26 @@
 // Builds dist/: the command, the library, every *.worker.ts, and every *.browser.ts with its styles.
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
+import { linkCommand } from './link-command.js';
+
+/** Most calls load these, and would pay for finding and compiling them each time. */
+const IN_THE_COMMAND = ['yargs', 'simple-statistics'];
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+/** Its own bundle fills in tables as it loads. From its source, only the functions in use are taken. */
+const statisticsFromSource = {
+  name: 'simple-statistics from source',
+  setup(bundler) {
+    const folder = dirname(createRequire(import.meta.url).resolve('simple-statistics/package.json'));
+    bundler.onResolve({ filter: /^(simple-statistics$|\.\/src\/)/ }, ({ path, resolveDir }) => {
+      if (path === 'simple-statistics') return { path: join(folder, 'index.js'), sideEffects: false };
+      return resolveDir === folder ? { path: join(folder, path), sideEffects: false } : undefined;
+    });
+  },
+};
 
 function entriesEndingIn(suffix) {
   const files = readdirSync('src', { recursive: true }).filter((file) => file.endsWith(suffix));
@@ -24,19 +41,26 @@ for (const file of existsSync('dist') ? readdirSync('dist') : []) {
 }
 
 const shared = { bundle: true, outdir: 'dist', metafile: true, logLevel: 'warning' };
+const forNode = { ...shared, platform: 'node', target: 'node20.19', format: 'esm', splitting: true };
+const packages = Object.keys({ ...dependencies, ...optionalDependencies });
 const builds = await Promise.all([
   build({
-    ...shared,
-    entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', ...entriesEndingIn('.worker.ts') },
-    platform: 'node',
-    target: 'node20.19',
-    format: 'esm',
-    splitting: true,
-    // Every call pays for loading yargs's many small files, so it alone is bundled.
-    external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== 'yargs'),
+    ...forNode,
+    entryPoints: { main: 'src/cli/main.ts' },
+    write: false,
+    external: packages.filter((name) => !IN_THE_COMMAND.includes(name)),
     alias: { 'string-width': './scripts/plain-text-width.js' },
+    plugins: [statisticsFromSource],
+    define: { 'import.meta': 'importMeta' },
+  }),
+  build({ ...forNode, entryPoints: { cli: 'scripts/launcher.js' } }),
+  build({
+    ...forNode,
+    entryPoints: { index: 'src/index.ts', ...entriesEndingIn('.worker.ts') },
+    external: packages,
   }),
   build({ ...shared, entryPoints: entriesEndingIn('.browser.ts'), target: 'es2022', minify: true }),
 ]);
+writeFileSync('dist/command.cjs', await linkCommand(builds[0].outputFiles));
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', licencesOf(builds).join('\n'));
 chmodSync('dist/cli.js', 0o755);
