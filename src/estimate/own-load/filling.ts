@@ -27,6 +27,13 @@ export function busyStretches(departures: Departures, roundTripSeconds: number):
   return stretches;
 }
 
+/** Whether the link was busy with the load for more than half of the load's time. */
+export function isMostlyBusy({ length, busy, leftSeconds }: Departures): boolean {
+  let busySeconds = 0;
+  for (let k = 1; k < length; k++) if (busy[k]) busySeconds += leftSeconds[k] - leftSeconds[k - 1];
+  return busySeconds > (leftSeconds[length - 1] - leftSeconds[0]) / 2;
+}
+
 /** On how many separate occasions the `packets`, which are in order, were sent. */
 export function occasionsOf({ sentSeconds }: Load, packets: readonly number[]): number {
   return packets.filter((i, k) => k === 0 || sentSeconds[i] - sentSeconds[packets[k - 1]] > STANDING_SECONDS)

@@ -3,7 +3,7 @@ import { medianOf } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
 import { FULL_PACKET_BYTES, isDataSize } from '../packet-sizes.js';
-import { hasStandingQueue, linkSetsPace } from './filling.js';
+import { hasStandingQueue, isMostlyBusy, linkSetsPace } from './filling.js';
 import { LEAST_SAMPLES, STANDING_WAIT_SECONDS } from './levels.js';
 import { busySteps, departuresOf } from './link/departures.js';
 import { startsIdle } from './load-waits.js';
@@ -23,11 +23,8 @@ export const mayBeFlood = ({ traits }: ProbeFlow, { typicalBytes }: Waits): bool
 /** Whether the flow kept the link busy most of the time, and left at the link's pace. */
 function fillsQueue(load: Load): boolean {
   const departures = departuresOf(load, false);
-  const { length, busy, leftSeconds } = departures;
-  let busySeconds = 0;
-  for (let k = 1; k < length; k++) if (busy[k]) busySeconds += leftSeconds[k] - leftSeconds[k - 1];
   return (
-    busySeconds > (leftSeconds[length - 1] - leftSeconds[0]) / 2 &&
+    isMostlyBusy(departures) &&
     hasStandingQueue(departures, STANDING_WAIT_SECONDS + load.noiseSeconds) &&
     linkSetsPace(busySteps(departures))
   );

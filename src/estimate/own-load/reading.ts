@@ -1,7 +1,14 @@
 // The forward pass over a load: order, departures, service, backlog, drops, bucket. It holds no words and no figures.
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
-import { busyStretches, hasStandingQueue, linkSetsPace, occasionsOf, type Stretch } from './filling.js';
+import {
+  busyStretches,
+  hasStandingQueue,
+  isMostlyBusy,
+  linkSetsPace,
+  occasionsOf,
+  type Stretch,
+} from './filling.js';
 import { overtakingAmong, overtakingBy, type Overtaking } from './isolation.js';
 import { LEAST_SAMPLES, STANDING_SECONDS, STANDING_WAIT_SECONDS } from './levels.js';
 import { busySpans, departuresOf, type Departures } from './link/departures.js';
@@ -85,9 +92,8 @@ export function readingOf(flow: ProbeFlow, waits: Waits, load: Load): Reading {
     flow.traits.delay === 'round-trip' ? waits.base.delaySeconds : USUAL_ROUND_TRIP_SECONDS;
   const queue = queueOf(flow, load, roundTripSeconds);
   const filled = queue && wasFilled(flow, load, queue, roundTripSeconds) ? queue : null;
-  const busySeconds = filled?.stretches.reduce((sum, [from, to]) => sum + to - from, 0) ?? 0;
   // A policer holds a flow under the link's rate, so a link that was busy most of the time has none in its way.
-  const mayBePoliced = busySeconds <= (load.sentSeconds[load.length - 1] - load.sentSeconds[0]) / 2;
+  const mayBePoliced = !(filled && isMostlyBusy(filled.departures));
   const policing = mayBePoliced ? policingOf(load, startsIdle(flow)) : null;
   if (!policing) return filled ? { limit: 'queue', queue: filled } : { limit: 'nothing' };
   // A full buffer loses the very packets that a bucket would. What tells them apart is a queue that drains at that rate.

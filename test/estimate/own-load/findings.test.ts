@@ -278,7 +278,7 @@ describe('a load that fills nothing', () => {
   it.each([
     [{ receiverLimitedSeconds: 7, applicationLimitedSeconds: 1 }, /window, of at most 64 kB.* 70 %/],
     [{ receiverLimitedSeconds: 2, applicationLimitedSeconds: 4 }, /application .* 40 %/],
-    [{ receiverLimitedSeconds: 2, applicationLimitedSeconds: 2 }, /No queue stood/],
+    [{ receiverLimitedSeconds: 2, applicationLimitedSeconds: 2 }, /no queue of its own/],
   ])('names its limit from %j', (facts, evidence) => {
     const { slack, link } = read(transferFrom(LIGHT, facts));
     expect(slack!.evidence).toMatch(evidence);

@@ -155,7 +155,7 @@ describe('policing', () => {
   });
 
   it('finds a bucket deeper than the packets that the fit takes', () => {
-    const policing = policingOf(loadFrom(throughPolicer(paced(24_400, 0.5), 12_000)), true)!;
-    expect(ratio(policing.depthBytes, 12e6)).toBeLessThan(0.01);
+    const policing = policingOf(loadFrom(throughPolicer(paced(12_400, 0.5), 6000)), true)!;
+    expect(ratio(policing.depthBytes, 6e6)).toBeLessThan(0.01);
   });
 });

@@ -14,6 +14,9 @@ const MAIN_LIMIT_SHARE = 0.5;
 /** A check that meets no limit spends at least this share of its time at its top rate. */
 const TOP_RATE_SHARE = 0.25;
 
+const UNFILLED_SUMMARY =
+  'The path was not what held this transfer back, so it does not show how the path behaves when full.';
+
 /** The limit at one of the hosts that the TCP headers show, if they show one. */
 function hostLimitOf({ transfer }: ProbeFlow): Sign | null {
   if (!transfer) return null;
@@ -21,13 +24,13 @@ function hostLimitOf({ transfer }: ProbeFlow): Sign | null {
   if (receiverLimitedSeconds + applicationLimitedSeconds <= MAIN_LIMIT_SHARE * activeSeconds) return null;
   if (receiverLimitedSeconds > applicationLimitedSeconds) {
     return {
-      evidence: `The receiver's window, of at most ${formatBytes(receiveWindowBytes, 2)}, held the transfer back for ${formatPercent(receiverLimitedSeconds / activeSeconds, 2)} of its time, and the link never filled.`,
+      evidence: `The receiver's window, of at most ${formatBytes(receiveWindowBytes, 2)}, held the transfer back for ${formatPercent(receiverLimitedSeconds / activeSeconds, 2)} of its time, so it never filled the link.`,
       advice:
         "Raise the receiver's socket buffer (net.ipv4.tcp_rmem on Linux), have its program read faster, or use several connections.",
     };
   }
   return {
-    evidence: `The sending application had no data ready for ${formatPercent(applicationLimitedSeconds / activeSeconds, 2)} of the transfer's time, and the link never filled.`,
+    evidence: `The sending application had no data ready for ${formatPercent(applicationLimitedSeconds / activeSeconds, 2)} of the transfer's time, so it never filled the link.`,
     advice:
       'Look at the sending program and its disk. To measure the path, capture one long transfer, or run queuescope check.',
   };
@@ -45,7 +48,7 @@ function signsOf(flow: ProbeFlow, load: Load): Pick<Findings, 'slack' | 'doubt'>
     advice: 'Look for a faulty cable, a weak radio signal, or a policer that much other traffic shares.',
   };
   const hostLimit = hostLimitOf(flow);
-  if (hostLimit) return { slack: hostLimit, doubt };
+  if (hostLimit) return { slack: { ...hostLimit, summary: UNFILLED_SUMMARY }, doubt };
   if (runs >= LEAST_SAMPLES && !load.showsBursts)
     return {
       doubt: {
@@ -64,7 +67,8 @@ function signsOf(flow: ProbeFlow, load: Load): Pick<Findings, 'slack' | 'doubt'>
         }
       : {
           evidence:
-            'No queue stood behind the transfer: it ended or its sender held back before the link filled, or its queue lies in the sending host, ahead of the capture.',
+            'The transfer built no queue of its own: it ended or held back before the link filled, or its queue lies in the sending host, ahead of the capture.',
+          summary: UNFILLED_SUMMARY,
           advice:
             "Capture a longer transfer or several at once, and check the sender's socket buffer. Or run queuescope check.",
         };

@@ -18,8 +18,7 @@ const LEAST_SHARE = 0.25;
 
 /**
  * The mean time for a byte in steps sent together, over that in all the busy steps; 1 unless it is surely less.
- * Means need no exact
- * timestamps, since errors cancel from one step to the next. Null if too few steps were sent together.
+ * Errors in the timestamps cancel from one step to the next. Null if too few steps were sent together.
  */
 export function ownShareOf(busySteps: readonly Step[]): OwnShare | null {
   // Packets that wait only for a slot leave together because they came together.

@@ -43,7 +43,7 @@ export function servedRateOf(departures: Departures, fullBytes: number): ServedR
   const steady = isLong ? steadyAmong(long) : null;
   const spans = steady ?? (isLong ? long : busySpans(departures, 0, LEAST_SAMPLES * fullBytes));
   const total = totalOf(spans);
-  if (spans.length < 2 || !(total.leftSeconds > 0)) return null;
+  if (spans.length < 2 || !(total.leftSeconds * total.bytes > 0)) return null;
   const rate = rateOf(total);
   // A ratio of sums errs by the mean of bytes − rate × time, over the mean time.
   const residuals = Float64Array.from(spans, ({ bytes, leftSeconds }) => bytes - rate * leftSeconds);

@@ -17,7 +17,7 @@ export interface Policing extends BucketFit {
 }
 
 /** The fit plays the packets some thousand times, so it takes only this many, around the first loss. */
-const MOST_PACKETS = 20_000;
+const MOST_PACKETS = 10_000;
 /** A rate and a depth can be chosen to meet any two losses, so two prove nothing. */
 const FITTED_RUNS = 2;
 /** A path may lose a few packets for other reasons too. */

@@ -19,7 +19,7 @@ export class Gauge {
   private floorSeconds = Infinity;
 
   update({ load }: Feedback): void {
-    this.prompt = deliveryOf(load, PROMPT_SECONDS);
+    this.prompt = deliveryOf(load, PROMPT_SECONDS) ?? this.prompt;
     this.steady = deliveryOf(load, STEADY_SECONDS);
     if (!this.prompt) return;
     this.floorSeconds = Math.min(this.floorSeconds, this.prompt.leastDelaySeconds);

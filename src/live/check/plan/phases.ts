@@ -23,6 +23,7 @@ type Phase<Result = void> = Generator<Pace, Result>;
 
 /** Some thirty companion packets time the idle path. */
 const IDLE_SECONDS = 0.3;
+/** Gentle on slow links, and a dozen strides from a gigabit. */
 const FIRST_RATE_BPS = 1e6;
 /** The ramp sends this many times what arrives. It grows once a round trip, so a long path needs larger strides. */
 const GROWTH = { near: 1.75, far: 3, farSeconds: 0.15 };
@@ -33,7 +34,7 @@ const PLATEAU = { gain: 1.1, seconds: 1 };
 /** A pause lets the last of the ramp arrive. The slow spell after it shows what the path loses without a queue. */
 const SETTLE = { pauseSeconds: 0.1, share: 0.7, leastSeconds: 0.5, mostSeconds: 1.2 };
 /** A queue stands once waits stay above CoDel's target. */
-const STANDING_SECONDS = 0.005;
+const STANDING_WAIT_SECONDS = 0.005;
 /** RED, PIE and CoDel can shed a tenth of the load, and need about a second to get there. */
 const PRESS = { factor: 1.1, leastSeconds: 1, seconds: 1.5, mostSeconds: 3, fallShare: 0.75 };
 /** Half of Linux's hard limit on CoDel and PIE. A mild overload stays under it, or it would see only that limit. */
@@ -64,10 +65,10 @@ function* ramp(view: View): Phase<boolean> {
   let [rateBps, bestBps, sinceGain] = [FIRST_RATE_BPS, 0, stopwatch(view)];
   const asked: { start: number; rateBps: number }[] = [];
   for (; gauge.capacityBps === 0; gauge.noteShortfall()) {
-    const deliveredBps = gauge.prompt?.deliveredBps ?? 0;
+    const { prompt } = gauge;
+    const deliveredBps = prompt?.deliveredBps ?? 0;
     if (deliveredBps >= PLATEAU.gain * bestBps) [bestBps, sinceGain] = [deliveredBps, stopwatch(view)];
     if (sinceGain() > PLATEAU.seconds + limits.roundTripSeconds) return false;
-    const { prompt } = gauge;
     // A busy host sends in fits, so less arrives than was asked for though the path keeps up.
     const askedBps = asked.findLast(({ start }) => prompt && start <= prompt.start)?.rateBps ?? 0;
     const shortfall = prompt ? clamp(askedBps / prompt.sentBps, 1, MOST_SHORTFALL) : 1;
@@ -89,7 +90,7 @@ function* settle(view: View): Phase<number> {
   let start = Infinity;
   while (
     age() < SETTLE.leastSeconds ||
-    (gauge.standingSeconds > STANDING_SECONDS && age() < SETTLE.mostSeconds)
+    (gauge.standingSeconds > STANDING_WAIT_SECONDS && age() < SETTLE.mostSeconds)
   ) {
     if (age() >= SETTLE.pauseSeconds) start = Math.min(start, view.feedback.sentPackets);
     // The ramp's last packets show the capacity best, since a bucket's head start is over by then.
@@ -110,7 +111,7 @@ function* press(view: View, calmStart: number): Phase<boolean> {
     const { load } = view.feedback;
     const steadyBps = gauge.steady?.deliveredBps ?? 0;
     const isFull =
-      load.length > start && (gauge.standingSeconds > STANDING_SECONDS || gauge.prompt!.lostShare > 0);
+      load.length > start && (gauge.standingSeconds > STANDING_WAIT_SECONDS || gauge.prompt!.lostShare > 0);
     // A rate that falls is a bucket running out, and what follows needs as long again.
     if (isFull && (!sinceFull || steadyBps < PRESS.fallShare * fullBps))
       [sinceFull, fullBps] = [stopwatch(view), steadyBps];
