@@ -1,7 +1,7 @@
+import { formatSeconds } from '../common/units.js';
 import { sliceBatch } from '../probes/batch.js';
 import type { ProbeTraits } from '../probes/flow.js';
 import { TABLE_HEADER, tableAnnotation, tableRows } from '../probes/table-text.js';
-import { formatSeconds } from '../report/units.js';
 import { print, tell } from './output.js';
 import type { TraceFlags } from './trace-input.js';
 import { readChosenFlow } from './trace-loading.js';

@@ -1,9 +1,9 @@
+import { formatCount, formatPercent } from '../common/units.js';
 import type { Warning } from '../common/warning.js';
 import { mostProbeLike } from '../ingest/choose-flow.js';
 import { isLost } from '../probes/batch.js';
 import { summarizeFlow, type FlowSummary, type ProbeFlow } from '../probes/flow.js';
 import { textTable } from '../report/text-table.js';
-import { formatCount, formatPercent } from '../report/units.js';
 import { print, printJson, tell } from './output.js';
 import type { TraceFlags } from './trace-input.js';
 import { nameOfInput, readWithProgress } from './trace-loading.js';

@@ -1,5 +1,6 @@
 import type { Argv, CommandModule } from 'yargs';
 import { causeOf, UsageError } from '../common/errors.js';
+import { unmetLimits, type Limits } from '../common/limits.js';
 import { parseNumber, parseRateBps, parseSeconds, parseSizeBytes } from '../common/quantities.js';
 import type { AnalyzeOptions } from '../estimate/report.js';
 
@@ -18,18 +19,12 @@ interface NumericOption {
 }
 
 const RANGES = {
-  any: { wanted: 'a number', accepts: () => true },
-  positive: { wanted: 'above 0', accepts: (value: number) => value > 0 },
-  'not-negative': { wanted: '0 or more', accepts: (value: number) => value >= 0 },
-  count: {
-    wanted: 'a whole number above 0',
-    accepts: (value: number) => Number.isSafeInteger(value) && value > 0,
-  },
-  whole: {
-    wanted: 'a whole number, 0 or more',
-    accepts: (value: number) => Number.isSafeInteger(value) && value >= 0,
-  },
-};
+  any: {},
+  positive: { above: 0 },
+  'not-negative': { atLeast: 0 },
+  count: { above: 0, whole: true },
+  whole: { atLeast: 0, whole: true },
+} satisfies Record<string, Limits>;
 
 function numericOption(parse: (text: string | number) => number) {
   return (flag: string, describe: string, range: keyof typeof RANGES = 'positive'): NumericOption => ({
@@ -40,8 +35,8 @@ function numericOption(parse: (text: string | number) => number) {
       try {
         if (Array.isArray(text)) throw new UsageError('was given more than once');
         const value = parse(text);
-        if (!RANGES[range].accepts(value))
-          throw new UsageError(`must be ${RANGES[range].wanted}, not ${text}`);
+        const wanted = unmetLimits(value, RANGES[range]);
+        if (wanted) throw new UsageError(`must be ${wanted}, not ${text}`);
         return value;
       } catch (error) {
         throw new UsageError(`--${flag}: ${causeOf(error)}`);

@@ -1,5 +1,5 @@
+import { formatCount } from '../common/units.js';
 import { sliceBatch } from '../probes/batch.js';
-import { formatCount } from '../report/units.js';
 import { ProgressLine, tell } from './output.js';
 import { openSinkOf, type AccessFlags } from './sink-options.js';
 import { loadFlow, type TraceFlags } from './trace-input.js';

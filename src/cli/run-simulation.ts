@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import { gzipSync } from 'node:zlib';
 import { causeOf, InputError, UsageError } from '../common/errors.js';
-import { formatCount } from '../report/units.js';
+import { formatCount } from '../common/units.js';
 import { PRESETS, type PresetName } from '../simulate/presets.js';
 import { parseScenario } from '../simulate/scenario-schema.js';
 import { Simulation } from '../simulate/simulation.js';

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { UsageError } from '../common/errors.js';
+import { formatCount } from '../common/units.js';
 import { renderPage } from '../report/html/render-page.js';
-import { formatCount } from '../report/units.js';
 import { validationPage } from '../report/validation-page.js';
 import { validationText } from '../report/validation-text.js';
 import { PRESETS, type PresetName } from '../simulate/presets.js';

@@ -1,9 +1,9 @@
 import { InputError, UsageError } from '../common/errors.js';
+import { formatBytes } from '../common/units.js';
 import { chooseFlow } from '../ingest/choose-flow.js';
 import type { Trace } from '../ingest/format.js';
 import { readTrace } from '../ingest/read-trace.js';
 import type { ProbeFlow } from '../probes/flow.js';
-import { formatBytes } from '../report/units.js';
 import { ProgressLine, tell } from './output.js';
 import type { TraceFlags } from './trace-input.js';
 

@@ -5,7 +5,7 @@ import { causeOf, InputError } from '../common/errors.js';
 import { parseNumber, parseRateBps, parseSeconds, parseSizeBytes } from '../common/quantities.js';
 
 import { faultOfPathName } from './path-name.js';
-import { faultOf } from './schema-fault.js';
+import { faultOf } from '../common/schema-fault.js';
 
 /** A number, or text with a unit, as on the command line. */
 function quantity(parse: (text: string | number) => number): z.ZodType<number, string | number> {

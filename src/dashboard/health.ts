@@ -1,7 +1,7 @@
 // How a path is doing, in one word: its state, and for one that is up, what a call over it would meet.
 import { HARMS_CALLS_LOSS_SHARE, HARMS_CALLS_SECONDS } from '../common/call-limits.js';
+import { formatPercent, formatSeconds } from '../common/units.js';
 import type { PathSummary } from '../daemon/feed/messages.js';
-import { formatPercent, formatSeconds } from '../report/units.js';
 
 /** One way that a path can be. */
 export interface Health {

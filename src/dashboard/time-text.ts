@@ -1,5 +1,6 @@
 // Times in the browser's own zone. Dates run from year to day, which no reader takes for another order.
-import { formatCount } from '../report/units.js';
+
+import { formatCount } from '../common/units.js';
 
 /** Lengths of time, in seconds. */
 export const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];

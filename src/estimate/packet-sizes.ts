@@ -1,7 +1,7 @@
 // The sizes of packets on today's links.
 
-/** "A full packet": Ethernet's 1,500 bytes and its header. */
-export const FULL_PACKET_BYTES = 1514;
+import { FULL_PACKET_BYTES } from '../common/frame-bytes.js';
+
 /** Tags, tunnels and a shaper's overhead make a full packet up to about an eighth larger. */
 const MOST_FRAMED_BYTES = 1700;
 /** IPv4's smallest TCP segment is 536 bytes; anything much smaller is a voice packet or an acknowledgement. */

@@ -1,7 +1,7 @@
+import { within } from '../common/limits.js';
 import { builtFile } from '../runtime/built-file.js';
 import { runTasks } from '../runtime/worker-pool.js';
 import type { Jobs } from './lab.worker.js';
-import { within } from './parameters.js';
 
 interface StudyProgress {
   stage: string;

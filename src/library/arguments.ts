@@ -1,6 +1,7 @@
 // Checks the arguments of callers from outside, which no compiler has.
 import { z } from 'zod';
 import { UsageError } from '../common/errors.js';
+import { faultOf } from '../common/schema-fault.js';
 import type { AnalyzeOptions, Figure } from '../estimate/report.js';
 import { inSendingOrder, LOST, type ProbeBatch } from '../probes/batch.js';
 import { ProbeBuilder } from '../probes/builder.js';
@@ -46,8 +47,7 @@ export const optionsSchema = z.strictObject({
 export function checked<Value>(name: string, schema: z.ZodType<Value>, value: unknown): Value {
   const { data, error } = schema.safeParse(value);
   if (!error) return data;
-  const [{ path, message }] = error.issues;
-  throw new UsageError(`${[name, ...path.map(String)].join('.')}: ${message}`);
+  throw new UsageError(faultOf(error, name));
 }
 
 /** Any kind of probes, as a flow. */

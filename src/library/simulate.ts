@@ -1,4 +1,4 @@
-import { UsageError } from '../common/errors.js';
+import { checkedSeed, oneOf } from '../common/limits.js';
 import type { ProbeBatch } from '../probes/batch.js';
 import { PRESET_NAMES, PRESETS, type PresetName } from '../simulate/presets.js';
 import { parseScenario } from '../simulate/scenario-schema.js';
@@ -8,10 +8,7 @@ import type { Truth } from '../simulate/truth.js';
 
 /** Runs a scenario or a preset to its end, in memory. */
 export function simulate(scenario: Scenario | PresetName, seed = 1): { probes: ProbeBatch; truth: Truth } {
-  if (!Number.isSafeInteger(seed) || seed < 0)
-    throw new UsageError('seed: must be a whole number, 0 or more');
-  if (typeof scenario !== 'string') return runScenario(parseScenario(scenario), seed);
-  if (!PRESET_NAMES.includes(scenario))
-    throw new UsageError(`"${scenario}" is not a preset: ${PRESET_NAMES.join(', ')}`);
-  return runScenario(PRESETS[scenario], seed);
+  const spec =
+    typeof scenario === 'string' ? PRESETS[oneOf('preset', scenario, PRESET_NAMES)] : parseScenario(scenario);
+  return runScenario(spec, checkedSeed(seed));
 }

@@ -10,9 +10,6 @@ export interface Endpoint {
   port: number;
 }
 
-/** The largest frame that we count on a path to carry whole: Ethernet's 1,500 bytes and its header. */
-export const FULL_FRAME_BYTES = 1514;
-
 /** From `host:8620`, `192.0.2.1:8620` or `[2001:db8::1]:8620`. Without a port it is STAMP's own. */
 export function parseEndpoint(text: string): Endpoint {
   if (isIPv6(text)) return { host: text, port: STAMP_PORT };

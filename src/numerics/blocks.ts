@@ -1,10 +1,8 @@
 // Successive waits are strongly dependent, so uncertainty is judged between long blocks, not probes.
-import { sampleStandardDeviation } from 'simple-statistics';
 import { sumOf } from './order.js';
+import { studentMargin } from './student.js';
 
 const BLOCKS = 16;
-/** Student's t at 97.5 %, by degrees of freedom from 1. */
-const STUDENT = [12.71, 4.3, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23, 2.2, 2.18, 2.16, 2.14, 2.13];
 
 function byBlock(values: Float64Array, statistic: (block: Float64Array) => number): number[] {
   const blocks = Math.min(BLOCKS, values.length);
@@ -30,6 +28,5 @@ export function blockShares(values: Float64Array, limit: number): number[] {
 
 /** Half the width of a 95 % interval for the mean of the blocks' values. */
 export function blockMargin(blocks: number[]): number {
-  if (blocks.length < 2) return Infinity;
-  return (STUDENT[blocks.length - 2] * sampleStandardDeviation(blocks)) / Math.sqrt(blocks.length);
+  return blocks.length < 2 ? Infinity : studentMargin(blocks);
 }

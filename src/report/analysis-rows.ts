@@ -1,7 +1,7 @@
 // The tables of a report, as rows of text.
+import { formatCount, formatNumber, formatPercent, formatSeconds } from '../common/units.js';
 import type { Moments, Period, Report } from '../estimate/report.js';
 import { figureValueText, MOMENT_LABELS, SCHEME_LABELS, schemeStatusText } from './figure-text.js';
-import { formatCount, formatNumber, formatPercent, formatSeconds } from './units.js';
 
 /** "6,000 probes of 142 B in 30.0 s, 20 lost (0.333 %)". */
 export function probesSentence({ flow, input }: Report): string {

@@ -1,3 +1,4 @@
+import { formatCount, formatNumber } from '../common/units.js';
 import type { ConvergencePoint } from '../estimate/convergence.js';
 import type { Report } from '../estimate/report.js';
 import { diagnosisPoints, shownFiguresOf, unsaidReasonOf } from './analysis-layout.js';
@@ -5,7 +6,6 @@ import { momentRows, periodRows, probesSentence, SCHEME_HEADINGS, schemeRows } f
 import { figureRangeText, figureValueText } from './figure-text.js';
 import { FIGURES } from './figures.js';
 import { hangingText, printable, textTable, wrapText } from './text-table.js';
-import { formatCount, formatNumber } from './units.js';
 
 const INDENT = '  ';
 /** As many as fit on a screen beside the rest. */

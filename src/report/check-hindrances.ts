@@ -1,9 +1,9 @@
+import { formatBytes, formatRate } from '../common/units.js';
 import type { Warning } from '../common/warning.js';
 import type { Budget } from '../live/check/budget.js';
 import type { Hindrance } from '../live/check/ledger.js';
 import type { CheckRun } from '../live/check/run-check.js';
 import type { Direction } from '../live/check/wire.js';
-import { formatBytes, formatRate } from './units.js';
 
 /** The warnings about the check itself. The verdict's advice holds them, so they are not shown again. */
 export const HINDRANCE_CODES = ['host-limit', 'check-limit', 'check-cut-short'];

@@ -1,4 +1,5 @@
 // A check's figures as rows of text, with a column for each direction.
+import { formatBytes, formatSeconds } from '../common/units.js';
 import type { FigureName, Report } from '../estimate/report.js';
 import type { QueuePlace } from '../live/hops/queue-place.js';
 import { unsaidWarningsOf } from './analysis-layout.js';
@@ -6,7 +7,6 @@ import { HINDRANCE_CODES } from './check-hindrances.js';
 import { sidesOf, type CheckReport } from './check-report.js';
 import { figureValueText } from './figure-text.js';
 import { hopRows, placeText } from './hops-text.js';
-import { formatBytes, formatSeconds } from './units.js';
 
 /** What a cell shows, and why that is no more than a bound, or unknown. */
 type Cell = { text: string; reason?: string | null };

@@ -1,8 +1,8 @@
+import { formatBytes, formatRate } from '../common/units.js';
 import type { Progress } from '../live/check/leg.js';
 import { DIRECTION_NAMES, type CheckReport } from './check-report.js';
 import { checkTable, effortSentence, placesOf } from './check-rows.js';
 import { hangingText, textTable, wrapText } from './text-table.js';
-import { formatBytes, formatRate } from './units.js';
 
 const INDENT = '  ';
 

@@ -1,7 +1,7 @@
+import { formatBytes, formatRate } from '../common/units.js';
 import type { Warning } from '../common/warning.js';
 import type { Budget } from '../live/check/budget.js';
 import type { Transfer } from '../live/transfer/transfer.js';
-import { formatBytes, formatRate } from './units.js';
 
 /** Says what held a check's transfer back or cut it short, and what to do about it. */
 export function transferWarnings(

@@ -1,7 +1,7 @@
 // The words for figures and schemes, shared by the terminal, the pages and the dashboard.
+import { formatPercent, formatSeconds } from '../common/units.js';
 import type { FigureFields, FigureName, Moments, SchemeId, SchemeStatus } from '../estimate/report.js';
 import { FIGURES } from './figures.js';
-import { formatPercent, formatSeconds } from './units.js';
 
 /** "28.6 ms", "at least 7.7 ms" or "unknown". */
 export function figureValueText(name: FigureName, { status, value }: FigureFields): string {

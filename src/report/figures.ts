@@ -1,6 +1,6 @@
 // The one table of figures. The terminal, the pages, the metrics and the dashboard are typed against it.
+import { formatBytes, formatCount, formatPercent, formatRate, formatSeconds } from '../common/units.js';
 import type { FigureName } from '../estimate/report.js';
-import { formatBytes, formatCount, formatPercent, formatRate, formatSeconds } from './units.js';
 
 /** How one figure is shown. */
 export interface FigureRow {

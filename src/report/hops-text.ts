@@ -1,6 +1,6 @@
 // "Where is the queue?", in words.
+import { formatSeconds } from '../common/units.js';
 import type { QueuePlace } from '../live/hops/queue-place.js';
-import { formatSeconds } from './units.js';
 
 const HOME_ADDRESS = /^(192\.168\.|f[cd][0-9a-f]{2}:)/i;
 

@@ -1,6 +1,6 @@
+import { formatCount, formatNumber, formatRate, formatSeconds } from '../common/units.js';
 import type { ProbingStatistics } from '../live/sender/statistics.js';
 import { textTable } from './text-table.js';
-import { formatCount, formatNumber, formatRate, formatSeconds } from './units.js';
 
 const REFLECTORS = {
   stateful: 'stateful',

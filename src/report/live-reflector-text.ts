@@ -1,7 +1,7 @@
+import { formatBytes, formatCount } from '../common/units.js';
 import type { CheckRecord } from '../live/reflector/check-desk.js';
 import type { ReflectorCounts } from '../live/reflector/reflector.js';
 import type { Refusal } from '../live/reflector/responder.js';
-import { formatBytes, formatCount } from './units.js';
 
 const REFUSALS: Record<Refusal, { label: string; cause: string }> = {
   'not-allowed': { label: 'not allowed', cause: 'no --allow covers its address' },

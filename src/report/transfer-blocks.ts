@@ -1,9 +1,9 @@
+import { formatCount, formatPercent } from '../common/units.js';
 import { inSendingOrder } from '../probes/batch.js';
 import type { ProbeFlow } from '../probes/flow.js';
 import { showsLimits, type CapturePlace, type TransferFacts } from '../probes/transfer.js';
 import type { Block } from './html/page.js';
 import { transferCharts } from './transfer-charts.js';
-import { formatCount, formatPercent } from './units.js';
 
 const PLACES: Record<CapturePlace, string> = {
   sender: 'at the sender',

@@ -1,7 +1,7 @@
 // The tables of how a validation's runs were diagnosed, which the text and the page share.
+import { formatCount } from '../common/units.js';
 import type { Diagnosis } from '../estimate/report.js';
 import type { Confusion, DiagnosisScore, ScenarioResult } from '../validate/report.js';
-import { formatCount } from './units.js';
 import { NONE, shareText, type TitledTable } from './validation-tables.js';
 
 /** In the order of the rows and columns, so that right answers lie on the diagonal. */

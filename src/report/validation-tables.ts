@@ -1,4 +1,5 @@
 // The tables of a validation, which the text and the page share.
+import { formatCount, formatNumber } from '../common/units.js';
 import type {
   Comparison,
   EstimatorId,
@@ -12,7 +13,6 @@ import type {
   ValidationReport,
 } from '../validate/report.js';
 import type { Table } from './html/page.js';
-import { formatCount, formatNumber } from './units.js';
 
 /** A table with its heading, and a note on how to read it. */
 export interface TitledTable extends Table {

@@ -3,7 +3,7 @@ import { finiteOrNull, shareOf } from './error-statistics.js';
 import {
   answerOf,
   covers,
-  FIGURE_NAMES,
+  SCORED_FIGURES,
   isAskedFor,
   isUnknowable,
   misleads,
@@ -15,7 +15,7 @@ import type { Run } from './run.js';
 
 const MODES: Mode[] = ['told', 'blind'];
 /** Told the capacity, the estimate only repeats it. */
-const SCORED = FIGURE_NAMES.flatMap((name) => MODES.map((mode) => ({ name, mode }))).filter(
+const SCORED = SCORED_FIGURES.flatMap((name) => MODES.map((mode) => ({ name, mode }))).filter(
   ({ name, mode }) => name !== 'capacityBps' || mode === 'blind',
 );
 

@@ -1,4 +1,4 @@
-import { FULL_PACKET_BYTES } from '../simulate/disciplines/discipline.js';
+import { FULL_PACKET_BYTES } from '../common/frame-bytes.js';
 import type { Truth } from '../simulate/truth.js';
 import { shareOf } from './error-statistics.js';
 import type { Confusion, DiagnosisScore } from './report.js';

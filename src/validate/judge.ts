@@ -20,7 +20,7 @@ export const TOLERANCES: Record<FigureName, number> = {
   burstBytes: 0.25,
 };
 /** The figures that are scored, in the order in which they are reported. */
-export const FIGURE_NAMES = Object.keys(TOLERANCES) as FigureName[];
+export const SCORED_FIGURES = Object.keys(TOLERANCES) as FigureName[];
 
 const isBuffer = (name: FigureName): boolean => name === 'bufferPackets' || name === 'bufferSeconds';
 

@@ -56,9 +56,9 @@ it('analyzes plain objects, in any order, as it does columns', () => {
 it.each([
   [() => analyze([], { capacityBps: '10M' }), /^options\.capacityBps: /],
   [() => analyze([], { capacity: 1e7 }), /"capacity"/],
-  [() => analyze([{ sentSeconds: 1, bytes: 100 }]), /^probes\.0\.receivedSeconds: /],
+  [() => analyze([{ sentSeconds: 1, bytes: 100 }]), /^probes\[0\]\.receivedSeconds: /],
   [() => analyze('trace.pcap'), /^probes: /],
-  [() => simulate('paper-z'), /not a preset/],
+  [() => simulate('paper-z'), /preset must be one of paper-a, .*not "paper-z"/],
   [() => simulate({ links: [] }), /links/],
 ])('names a wrong argument (%#)', (call, message) => {
   expect(call).toThrow(UsageError);

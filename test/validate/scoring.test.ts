@@ -6,7 +6,7 @@ import type { Truth } from '../../src/simulate/truth.js';
 import { accuracyOver, misleadingFiguresOf } from '../../src/validate/accuracy.js';
 import { compareEstimators } from '../../src/validate/comparison.js';
 import { RunBootstrap, statisticOf } from '../../src/validate/error-statistics.js';
-import { FIGURE_NAMES, misleads, trueValueOf } from '../../src/validate/judge.js';
+import { SCORED_FIGURES, misleads, trueValueOf } from '../../src/validate/judge.js';
 import type { Run } from '../../src/validate/run.js';
 
 const TRUTH = { seed: 9, queue: 'drop-tail', probesDroppedAtBottleneck: 50, bufferPackets: 100 } as Truth;
@@ -22,7 +22,7 @@ const atLeast = (value: number): Figure => ({ ...UNKNOWN, status: 'at-least', va
 
 function runWith({ figure = UNKNOWN, errors = {}, truth = {} }) {
   const estimate = {
-    ...Object.fromEntries(FIGURE_NAMES.map((name) => [name, UNKNOWN])),
+    ...Object.fromEntries(SCORED_FIGURES.map((name) => [name, UNKNOWN])),
     bufferPackets: figure,
   };
   return {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { UsageError } from '../../common/errors.js';
 import type { Warning } from '../../common/warning.js';
-import { faultOf } from '../../daemon/schema-fault.js';
+import { faultOf } from '../../common/schema-fault.js';
 import { figureValueText } from '../../report/figure-text.js';
 import { FIGURES } from '../../report/figures.js';
 import { readJsonFile } from '../json-file.js';

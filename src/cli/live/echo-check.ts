@@ -1,6 +1,7 @@
 // `check --icmp HOST`: echoes to a host, first on the idle link and then beside a transfer.
 import { setTimeout as pause } from 'node:timers/promises';
 import { InputError, UsageError } from '../../common/errors.js';
+import { formatBytes } from '../../common/units.js';
 import { budgetOf, type Budget } from '../../live/check/budget.js';
 import type { Direction } from '../../live/check/wire.js';
 import { nowSeconds } from '../../live/clock.js';
@@ -12,7 +13,6 @@ import { RunRecord } from '../../live/sender/run-record.js';
 import { parseTransferUrl, runTransfer, type Transfer } from '../../live/transfer/transfer.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import { transferWarnings } from '../../report/echo-check-warnings.js';
-import { formatBytes } from '../../report/units.js';
 import type { Measurement } from '../check/measurement.js';
 
 /** The flags of a check without a reflector. */

@@ -4,7 +4,7 @@ import { causeOf } from '../../common/errors.js';
 import { wallClockSeconds } from '../clock.js';
 import type { Engine } from '../engine.js';
 import { LIMITS } from '../limits.js';
-import { faultOf } from '../schema-fault.js';
+import { faultOf } from '../../common/schema-fault.js';
 import type { Board, Change } from './board.js';
 import { FEED_VERSION, feedRequestSchema } from './messages.js';
 import { Outbox } from './outbox.js';

@@ -1,8 +1,8 @@
 // What the charts draw, and how a history's points become their columns.
+import { formatPercent } from '../../common/units.js';
 import type { PathHistory, StepFigure, StepPoint } from '../../daemon/history/range.js';
 import type { FigureName } from '../../estimate/report.js';
 import { FIGURES } from '../../report/figures.js';
-import { formatPercent } from '../../report/units.js';
 
 /** Which of a step's estimates its point stands for. */
 export type Statistic = 'worst' | 'mean';

@@ -1,5 +1,5 @@
+import { formatCount } from '../../common/units.js';
 import type { Spell } from '../../daemon/history/range.js';
-import { formatCount } from '../../report/units.js';
 import { element, link, table, tableRow, update } from '../dom.js';
 import { capitalized } from '../marks.js';
 import { hashOf } from '../place.js';

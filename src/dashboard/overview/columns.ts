@@ -1,7 +1,7 @@
+import { formatCount, formatPercent } from '../../common/units.js';
 import type { PathSummary } from '../../daemon/feed/messages.js';
 import type { FigureName } from '../../estimate/report.js';
 import { FIGURES } from '../../report/figures.js';
-import { formatCount, formatPercent } from '../../report/units.js';
 import { element, link, type Child } from '../dom.js';
 import { healthOf, worstFirst } from '../health.js';
 import { capitalized, healthMark } from '../marks.js';

@@ -1,5 +1,5 @@
+import { formatCount } from '../../common/units.js';
 import type { PathSummary } from '../../daemon/feed/messages.js';
-import { formatCount } from '../../report/units.js';
 import { button, element, update } from '../dom.js';
 import { healthOf, HEALTHS, type Health } from '../health.js';
 import { healthMark } from '../marks.js';

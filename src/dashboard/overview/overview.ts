@@ -1,5 +1,5 @@
+import { formatCount } from '../../common/units.js';
 import type { PathSummary } from '../../daemon/feed/messages.js';
-import { formatCount } from '../../report/units.js';
 import { button, element, table, update } from '../dom.js';
 import { byHealth } from '../health.js';
 import { byName, COLUMNS, findingOf, STATE_COLUMN, type Column, type Moment } from './columns.js';

@@ -1,6 +1,7 @@
 // The rate of a constant link, from the time that it takes to serve one probe.
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import { estimated, unknown } from '../figure.js';
-import { FULL_PACKET_BYTES, isDataSize } from '../packet-sizes.js';
+import { isDataSize } from '../packet-sizes.js';
 import type { Figure } from '../report.js';
 import type { BackToBack } from './back-to-back.js';
 import type { BusyGaps } from './busy-gaps.js';

@@ -1,6 +1,7 @@
 // The sizes of the cross packets, which turn a wait into a count of packets.
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import { selected, sumOf } from '../../numerics/order.js';
-import { FULL_PACKET_BYTES, isDataSize, isPossibleSize } from '../packet-sizes.js';
+import { isDataSize, isPossibleSize } from '../packet-sizes.js';
 import { LIKELY, normalEvidence } from '../significance.js';
 import type { BusyGaps } from './busy-gaps.js';
 import type { Lattice } from './lattice.js';

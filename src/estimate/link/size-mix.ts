@@ -1,6 +1,6 @@
 // Cross traffic of a few sizes: each size is a peak of its own in the gaps, and other peaks are their sums.
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import { countUpTo, quantileOf, selected, sortedCopy, sortedSample } from '../../numerics/order.js';
-import { FULL_PACKET_BYTES } from '../packet-sizes.js';
 import type { BusyGaps } from './busy-gaps.js';
 
 /** One size of cross packet. */

@@ -1,7 +1,7 @@
 // A slotted link sends in bursts and then pauses. So probes leave side by side or a whole pause apart, and
 // the long gaps are not made of whole packets.
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import { countUpTo, medianOf, quantileOf, selected, sortedCopy } from '../../numerics/order.js';
-import { FULL_PACKET_BYTES } from '../packet-sizes.js';
 import { PEAK_REACH, type BusyGaps } from './busy-gaps.js';
 import { areWholePackets } from './whole-packets.js';
 

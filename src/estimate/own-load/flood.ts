@@ -1,8 +1,9 @@
 // A flow that nothing marks as a load, such as `iperf3 -u`, may still fill the bottleneck by itself.
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import { medianOf } from '../../numerics/order.js';
 import type { ProbeFlow } from '../../probes/flow.js';
 import type { Waits } from '../delay/waits.js';
-import { FULL_PACKET_BYTES, isDataSize } from '../packet-sizes.js';
+import { isDataSize } from '../packet-sizes.js';
 import { hasStandingQueue, isMostlyBusy, linkSetsPace } from './filling.js';
 import { LEAST_SAMPLES, STANDING_WAIT_SECONDS } from './levels.js';
 import { busySteps, departuresOf } from './link/departures.js';

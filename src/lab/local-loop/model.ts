@@ -1,5 +1,5 @@
 import { UsageError } from '../../common/errors.js';
-import { oneOf, within } from '../parameters.js';
+import { oneOf, within } from '../../common/limits.js';
 
 /** Fractional Brownian traffic at a first-in, first-out router on the way to the loop. */
 export interface BackboneModel {

@@ -1,6 +1,7 @@
 import { UsageError } from '../../common/errors.js';
+import { checkedSeed, oneOf, within } from '../../common/limits.js';
 import type { StudyOptions } from '../jobs.js';
-import { checkedSeed, oneOf, roundRunLength, within } from '../parameters.js';
+import { roundRunLength } from '../parameters.js';
 import { MIN_ITERATIONS, SCHEME_NAMES, type LoopRun, type SchemeName } from './iteration.js';
 import type { LoopModel, LoopModelOptions } from './model.js';
 

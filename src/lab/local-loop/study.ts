@@ -1,6 +1,6 @@
 import { UsageError } from '../../common/errors.js';
+import { within } from '../../common/limits.js';
 import type { Warning } from '../../common/warning.js';
-import { within } from '../parameters.js';
 import { meanValueGoodputBps, squareRootRates, type SquareRootRates } from './results/formulas.js';
 import { MIN_ITERATIONS, type LoopOutcome } from './iteration.js';
 import { MAX_SOURCES, resolveModel, saturationSources } from './model.js';

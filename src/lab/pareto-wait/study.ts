@@ -1,9 +1,10 @@
 import { mean, median } from 'simple-statistics';
+import { checkedSeed, eachWithin, oneOf, within } from '../../common/limits.js';
 import type { Warning } from '../../common/warning.js';
 import type { Interval } from '../../numerics/bootstrap.js';
 import { meanInterval } from '../../numerics/mean-interval.js';
 import { runJobs, type StudyOptions } from '../jobs.js';
-import { checkedSeed, eachWithin, oneOf, stableLoad, within } from '../parameters.js';
+import { stableLoad } from '../parameters.js';
 import { brichetQuantile, chenKeltonSize, exactMeanWait, serviceVariation } from './formulas.js';
 import { TransformApproximation } from './transform.js';
 

@@ -1,7 +1,8 @@
 import { UsageError } from '../../common/errors.js';
+import { checkedSeed, eachWithin, oneOf, within } from '../../common/limits.js';
 import { affordableFlows } from '../fluid-run.js';
 import type { StudyOptions } from '../jobs.js';
-import { checkedSeed, eachWithin, oneOf, roundRunLength, stableLoad, within } from '../parameters.js';
+import { roundRunLength, stableLoad } from '../parameters.js';
 import { PAYLOAD_BYTES, type TcpNetwork } from './tcp-run.js';
 
 export interface SharingOptions extends StudyOptions, Partial<TcpNetwork> {

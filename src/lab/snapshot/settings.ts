@@ -1,7 +1,8 @@
 import { UsageError } from '../../common/errors.js';
+import { checkedSeed, oneOf, within } from '../../common/limits.js';
 import { affordableFlows } from '../fluid-run.js';
 import type { StudyOptions } from '../jobs.js';
-import { checkedSeed, oneOf, roundRunLength, stableLoad, within } from '../parameters.js';
+import { roundRunLength, stableLoad } from '../parameters.js';
 import { COMPENSATIONS, flowsPerSnapshot, type Compensation } from './snapshots.js';
 
 export interface SnapshotOptions extends StudyOptions {

@@ -1,8 +1,8 @@
 import { UsageError } from '../../common/errors.js';
-import { frameBytes } from '../../common/frame-bytes.js';
+import { frameBytes, FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import { layoutFor } from '../authentication.js';
 import { SMALLEST_ECHO_BYTES } from '../echo/pinger.js';
-import { endpointText, FULL_FRAME_BYTES, parseEndpoint, parseHost, type Endpoint } from '../endpoint.js';
+import { endpointText, parseEndpoint, parseHost, type Endpoint } from '../endpoint.js';
 
 /** How to probe. */
 export interface ProbingOptions {
@@ -55,7 +55,7 @@ function demand(isMet: boolean, message: string): void {
 /** Throws `UsageError` unless the probes fit an Ethernet frame: in fragments, one would take several places in the queue. */
 export function checkSize({ protocol, payloadBytes, key }: Settings, address: string): void {
   const least = protocol === 'icmp' ? SMALLEST_ECHO_BYTES : layoutFor(key).baseBytes;
-  const most = FULL_FRAME_BYTES - frameBytes(0, address);
+  const most = FULL_PACKET_BYTES - frameBytes(0, address);
   demand(
     Number.isInteger(payloadBytes) && payloadBytes >= least && payloadBytes <= most,
     `the size must be a whole number from ${least} to ${most} bytes${address.includes(':') ? ' over IPv6' : ''}, ` +

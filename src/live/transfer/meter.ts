@@ -1,13 +1,13 @@
 import { setTimeout as pause } from 'node:timers/promises';
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import type { Budget } from '../check/budget.js';
 import { nowSeconds } from '../clock.js';
-import { FULL_FRAME_BYTES } from '../endpoint.js';
 
 /** What ended a transfer early or held it back. `requests`: the file is too short to keep the link busy. */
 export type TransferLimit = 'rate' | 'bytes' | 'requests';
 
 // A full frame over the most payload that it holds. TCP's options make the true overhead a little higher.
-const FRAME_BYTES_A_BYTE = FULL_FRAME_BYTES / 1460;
+const FRAME_BYTES_A_BYTE = FULL_PACKET_BYTES / 1460;
 // A user's server is not to be hammered for a small file.
 const MOST_REQUESTS = 200;
 // Held back for less than this, a transfer was only evening out a burst.

@@ -1,4 +1,4 @@
-import { formatNumber } from '../units.js';
+import { formatNumber } from '../../common/units.js';
 import type { Axis, Chart } from './page.js';
 
 const MARGIN_SHARE = 0.04;

@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import { formatNumber } from '../units.js';
+import { formatNumber } from '../../common/units.js';
 import { chartColumns } from './chart-columns.js';
 import { axisRange, logTicks, tickText } from './chart-scales.js';
 import { PALETTE_SIZE, type Axis, type Chart, type Marker, type Series } from './page.js';

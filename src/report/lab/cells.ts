@@ -1,7 +1,7 @@
+import { formatNumber } from '../../common/units.js';
 import type { Warning } from '../../common/warning.js';
 import type { Interval } from '../../numerics/bootstrap.js';
 import type { Block } from '../html/page.js';
-import { formatNumber } from '../units.js';
 
 export const ABSENT = '–';
 

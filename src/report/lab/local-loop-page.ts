@@ -1,10 +1,10 @@
+import { formatCount, formatPercent, formatRate, formatSeconds } from '../../common/units.js';
 import type { FlowFigures } from '../../lab/local-loop/results/figures.js';
 import type { LoopOutcome } from '../../lab/local-loop/iteration.js';
 import type { LoopModel } from '../../lab/local-loop/model.js';
 import type { Plan } from '../../lab/local-loop/planning.js';
 import type { LocalLoopResult } from '../../lab/local-loop/study.js';
 import type { Block, Card, Chart, Page, Series } from '../html/page.js';
-import { formatCount, formatPercent, formatRate, formatSeconds } from '../units.js';
 import {
   cell,
   heading,

@@ -1,6 +1,6 @@
+import { formatCount } from '../../common/units.js';
 import type { ParetoWaitResult } from '../../lab/pareto-wait/study.js';
 import type { Block, Chart, Page, Series } from '../html/page.js';
-import { formatCount } from '../units.js';
 import { cell, figure, heading, numberTable, paragraph, range, warningsBlock } from './cells.js';
 
 type Column = [title: string, cellAt: (probability: number) => string];

@@ -1,7 +1,7 @@
+import { formatBytes, formatCount, formatNumber, formatRate, formatSeconds } from '../../common/units.js';
 import type { RelativeInterval } from '../../lab/sharing/run-statistics.js';
 import type { SharingEstimate, SharingResult, TcpEstimate } from '../../lab/sharing/study.js';
 import type { Block, Chart, Page, Series } from '../html/page.js';
-import { formatBytes, formatCount, formatNumber, formatRate, formatSeconds } from '../units.js';
 import { figure, heading, numberTable, paragraph, percent, range, warningsBlock } from './cells.js';
 
 const LENGTH_AXIS = { label: 'Flows in each run' };

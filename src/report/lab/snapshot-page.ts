@@ -1,6 +1,6 @@
+import { formatCount, formatNumber, formatRate, formatSeconds } from '../../common/units.js';
 import type { FlowCountEstimate, SnapshotResult } from '../../lab/snapshot/study.js';
 import type { Block, Chart, Page, Series } from '../html/page.js';
-import { formatCount, formatNumber, formatRate, formatSeconds } from '../units.js';
 import { ABSENT, cell, figure, heading, numberTable, paragraph, range, warningsBlock } from './cells.js';
 
 const COUNTS_IN_TABLE = 8;

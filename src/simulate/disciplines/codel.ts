@@ -1,11 +1,6 @@
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import type { CodelSpec } from '../scenario.js';
-import {
-  FULL_PACKET_BYTES,
-  PacketLine,
-  type Discipline,
-  type Packet,
-  type QueueContext,
-} from './discipline.js';
+import { PacketLine, type Discipline, type Packet, type QueueContext } from './discipline.js';
 
 // RFC 8289's values.
 const DEFAULT_TARGET_SECONDS = 0.005;

@@ -2,9 +2,6 @@ import type { Random } from '../../numerics/random.js';
 import type { Tally } from '../links/link.js';
 import { Passage, type Flow } from '../links/passage.js';
 
-/** An Ethernet frame of full size. */
-export const FULL_PACKET_BYTES = 1514;
-
 /** A packet in a queue. */
 export class Packet extends Passage {
   /** The one behind it in its `PacketLine`. */

@@ -1,7 +1,8 @@
+import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import type { Flow } from '../links/passage.js';
 import type { FqCodelSpec } from '../scenario.js';
 import { Codel } from './codel.js';
-import { FULL_PACKET_BYTES, type Discipline, type Packet, type QueueContext } from './discipline.js';
+import { type Discipline, type Packet, type QueueContext } from './discipline.js';
 
 interface FlowQueue {
   codel: Codel;
