@@ -68,6 +68,21 @@ describe("a policer's figures", () => {
     expect(periods!.map(({ state }) => state)).toEqual(['idle', 'loaded', 'idle']);
   });
 
+  it('count as loaded from loss to loss, until the sender rests', () => {
+    const long = [...paced(50, 100), ...paced(50, 100, 8000)].map((sent, i): Row => [
+      sent,
+      i % 50 === 10 || i % 50 === 40 ? LOST : 0,
+    ]);
+    const { periods } = policerFindings(transferFrom(long), loadFrom(long), policing);
+    expect(periods!.map(({ state, sent }) => [state, sent])).toEqual([
+      ['idle', 11],
+      ['loaded', 30],
+      ['idle', 20],
+      ['loaded', 30],
+      ['idle', 9],
+    ]);
+  });
+
   it('are bounds where the fit is loose, or the bucket was never full', () => {
     const { link, warnings } = findingsWith({
       high: { rate: 2e6, depthBytes: 60_000 },

@@ -306,6 +306,7 @@ describe('an unmarked flow', () => {
 
   it.each([
     ['of small packets', batchFrom(OVERFLOWING, 200)],
+    ['policed by under a twentieth', batchFrom(throughPolicer(paced(1200, 0.95), 30))],
     ['light', batchFrom(withRandomLosses(LIGHT, 10))],
     [
       "in others' queue",

@@ -201,6 +201,12 @@ describe('the cause of the drops', () => {
     expect(dropsAmong(pairs('x.', 20, 50), { isClocked: false }).cause).toBe('overflow');
   });
 
+  it('lets the drops under the split settle a doubt, and only a doubt', () => {
+    const low = range(6).flatMap(() => [...pairs('x.', 1, 2), ...pairs('..', 40, 0, 3)]);
+    expect(dropsAmong([...low, ...pairs('x', 20, 40, 70), ...pairs('x.', 2, 50)]).cause).toBe('early');
+    expect(dropsAmong([...low, ...pairs('x', 20, 40, 70)]).cause).toBe('unclear');
+  });
+
   it('forgives a long queue where the rate varies', () => {
     expect(
       dropsAmong([...pairs('.x', 20, 40, 70), ...OVERSHOOT], {}, { ...SERVICE, kind: 'varying' }).cause,

@@ -89,6 +89,11 @@ describe('the waits of a load', () => {
       expect(loadWaitsOf(flow, {})!.base.driftPpm).toBe(0);
   });
 
+  it('find the drift under a queue that comes and goes', () => {
+    const rows = paced(60, 1000).map((sent, i): Row => [sent, sent / 1e4 + (i % 10 === 5 ? 0 : 30 + i)]);
+    expect(loadWaitsOf(checkFrom(rows), {})!.base.driftPpm).toBeCloseTo(100, 3);
+  });
+
   it("include the receiver's own origin", () => {
     expect(leastDelayOf({ ...batchFrom(ROWS), receiverOffsetSeconds: 3 })).toBeCloseTo(3.025, 9);
   });

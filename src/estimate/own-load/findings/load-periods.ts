@@ -9,7 +9,7 @@ import { STANDING_SECONDS } from '../levels.js';
 import type { Load } from '../load.js';
 
 /** Between two stretches of a full link, a shorter lull is the sender backing off. */
-const LULL_SECONDS = 2;
+export const LULL_SECONDS = 2;
 
 /** The stretches, in order, with the lulls between them closed. */
 export function withoutLulls(stretches: readonly Stretch[]): Stretch[] {

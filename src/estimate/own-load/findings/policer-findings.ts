@@ -7,11 +7,24 @@ import type { Stretch } from '../filling.js';
 import { FRAMING_SHARE } from '../levels.js';
 import type { Load } from '../load.js';
 import { EXACT_MISFIT_SHARE, type Policing } from '../losses/policer.js';
-import { periodsOf, waitWithin, withoutLulls } from './load-periods.js';
+import { LULL_SECONDS, periodsOf, waitWithin } from './load-periods.js';
 import { SHARE_WARNING } from './traffic-figures.js';
 
 /** An interval whose ends are further apart than this ratio makes no estimate, only a bound. */
 const WIDEST_RATIO = 2;
+
+/** From loss to loss, for as long as the sender did not rest: between its losses TCP still feels for the limit. */
+function policedStretchesOf({ length, sentSeconds, lost }: Load): Stretch[] {
+  const stretches: Stretch[] = [];
+  let open: Stretch | undefined;
+  for (let i = 0; i < length; i++) {
+    if (sentSeconds[i] - sentSeconds[i - 1] >= LULL_SECONDS) open = undefined;
+    if (!lost[i]) continue;
+    if (open) open[1] = sentSeconds[i];
+    else stretches.push((open = [sentSeconds[i], sentSeconds[i]]));
+  }
+  return stretches;
+}
 
 /** The findings for a load that a policer held. */
 export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing): Findings {
@@ -30,10 +43,7 @@ export function policerFindings(flow: ProbeFlow, load: Load, policing: Policing)
         high.depthBytes * (1 + FRAMING_SHARE) + load.fullBytes,
       )
     : atLeast(low.depthBytes, 'The bucket was never seen full. Capture a transfer from its start.');
-  const losses: Stretch[] = [];
-  for (let i = 0; i < load.length; i++)
-    if (load.lost[i]) losses.push([load.sentSeconds[i], load.sentSeconds[i]]);
-  const loaded = withoutLulls(losses);
+  const loaded = policedStretchesOf(load);
   const unseen = unknown('A policer delays nothing, so traffic that shares it does not show.');
   const evidence = `${foretold} of ${runs} runs of losses began just as a token bucket ran dry, with no queue behind them.`;
   return {
