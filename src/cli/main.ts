@@ -3,24 +3,11 @@ import { readFileSync } from 'node:fs';
 import yargs from 'yargs';
 import { causeOf, UsageError } from '../common/errors.js';
 import { packageFile } from '../runtime/built-file.js';
-import { checkCommands } from './check/commands.js';
-import { analyzeCommand } from './commands/analyze-command.js';
-import { daemonCommands } from './commands/daemon-commands.js';
-import { labCommands } from './commands/lab-commands.js';
-import { liveCommands } from './commands/live-commands.js';
-import { simulationCommands } from './commands/simulation-commands.js';
-import { traceCommands } from './commands/trace-commands.js';
-import { tell } from './output.js';
+import { COMMANDS } from './commands.js';
+import { USAGE, withExamples } from './help.js';
+import { withCommands } from './shared/command.js';
+import { tell } from './shared/output.js';
 
-const COMMANDS = [
-  analyzeCommand,
-  ...traceCommands,
-  ...liveCommands,
-  ...checkCommands,
-  ...daemonCommands,
-  ...simulationCommands,
-  ...labCommands,
-];
 const EXIT_UNREADABLE = 1;
 const EXIT_WRONG_CALL = 2;
 
@@ -43,9 +30,9 @@ function refuseRepeatedFlags(flags: Record<string, unknown>, declared: Record<st
 }
 
 const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
-const parser = yargs(process.argv.slice(2))
+const parser = yargs()
   .scriptName('queuescope')
-  .usage("$0 <command>\n\nInfers the buffer and the cross traffic at a path's bottleneck from light probes.")
+  .usage(USAGE)
   .detectLocale(false)
   .version(version)
   .alias('help', 'h')
@@ -60,7 +47,10 @@ const parser = yargs(process.argv.slice(2))
   });
 
 try {
-  await COMMANDS.reduce((built, addCommand) => addCommand(built), parser).parseAsync();
+  await withCommands(parser, COMMANDS).parseAsync(process.argv.slice(2), {}, (_error, flags, output) => {
+    if (output)
+      process.stdout.write(`${output === version ? output : withExamples(output, COMMANDS, flags._)}\n`);
+  });
 } catch (error) {
   if (process.env.QUEUESCOPE_DEBUG) console.error(error);
   tell(causeOf(error));

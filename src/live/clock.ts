@@ -6,9 +6,9 @@ export const ORIGIN_SECONDS = Math.floor(performance.timeOrigin / 1000);
 const START_MS = performance.timeOrigin - 1000 * ORIGIN_SECONDS;
 
 /** Seconds since `ORIGIN_SECONDS` on the monotonic clock, so setting the date cannot pass for a delay. */
-export const nowSeconds = (): number => (START_MS + performance.now()) / 1000;
+export const monotonicSeconds = (): number => (START_MS + performance.now()) / 1000;
 
-/** From seconds on the clock of `nowSeconds`. */
+/** From seconds on the clock of `monotonicSeconds`. */
 export function toStampTime(seconds: number): StampTime {
   const whole = Math.floor(seconds);
   return { wholeSeconds: ORIGIN_SECONDS + whole, fractionSeconds: seconds - whole };

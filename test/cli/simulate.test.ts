@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { applyScenarioFlags } from '../../src/cli/scenario-flags.js';
+import { applyScenarioFlags } from '../../src/cli/shared/scenario-flags.js';
 import { PRESETS } from '../../src/simulate/presets.js';
 import { queuescope, scratchFolder } from '../support/cli.js';
 

@@ -6,9 +6,9 @@ import { savedCheckText } from '../../ingest/saved-check.js';
 import type { CheckReport } from '../../report/check-report.js';
 import { checkWarnings } from '../../report/check-rows.js';
 import { checkText } from '../../report/check-text.js';
-import type { EchoCheckFlags } from '../live/echo-check.js';
-import { interruption } from '../live/interruption.js';
-import { print, printJson, ProgressLine, saveFile, tell } from '../output.js';
+import type { EchoCheckFlags } from './echo-check.js';
+import { interruption } from '../shared/interruption.js';
+import { print, printJson, ProgressLine, saveFile, tell } from '../shared/output.js';
 import { measureAgainstReflector, type ReflectorFlags } from './against-reflector.js';
 import type { Measurement } from './measurement.js';
 import { verdictOf } from './verdict.js';
@@ -37,7 +37,7 @@ async function demandWritable(flag: string, path: string | undefined): Promise<v
 
 async function measure(flags: CheckFlags): Promise<Measurement> {
   const measureWith = flags.icmp
-    ? (await import('../live/echo-check.js')).measureWithEchoes
+    ? (await import('./echo-check.js')).measureWithEchoes
     : measureAgainstReflector;
   const progress = new ProgressLine();
   const stop = new AbortController();

@@ -1,12 +1,11 @@
-import { htmlOption, jsonOption, numberOption, seedOption } from '../options.js';
-
-interface TextOption {
-  type: 'string';
-  requiresArg: true;
-  describe: string;
-}
-
-export const textOption = (describe: string): TextOption => ({ type: 'string', requiresArg: true, describe });
+import {
+  htmlOption,
+  jsonOption,
+  numberOption,
+  seedOption,
+  textOption,
+  type TextOption,
+} from '../shared/options.js';
 
 export function choiceOption<Choice extends string>(
   describe: string,

@@ -1,6 +1,7 @@
 import type { InferredOptionTypes } from 'yargs';
 import type { LoopModelOptions } from '../../lab/local-loop/model.js';
-import { defineCommand, numberOption, rateOption, sizeOption, timeOption } from '../options.js';
+import { numberOption, rateOption, sizeOption, timeOption } from '../shared/options.js';
+import { defineCommand } from '../shared/command.js';
 import { choiceOption, commonFlags, fromOption } from './common-flags.js';
 
 const loopUserFlags = {
@@ -113,12 +114,14 @@ export const localLoopCommand = defineCommand({
       .options({ ...loopUserFlags, ...loopNetworkFlags, ...loopMethodFlags, ...commonFlags })
       .group(Object.keys(loopUserFlags), 'Users:')
       .group(Object.keys(loopNetworkFlags), 'Network:')
-      .group(Object.keys(loopMethodFlags), 'Method:')
-      .example('$0 lab local-loop --sources 7500', 'An overloaded loop')
-      .example(
-        '$0 lab local-loop --from report.json --target-rate 200k',
-        'How many users fit on a measured link',
-      ),
+      .group(Object.keys(loopMethodFlags), 'Method:'),
+  examples: [
+    ['queuescope lab local-loop --sources 7500', 'An overloaded loop'],
+    [
+      'queuescope lab local-loop --from report.json --target-rate 200k',
+      'How many users fit on a measured link',
+    ],
+  ],
   handler: async (flags) =>
     (await import('./run-studies.js')).runLocalLoop(flags, {
       ...loopModelOf(flags),

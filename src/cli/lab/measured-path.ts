@@ -4,7 +4,7 @@ import type { Warning } from '../../common/warning.js';
 import { faultOf } from '../../common/schema-fault.js';
 import { figureValueText } from '../../report/figure-text.js';
 import { FIGURES } from '../../report/figures.js';
-import { readJsonFile } from '../json-file.js';
+import { readJsonFile } from '../shared/json-file.js';
 
 const figure = z.object({
   status: z.enum(['estimated', 'given', 'at-least', 'unknown']),

@@ -1,4 +1,5 @@
-import { defineCommand, numberOption } from '../options.js';
+import { numberOption } from '../shared/options.js';
+import { defineCommand } from '../shared/command.js';
 import { choiceOption, commonFlags, numberListOption } from './common-flags.js';
 
 const paretoWaitFlags = {
@@ -17,11 +18,11 @@ const paretoWaitFlags = {
 export const paretoWaitCommand = defineCommand({
   command: 'pareto-wait',
   describe: 'Waiting-time quantiles of a queue with Pareto service times',
-  builder: (parser) =>
-    parser
-      .options({ ...paretoWaitFlags, ...commonFlags })
-      .example('$0 lab pareto-wait --alpha 2.25 --method transform', 'The quantiles, without simulating')
-      .example('$0 lab pareto-wait --customers 20M --replications 1', 'One long run'),
+  builder: (parser) => parser.options({ ...paretoWaitFlags, ...commonFlags }),
+  examples: [
+    ['queuescope lab pareto-wait --alpha 2.25 --method transform', 'The quantiles, without simulating'],
+    ['queuescope lab pareto-wait --customers 20M --replications 1', 'One long run'],
+  ],
   handler: async (flags) =>
     (await import('./run-studies.js')).runParetoWait(flags, {
       alpha: flags.alpha,

@@ -3,7 +3,7 @@ import type { StudyOptions } from '../../lab/jobs.js';
 import type { Page } from '../../report/html/page.js';
 import { renderPage } from '../../report/html/render-page.js';
 import { pageText } from '../../report/lab/page-text.js';
-import { print, printJson, ProgressLine, saveFile, tell } from '../output.js';
+import { print, printJson, ProgressLine, saveFile, tell } from '../shared/output.js';
 import type { CommonFlags } from './common-flags.js';
 
 /** Runs a study under a progress line, then prints it and writes its page. */

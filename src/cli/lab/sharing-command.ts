@@ -1,4 +1,5 @@
-import { defineCommand, numberOption, rateOption, sizeOption, timeOption } from '../options.js';
+import { numberOption, rateOption, sizeOption, timeOption } from '../shared/options.js';
+import { defineCommand } from '../shared/command.js';
 import { choiceOption, commonFlags, fromOption, numberListOption } from './common-flags.js';
 
 const sharingFlags = {
@@ -26,11 +27,11 @@ const sharingFlags = {
 export const sharingCommand = defineCommand({
   command: 'sharing',
   describe: 'Flows on a shared link, under processor sharing and under TCP',
-  builder: (parser) =>
-    parser
-      .options({ ...sharingFlags, ...commonFlags })
-      .example('$0 lab sharing --load 0.7 --window 8 --buffer 12,24,64', 'What a small buffer costs')
-      .example('$0 lab sharing --from report.json --round-trip 20ms', 'The same for a measured path'),
+  builder: (parser) => parser.options({ ...sharingFlags, ...commonFlags }),
+  examples: [
+    ['queuescope lab sharing --load 0.7 --window 8 --buffer 12,24,64', 'What a small buffer costs'],
+    ['queuescope lab sharing --from report.json --round-trip 20ms', 'The same for a measured path'],
+  ],
   handler: async (flags) =>
     (await import('./run-studies.js')).runSharing(flags, {
       load: flags.load,

@@ -1,5 +1,6 @@
-import { defineCommand, numberOption, rateOption, sizeOption } from '../options.js';
-import { choiceOption, commonFlags, fromOption, textOption } from './common-flags.js';
+import { numberOption, rateOption, sizeOption, textOption } from '../shared/options.js';
+import { defineCommand } from '../shared/command.js';
+import { choiceOption, commonFlags, fromOption } from './common-flags.js';
 
 const snapshotFlags = {
   from: fromOption,
@@ -25,11 +26,11 @@ const snapshotFlags = {
 export const snapshotCommand = defineCommand({
   command: 'snapshot',
   describe: 'Active flows under fair queueing or shortest job first',
-  builder: (parser) =>
-    parser
-      .options({ ...snapshotFlags, ...commonFlags })
-      .example('$0 lab snapshot --discipline sjf-3', 'Defer the three largest flows')
-      .example('$0 lab snapshot --from report.json', 'At a measured load'),
+  builder: (parser) => parser.options({ ...snapshotFlags, ...commonFlags }),
+  examples: [
+    ['queuescope lab snapshot --discipline sjf-3', 'Defer the three largest flows'],
+    ['queuescope lab snapshot --from report.json', 'At a measured load'],
+  ],
   handler: async (flags) =>
     (await import('./run-studies.js')).runSnapshot(flags, {
       load: flags.load,

@@ -8,7 +8,7 @@ import {
   UNSYNCHRONISED_ERROR_ESTIMATE,
 } from '../../ingest/stamp-codec.js';
 import { layoutFor, sign } from '../authentication.js';
-import { nowSeconds, toStampTime } from '../clock.js';
+import { monotonicSeconds, toStampTime } from '../clock.js';
 import { frameSizes, LEAST_BUDGET, tighterOf, type Budget, type FrameSizes } from './budget.js';
 import type { Incoming, Line, PortName } from './line.js';
 import { absenceError, reflectorError, refusalError } from './rebuffs.js';
@@ -102,10 +102,10 @@ export class Handshake {
   }
 
   private async greet(): Promise<Record<PortName, Message<'offer'>>> {
-    const startSeconds = nowSeconds();
+    const startSeconds = monotonicSeconds();
     const offers = await this.insist(
       () => {
-        const waitedSeconds = nowSeconds() - startSeconds;
+        const waitedSeconds = monotonicSeconds() - startSeconds;
         const isUnheard = !this.offers.load && !this.offers.companion;
         if (isUnheard && this.answersProbes && waitedSeconds > PROBES_ONLY_SECONDS)
           throw absenceError(this.name, this.line, this.answersProbes);
@@ -127,9 +127,10 @@ export class Handshake {
   private async findSize(payloadBytes: number | undefined): Promise<void> {
     const ipBytes = frameBytes(0, this.line.far.host) - ETHERNET_BYTES;
     const sizes = payloadBytes ? [payloadBytes] : USUAL_MTUS.map((mtu) => mtu - ipBytes);
-    const patientUntil = nowSeconds() + this.roundTripSeconds + LARGEST_HELLO_SECONDS;
+    const patientUntil = monotonicSeconds() + this.roundTripSeconds + LARGEST_HELLO_SECONDS;
     const hasAny = (): boolean => this.largestBytes >= LOAD_PAYLOAD_BYTES.least;
-    const isFound = (): boolean => this.largestBytes >= sizes[0] || (hasAny() && nowSeconds() > patientUntil);
+    const isFound = (): boolean =>
+      this.largestBytes >= sizes[0] || (hasAny() && monotonicSeconds() > patientUntil);
     await this.insist(
       // Smallest first, and once only: after a router's complaint, the system may split a packet that is too large.
       () => hasAny() || sizes.toReversed().forEach((bytes) => this.hello('load', bytes)),
@@ -148,21 +149,21 @@ export class Handshake {
     result: () => Result | undefined | false,
     failure: () => InputError,
   ): Promise<Result> {
-    const deadlineSeconds = nowSeconds() + PATIENCE_SECONDS;
-    for (let dueSeconds = 0; nowSeconds() < deadlineSeconds; await sleep(LOOK_EVERY_MS)) {
+    const deadlineSeconds = monotonicSeconds() + PATIENCE_SECONDS;
+    for (let dueSeconds = 0; monotonicSeconds() < deadlineSeconds; await sleep(LOOK_EVERY_MS)) {
       if (this.refusal) throw refusalError(this.name, this.refusal);
       const found = result();
       if (found) return found;
-      if (nowSeconds() < dueSeconds) continue;
+      if (monotonicSeconds() < dueSeconds) continue;
       ask();
-      dueSeconds = nowSeconds() + ASK_AGAIN_SECONDS;
+      dueSeconds = monotonicSeconds() + ASK_AGAIN_SECONDS;
     }
     throw failure();
   }
 
   private nonce(): number {
     const nonce = randomInt(2 ** 48 - 1);
-    this.askedAtSeconds.set(nonce, nowSeconds());
+    this.askedAtSeconds.set(nonce, monotonicSeconds());
     return nonce;
   }
 
@@ -178,7 +179,7 @@ export class Handshake {
     const { key, ports, far } = this.line;
     const layout = layoutFor(key);
     const bytes = Buffer.alloc(layout.baseBytes);
-    const sent = toStampTime(nowSeconds());
+    const sent = toStampTime(monotonicSeconds());
     encodeSenderPacket(
       bytes,
       { seq: 0, sent, errorEstimate: UNSYNCHRONISED_ERROR_ESTIMATE, sessionId: 1 },

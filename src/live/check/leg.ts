@@ -1,4 +1,4 @@
-import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
+import { monotonicSeconds, ORIGIN_SECONDS } from '../clock.js';
 import type { SendTime } from '../socket/packet-socket.js';
 import { mostEvents } from './budget.js';
 import { Forecast } from './forecast.js';
@@ -22,7 +22,7 @@ export interface Progress {
   sentBytes: number;
 }
 
-/** When a direction must end, on `nowSeconds`'s clock, and who watches it. */
+/** When a direction must end, on `monotonicSeconds`'s clock, and who watches it. */
 export interface LegSettings {
   loadUntilSeconds: number;
   drainUntilSeconds: number;
@@ -46,8 +46,8 @@ const DRAIN: Step = { ...REST, label: 'waiting for the last packets', companions
 /** One direction of a check, at the client: asks the plan what to send, and has it sent from whichever end. */
 export class Leg {
   readonly ledger: Ledger;
-  private readonly originSeconds = Math.floor(nowSeconds());
-  private readonly startSeconds = nowSeconds();
+  private readonly originSeconds = Math.floor(monotonicSeconds());
+  private readonly startSeconds = monotonicSeconds();
   private readonly near = new Journal(this.originSeconds);
   private readonly far: JournalCopy;
   private readonly pacer: Pacer | null;
@@ -83,7 +83,7 @@ export class Leg {
 
   /** Of both flows, in whole frames. It includes load that the reflector had no time left to tell of. */
   get sentBytes(): number {
-    const untold = this.feedback(nowSeconds()).sentPackets - this.ledger.feedback(0).sentPackets;
+    const untold = this.feedback(monotonicSeconds()).sentPackets - this.ledger.feedback(0).sentPackets;
     return this.ledger.sentBytes + untold * this.terms.sizes.loadBytes;
   }
 
@@ -94,7 +94,7 @@ export class Leg {
     return new Promise((resolve, reject) => {
       const pump = new Pump(() => {
         try {
-          const atSeconds = nowSeconds();
+          const atSeconds = monotonicSeconds();
           if (atSeconds < this.planDueSeconds || this.review(atSeconds)) return this.send(atSeconds);
           resolve(atSeconds - this.startSeconds);
         } catch (error) {
@@ -150,7 +150,7 @@ export class Leg {
     this.step = step;
     this.stepNumber = this.ledger.openStep();
     this.pacer?.follow(this.stepNumber, this.order());
-    this.forecast?.noteStep(this.order(), nowSeconds());
+    this.forecast?.noteStep(this.order(), monotonicSeconds());
     this.pollDueSeconds = 0;
   }
 
@@ -179,7 +179,7 @@ export class Leg {
   /** Upstream, the polls are the companion flow. */
   private poll(seq: number): SendTime[] {
     const { session, cookie, roundTripSeconds } = this.terms;
-    const atSeconds = nowSeconds();
+    const atSeconds = monotonicSeconds();
     const dueSeconds = Math.max(this.newsAtSeconds, this.askedAtSeconds + roundTripSeconds) + GAP_SECONDS;
     const gap = atSeconds > dueSeconds ? this.far.gap() : null;
     if (gap) this.askedAtSeconds = atSeconds;
@@ -200,7 +200,7 @@ export class Leg {
     const { session, budget, sizes, payloadBytes } = this.terms;
     const batch = new LoadBatch(payloadBytes, session, DIRECTIONS.indexOf('up'));
     return new Pacer(budget, sizes, this.near, {
-      nowSeconds,
+      monotonicSeconds,
       send: (flow, seq, count) =>
         flow === 'load' ? this.line.sendPackets(flow, batch.fill(seq, count)) : this.poll(seq),
     });

@@ -9,7 +9,7 @@ export type Order = Required<Omit<Step, 'label'>>;
 
 /** Where a pacer's packets go. */
 export interface Outlet {
-  nowSeconds(): number;
+  monotonicSeconds(): number;
   /** Returns a time for each packet that the system took. The others are offered again. */
   send(flow: 'load' | 'companion', firstSeq: number, count: number): SendTime[];
 }
@@ -76,7 +76,7 @@ export class Pacer {
 
   /** Starts on step number `step`. The order may come from a peer, so any number may be anything. */
   follow(step: number, order: Order): void {
-    const atSeconds = this.outlet.nowSeconds();
+    const atSeconds = this.outlet.monotonicSeconds();
     const { maxRateBps } = this.budget;
     const affordablePerSecond = (MOST_COMPANION_SHARE * maxRateBps) / (8 * this.sizes.companionBytes);
     const { least, most } = COMPANIONS_PER_SECOND;
@@ -96,7 +96,7 @@ export class Pacer {
 
   /** Sends what is due, and returns when to call again. */
   turn(): number {
-    const atSeconds = this.outlet.nowSeconds();
+    const atSeconds = this.outlet.monotonicSeconds();
     const elapsedSeconds = atSeconds - this.turnedAtSeconds;
     this.turnedAtSeconds = atSeconds;
     const earnedBytes = (elapsedSeconds * this.budget.maxRateBps) / 8;
@@ -138,7 +138,7 @@ export class Pacer {
       const taken = this.send('load', count);
       this.released -= taken;
       this.packetsLeft -= taken;
-      atSeconds = this.outlet.nowSeconds();
+      atSeconds = this.outlet.monotonicSeconds();
       if (this.packetsLeft === 0) this.endStep(atSeconds);
       if (taken < count) return;
     }

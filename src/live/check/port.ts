@@ -1,4 +1,4 @@
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import type { Endpoint } from '../endpoint.js';
 import type { StallWatch } from '../reflector/stall-watch.js';
 import { openPacketSocket } from '../socket/open-socket.js';
@@ -8,7 +8,7 @@ import type { PacketSocket } from '../socket/packet-socket.js';
 export interface Arrival {
   address: string;
   port: number;
-  /** On `nowSeconds`'s clock. */
+  /** On `monotonicSeconds`'s clock. */
   atSeconds: number;
   /** The packet may have waited for us, so `atSeconds` cannot be trusted. */
   isLate: boolean;
@@ -24,7 +24,7 @@ export async function openPort(
 ): Promise<PacketSocket> {
   const socket: PacketSocket = await openPacketSocket(local, (packet) => {
     const { bytes, address, port, atSeconds, isKernelTimed, ttl } = packet;
-    const isLate = !isKernelTimed && watch.isLate(nowSeconds());
+    const isLate = !isKernelTimed && watch.isLate(monotonicSeconds());
     onPacket(bytes, { address, port, atSeconds, isLate, ttl }, socket);
     if (!isKernelTimed) watch.rest();
   });

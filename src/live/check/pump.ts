@@ -1,4 +1,4 @@
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import { Sleeper } from '../sender/sleeper.js';
 
 /** A timer is good for waits above this. Shorter ones block the thread, so this is also the longest that it is deaf. */
@@ -13,7 +13,7 @@ export class Pump {
   private isStopped = false;
 
   /**
-   * `turn` returns when it is next due, in seconds on `nowSeconds`'s clock; Infinity waits for `wake`.
+   * `turn` returns when it is next due, in seconds on `monotonicSeconds`'s clock; Infinity waits for `wake`.
    * `isListening`: arrivals are being timed as they are read, so turns make do with timers and never block.
    */
   constructor(
@@ -25,7 +25,7 @@ export class Pump {
   wake(): void {
     this.cancel();
     if (this.isStopped) return;
-    const startSeconds = nowSeconds();
+    const startSeconds = monotonicSeconds();
     this.await(Math.max(this.turn(), startSeconds + SHORTEST_TURN_SECONDS));
   }
 
@@ -37,7 +37,9 @@ export class Pump {
   private await(dueSeconds: number): void {
     if (this.isStopped || dueSeconds === Infinity) return;
     const isListening = this.isListening();
-    const timerMs = Math.ceil(1000 * (dueSeconds - nowSeconds() - (isListening ? 0 : TIMER_SLACK_SECONDS)));
+    const timerMs = Math.ceil(
+      1000 * (dueSeconds - monotonicSeconds() - (isListening ? 0 : TIMER_SLACK_SECONDS)),
+    );
     if (timerMs > 0 || isListening) {
       const timer = setTimeout(
         () => (isListening ? this.wake() : this.await(dueSeconds)),

@@ -1,6 +1,6 @@
 import { UsageError } from '../../common/errors.js';
 import type { ProbeFlow } from '../../probes/flow.js';
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import { endpointText, parseEndpoint } from '../endpoint.js';
 import type { QueuePlace } from '../hops/queue-place.js';
 import { budgetOf, type Budget } from './budget.js';
@@ -84,7 +84,7 @@ export async function runCheck(targetText: string, options: CheckOptions = {}): 
   const target = endpointText(endpoint);
 
   const line = await Line.open(endpoint, options.key);
-  const startSeconds = nowSeconds();
+  const startSeconds = monotonicSeconds();
   const route: Route = { target, line, hops: null, endSeconds: startSeconds + MOST_SECONDS };
   try {
     const terms = await new Handshake(line, target).agree(wanted, options.payloadBytes, async () => {
@@ -93,7 +93,7 @@ export async function runCheck(targetText: string, options: CheckOptions = {}): 
     const legs = await runLegs(route, terms, options).finally(() => {
       for (let i = 0; i < BYES; i++) line.send('companion', { type: 'bye', session: terms.session });
     });
-    return { target, terms, seconds: nowSeconds() - startSeconds, legs };
+    return { target, terms, seconds: monotonicSeconds() - startSeconds, legs };
   } finally {
     route.hops?.close();
     line.close();
@@ -111,7 +111,7 @@ async function runLegs(
   const waiting = DIRECTIONS.filter((direction) => directions.includes(direction));
   const legs: LegRun[] = [];
   for (const direction of waiting) {
-    const startSeconds = nowSeconds();
+    const startSeconds = monotonicSeconds();
     const shareSeconds = (endSeconds - startSeconds) / (waiting.length - legs.length);
     const maxSeconds = Math.max(shareSeconds - DRAIN_SECONDS - roundTripSeconds, 0);
     const plan = planner({ ...budget, ...sizes, maxSeconds, roundTripSeconds });

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import type { Libc } from '../socket/libc.js';
 import { NativeSocket } from '../socket/native-socket.js';
 import { anyPortFor } from '../socket/open-socket.js';
@@ -76,7 +76,11 @@ export class SocketPinger implements Pinger {
     if (this.types === IPV4_TYPES) bytes.writeUInt16BE(checksumOf(bytes), AT.checksum);
 
     if (ttl !== undefined) this.socket.setTtl(ttl);
-    const [sent = { atSeconds: nowSeconds(), isStalled: true }] = this.socket.sendTimed([bytes], address, 0);
+    const [sent = { atSeconds: monotonicSeconds(), isStalled: true }] = this.socket.sendTimed(
+      [bytes],
+      address,
+      0,
+    );
     if (ttl !== undefined) this.socket.setTtl(null);
 
     for (const [oldSeq, old] of this.pending) {

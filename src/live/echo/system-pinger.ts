@@ -1,6 +1,6 @@
 import { execFile, type ChildProcess } from 'node:child_process';
 import { causeOf } from '../../common/errors.js';
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import type { SendTime } from '../socket/packet-socket.js';
 import { answerIn, PING_WAIT_SECONDS, pingCommand } from './ping-dialects.js';
 import type { EchoAnswer, EchoRequest, Pinger } from './pinger.js';
@@ -35,7 +35,7 @@ export class SystemPinger implements Pinger {
     } catch (error) {
       this.sendFailure = `${program}: ${causeOf(error)}`;
     }
-    return { atSeconds: nowSeconds(), isStalled: false };
+    return { atSeconds: monotonicSeconds(), isStalled: false };
   }
 
   close(): void {

@@ -1,4 +1,4 @@
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import { openPinger } from '../echo/open-pinger.js';
 import { SMALLEST_ECHO_BYTES, type Pinger } from '../echo/pinger.js';
 import { placeOfQueue, type HopDelays, type QueuePlace, type Sample } from './queue-place.js';
@@ -95,7 +95,7 @@ export class HopWatch {
 
   private sendEcho(index: number, samples: Sample[]): void {
     const { address, way } = this.hops[index];
-    const atSeconds = nowSeconds();
+    const atSeconds = monotonicSeconds();
     if (way === 'none' || address === null || atSeconds < (this.expiryDueSeconds[index] ?? 0)) return;
     if (way === 'expiry') this.expiryDueSeconds[index] = atSeconds + EXPIRY_GAP_SECONDS;
     const aim = way === 'direct' ? { address } : { address: this.address, ttl: index + 1 };

@@ -9,7 +9,7 @@ import {
   type Message,
   type RefusalReason,
 } from '../check/wire.js';
-import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
+import { monotonicSeconds, ORIGIN_SECONDS } from '../clock.js';
 import { endpointText, type Endpoint } from '../endpoint.js';
 import { CheckQuota } from './check-quota.js';
 import { CheckSession, type SessionSetup } from './check-session.js';
@@ -39,7 +39,7 @@ export interface DeskOptions {
   /** `turn` is due now. */
   onDue(): void;
   onEnd?(record: CheckRecord): void;
-  nowSeconds?: () => number;
+  monotonicSeconds?: () => number;
 }
 
 type Socket = SessionSetup['socket'];
@@ -55,14 +55,14 @@ const isFrom = (endpoint: Endpoint | null, { address, port }: Arrival): boolean 
 export class CheckDesk {
   private readonly cookies = new Cookies();
   private readonly quota: CheckQuota;
-  private readonly nowSeconds: () => number;
+  private readonly monotonicSeconds: () => number;
   private session: CheckSession | null = null;
   /** Of the `start` that began the last check. A late copy of that must not begin another. */
   private lastNonce = -1;
 
   constructor(private readonly options: DeskOptions) {
     this.quota = new CheckQuota(options.limits?.checksPerHour ?? 1);
-    this.nowSeconds = options.nowSeconds ?? nowSeconds;
+    this.monotonicSeconds = options.monotonicSeconds ?? monotonicSeconds;
   }
 
   /** Whether load is coming in, and is timed only as it is read. */
@@ -93,7 +93,7 @@ export class CheckDesk {
 
   /** Sends what the running check has due, and returns when to call again: never, if there is none. */
   turn(): number {
-    if (this.session?.isOver(this.nowSeconds())) this.end();
+    if (this.session?.isOver(this.monotonicSeconds())) this.end();
     return this.session?.turn() ?? Infinity;
   }
 
@@ -132,7 +132,7 @@ export class CheckDesk {
         cookie,
         maxRateBps,
         maxBytes,
-        heldSeconds: this.nowSeconds() - arrival.atSeconds,
+        heldSeconds: this.monotonicSeconds() - arrival.atSeconds,
       };
     }
 
@@ -141,7 +141,13 @@ export class CheckDesk {
       const waitSeconds = this.quota.take(arrival.address, arrival.atSeconds);
       if (waitSeconds > 0) return refuse('too-often', waitSeconds);
       const { payloadBytes } = request;
-      const setup = { socket, key, payloadBytes, client: senderOf(arrival), nowSeconds: this.nowSeconds };
+      const setup = {
+        socket,
+        key,
+        payloadBytes,
+        client: senderOf(arrival),
+        monotonicSeconds: this.monotonicSeconds,
+      };
       this.session = new CheckSession({ ...setup, budget: tighterOf(request, limits) });
       this.lastNonce = nonce;
       this.options.onDue();

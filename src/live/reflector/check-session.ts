@@ -23,7 +23,7 @@ export interface SessionSetup {
   client: Endpoint;
   budget: Budget;
   payloadBytes: number;
-  nowSeconds: () => number;
+  monotonicSeconds: () => number;
 }
 
 /** Nothing is sent once the client has been silent for this long. */
@@ -60,7 +60,7 @@ export class CheckSession {
   private reportDueSeconds = 0;
 
   constructor(readonly setup: SessionSetup) {
-    this.heardAtSeconds = setup.nowSeconds();
+    this.heardAtSeconds = setup.monotonicSeconds();
     this.originSeconds = Math.floor(this.heardAtSeconds);
     this.endsAtSeconds = this.heardAtSeconds + MOST_SESSION_SECONDS;
     this.sizes = frameSizes(setup.payloadBytes, setup.client.host);
@@ -115,7 +115,7 @@ export class CheckSession {
 
   /** Sends what is due, and returns when to call again. */
   turn(): number {
-    const atSeconds = this.setup.nowSeconds();
+    const atSeconds = this.setup.monotonicSeconds();
     const isMute = atSeconds - this.heardAtSeconds > MUTE_SECONDS || this.isOver(atSeconds);
     if (isMute || !this.companion) return atSeconds + REPORT_EVERY_SECONDS;
     if (atSeconds >= this.reportDueSeconds) {
@@ -128,7 +128,7 @@ export class CheckSession {
 
   /** Downstream, the journal rides in the load and the companions, so that nothing else disturbs the queue. */
   private turnDownstream(): void {
-    const { budget, socket, client, payloadBytes, nowSeconds } = this.setup;
+    const { budget, socket, client, payloadBytes, monotonicSeconds } = this.setup;
     this.leg = DOWN;
     this.lastPoll = -1;
     this.wanted = { page: 0, pages: 0 };
@@ -136,7 +136,7 @@ export class CheckSession {
     this.journal = new Journal(this.originSeconds);
     const batch = new LoadBatch(payloadBytes, this.id, DOWN);
     this.pacer = new Pacer(budget, this.sizes, this.journal, {
-      nowSeconds,
+      monotonicSeconds,
       send: (flow, seq, count) =>
         flow === 'load'
           ? socket.sendTimed(batch.fill(seq, count, this.journal), client.host, client.port)

@@ -12,7 +12,7 @@ import {
 import { isSigned, layoutFor, sign } from '../authentication.js';
 import type { Arrival } from '../check/port.js';
 import type { RefusalReason } from '../check/wire.js';
-import { fromStampTime, nowSeconds, toStampTime } from '../clock.js';
+import { fromStampTime, monotonicSeconds, toStampTime } from '../clock.js';
 import { allowList } from './allow-list.js';
 import { RecentMap } from './recent-map.js';
 
@@ -148,7 +148,7 @@ export class Responder {
   private writeReply(bytes: Buffer, seq: number, request: ReflectorPacket, arrival: Arrival): void {
     const reply: ReflectorPacket = {
       seq,
-      sent: toStampTime(nowSeconds()),
+      sent: toStampTime(monotonicSeconds()),
       errorEstimate: arrival.isLate ? STALLED_ERROR_ESTIMATE : PROMPT_ERROR_ESTIMATE,
       sessionId: request.sessionId,
       received: toStampTime(arrival.atSeconds),

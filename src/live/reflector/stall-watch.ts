@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { performance } from 'node:perf_hooks';
-import { nowSeconds, STALL_SECONDS } from '../clock.js';
+import { monotonicSeconds, STALL_SECONDS } from '../clock.js';
 
 const HEARTBEAT_MS = 10;
 // Node's timers count whole milliseconds, so a punctual one can be this late.
@@ -49,7 +49,7 @@ export class StallWatch {
   private heartbeat: NodeJS.Timeout | undefined;
   private beatAtSeconds = 0;
   private packetAtSeconds = 0;
-  private checkedAtSeconds = nowSeconds();
+  private checkedAtSeconds = monotonicSeconds();
   private restedAtSeconds = this.checkedAtSeconds;
   private idleSeconds = 0;
   private runQueueSeconds = this.runQueue.seconds();
@@ -71,7 +71,7 @@ export class StallWatch {
 
   /** The work on a packet is done. It delays no packet that comes after the event loop next sleeps. */
   rest(): void {
-    this.restedAtSeconds = nowSeconds();
+    this.restedAtSeconds = monotonicSeconds();
   }
 
   close(): void {
@@ -80,7 +80,7 @@ export class StallWatch {
   }
 
   private beat(): void {
-    const atSeconds = nowSeconds();
+    const atSeconds = monotonicSeconds();
     this.check(atSeconds);
     this.beatAtSeconds = atSeconds;
     if (atSeconds - this.packetAtSeconds < DORMANT_AFTER_SECONDS) return;

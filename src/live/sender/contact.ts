@@ -35,9 +35,9 @@ export class Contact {
   }
 
   /** Throws `InputError` if the reflector has had its time to give a first reply, and is not waited for. */
-  review(nowSeconds: number, restarts: number): void {
+  review(monotonicSeconds: number, restarts: number): void {
     this.noteReplies();
-    const silentSeconds = nowSeconds - (this.unansweredSinceSeconds ?? nowSeconds);
+    const silentSeconds = monotonicSeconds - (this.unansweredSinceSeconds ?? monotonicSeconds);
     const mustAnswer = this.heardAtSeconds === null && !this.settings.waitForReflector;
     if (mustAnswer && silentSeconds > FIRST_REPLY_SECONDS) throw this.noReplyError();
 

@@ -1,5 +1,5 @@
 import { UNTIMED } from '../../probes/batch.js';
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import { openPinger } from '../echo/open-pinger.js';
 import type { Pinger } from '../echo/pinger.js';
 import { Channel } from './channel.js';
@@ -36,7 +36,7 @@ export class EchoChannel extends Channel {
         receivedSeconds: answer.roundTripSeconds === null ? UNTIMED : sentSeconds + answer.roundTripSeconds,
         isStalled: false,
         isOwn: false,
-        readAtSeconds: nowSeconds(),
+        readAtSeconds: monotonicSeconds(),
       });
     });
     this.ledger.noteDeparture({ seq, tag, payloadBytes, sentSeconds, isStalled, isQuery });

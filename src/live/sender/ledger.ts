@@ -144,19 +144,19 @@ export class Ledger {
   }
 
   /** Hands over, in sending order, the probes whose fate is known by now, and forgets them. */
-  settle(nowSeconds: number, sink: Sink, graceSeconds = REORDERING_GRACE_SECONDS): void {
+  settle(monotonicSeconds: number, sink: Sink, graceSeconds = REORDERING_GRACE_SECONDS): void {
     const { entries } = this;
     let start = 0;
     for (let i = 0; i < entries.length; i++) {
       const { departure, reply, positions } = entries[i];
       if (!reply) continue;
-      if (nowSeconds - reply.readAtSeconds < graceSeconds) break;
+      if (monotonicSeconds - reply.readAtSeconds < graceSeconds) break;
       if (i > start) this.settleGap(start, i, sink);
       this.settleAnswered(departure, reply, positions, sink);
       start = i + 1;
     }
     for (; entries[start]?.reply === null; start++) {
-      if (nowSeconds - entries[start].departure.sentSeconds < GIVE_UP_SECONDS) break;
+      if (monotonicSeconds - entries[start].departure.sentSeconds < GIVE_UP_SECONDS) break;
       if (!entries[start].departure.isQuery) this.fates.leftOut++;
       this.gaveUpOnGap = true;
     }
@@ -164,8 +164,8 @@ export class Ledger {
   }
 
   /** Settles all that can be, and returns how many probes may still be on their way. */
-  close(nowSeconds: number, sink: Sink): number {
-    this.settle(nowSeconds, sink, 0);
+  close(monotonicSeconds: number, sink: Sink): number {
+    this.settle(monotonicSeconds, sink, 0);
     const rest = probesOf(this.entries);
     if (!this.isOutage(rest)) return rest.length;
     this.fates.leftOut += rest.length;

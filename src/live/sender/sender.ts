@@ -6,7 +6,7 @@ import { Random } from '../../numerics/random.js';
 import { isLost } from '../../probes/batch.js';
 import { ProbeBuilder } from '../../probes/builder.js';
 import { flowOf, type ProbeFlow } from '../../probes/flow.js';
-import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
+import { monotonicSeconds, ORIGIN_SECONDS } from '../clock.js';
 import type { Channel } from './channel.js';
 import { Contact, FIRST_REPLY_SECONDS } from './contact.js';
 import type { Ledger, Sink } from './ledger.js';
@@ -39,7 +39,7 @@ export class Sender {
   private readonly pairSchedule: PairSchedule;
   private readonly contact: Contact;
   private readonly ledger: Ledger;
-  private readonly startSeconds = nowSeconds();
+  private readonly startSeconds = monotonicSeconds();
   private reportAtSeconds = this.startSeconds + REPORT_EVERY_SECONDS;
   private readAtSeconds = this.startSeconds;
   private sentWhenRead = 0;
@@ -80,7 +80,7 @@ export class Sender {
     if (this.tally.sent >= count || dueSeconds - this.startSeconds >= durationSeconds) return false;
     if (this.link.isStopped()) return false;
 
-    const atSeconds = nowSeconds();
+    const atSeconds = monotonicSeconds();
     if (dueSeconds - atSeconds > LONGEST_SLEEP_SECONDS) {
       this.sleeper.sleepUntil(atSeconds + LONGEST_SLEEP_SECONDS / 2);
     } else {
@@ -93,14 +93,14 @@ export class Sender {
 
   /** When a reply is read does not matter, so they are read several at a time, in a gap between probes. */
   private isTimeToRead(): boolean {
-    const atSeconds = nowSeconds();
+    const atSeconds = monotonicSeconds();
     if (this.tally.sent - this.sentWhenRead >= READING.mostProbes) return true;
     const hasGap = this.dueSeconds - atSeconds > READING.gapSeconds;
     return hasGap && atSeconds - this.readAtSeconds > READING.everySeconds;
   }
 
   private async readReplies(): Promise<void> {
-    const atSeconds = nowSeconds();
+    const atSeconds = monotonicSeconds();
     await turnEventLoop();
     this.sentWhenRead = this.tally.sent;
     this.readAtSeconds = atSeconds;
@@ -120,7 +120,7 @@ export class Sender {
   }
 
   private sendPair(): void {
-    this.pairSchedule.advance(nowSeconds());
+    this.pairSchedule.advance(monotonicSeconds());
     const isAnswering = this.channel.heardAtSeconds !== null && !this.contact.isAbsent;
     // A run ends on a small probe, since a path that drops large packets would leave its end unanswered.
     if (!isAnswering || this.tally.sent + 2 >= this.settings.count) return;
@@ -152,11 +152,11 @@ export class Sender {
   /** If the last probes stay unanswered, a query finds out whether they arrived. */
   private async awaitLastReplies(): Promise<void> {
     const { ledger, channel } = this;
-    const endSeconds = nowSeconds();
+    const endSeconds = monotonicSeconds();
     let queriedAtSeconds = endSeconds;
     while (!ledger.isAnsweredToTheEnd || this.mustAskKind()) {
       await pause(CLOSING.pollMs);
-      const atSeconds = nowSeconds();
+      const atSeconds = monotonicSeconds();
       const quietSinceSeconds = Math.max(endSeconds, channel.heardAtSeconds ?? 0);
       if (atSeconds - quietSinceSeconds > FIRST_REPLY_SECONDS) break;
       if (this.link.isStopped() && atSeconds - endSeconds > CLOSING.afterStopSeconds) break;
@@ -173,11 +173,11 @@ export class Sender {
     const add: Sink = (seq, sentSeconds, receivedSeconds, payloadBytes) => {
       probes.add(seq, sentSeconds, receivedSeconds, frameBytes(payloadBytes, this.channel.address));
       if (payloadBytes !== this.settings.payloadBytes)
-        this.pairSchedule.noteFate(isLost(receivedSeconds), nowSeconds());
+        this.pairSchedule.noteFate(isLost(receivedSeconds), monotonicSeconds());
     };
     let inFlight = 0;
-    if (isLast) inFlight = this.ledger.close(nowSeconds(), add);
-    else this.ledger.settle(nowSeconds(), add);
+    if (isLast) inFlight = this.ledger.close(monotonicSeconds(), add);
+    else this.ledger.settle(monotonicSeconds(), add);
 
     const statistics = statisticsOf(this.settings, this.channel, this.tally);
     const duplicates = statistics.duplicates - this.reportedDuplicates;

@@ -1,4 +1,4 @@
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 
 const STEP_SECONDS = 2e-6;
 const LONGEST_LEAD_SECONDS = 250e-6;
@@ -10,10 +10,10 @@ export class Sleeper {
   private leadSeconds = 50e-6;
 
   sleepUntil(dueSeconds: number): void {
-    const sleepSeconds = dueSeconds - this.leadSeconds - nowSeconds();
+    const sleepSeconds = dueSeconds - this.leadSeconds - monotonicSeconds();
     if (sleepSeconds <= 0) return;
     Atomics.wait(this.neverNotified, 0, 0, 1000 * sleepSeconds);
-    const stepSeconds = nowSeconds() > dueSeconds ? STEP_SECONDS : -STEP_SECONDS;
+    const stepSeconds = monotonicSeconds() > dueSeconds ? STEP_SECONDS : -STEP_SECONDS;
     this.leadSeconds = Math.min(Math.max(this.leadSeconds + stepSeconds, 0), LONGEST_LEAD_SECONDS);
   }
 }

@@ -8,7 +8,7 @@ import {
 } from '../../ingest/stamp-codec.js';
 import { UNTIMED } from '../../probes/batch.js';
 import { isSigned, layoutFor, sign } from '../authentication.js';
-import { fromStampTime, nowSeconds, toStampTime } from '../clock.js';
+import { fromStampTime, monotonicSeconds, toStampTime } from '../clock.js';
 import { anyPortFor, openPacketSocket } from '../socket/open-socket.js';
 import type { PacketSocket } from '../socket/packet-socket.js';
 import { Channel } from './channel.js';
@@ -40,12 +40,12 @@ export class StampChannel extends Channel {
   }
 
   send(firstSeq: number, payloadSizes: readonly number[], isQuery: boolean): number {
-    const firstTag = Math.max(Math.round(1e6 * nowSeconds()), this.lastTag + 1);
+    const firstTag = Math.max(Math.round(1e6 * monotonicSeconds()), this.lastTag + 1);
     this.lastTag = firstTag + payloadSizes.length - 1;
     const packets = payloadSizes.map((size, i) => this.packetOf(firstSeq + i, firstTag + i, size));
     const times = this.transport.sendTimed(packets, this.address, this.settings.target.port);
     // What this host would not take is lost in its queue, like any other loss on the way out.
-    while (times.length < packets.length) times.push({ atSeconds: nowSeconds(), isStalled: true });
+    while (times.length < packets.length) times.push({ atSeconds: monotonicSeconds(), isStalled: true });
     times.forEach(({ atSeconds: sentSeconds, isStalled }, i) => {
       const [seq, tag, payloadBytes] = [firstSeq + i, firstTag + i, payloadSizes[i]];
       this.ledger.noteDeparture({ seq, tag, payloadBytes, sentSeconds, isStalled, isQuery });
@@ -76,7 +76,7 @@ export class StampChannel extends Channel {
       receivedSeconds: received ? fromStampTime(received) : UNTIMED,
       isStalled: packet.errorEstimate === STALLED_ERROR_ESTIMATE,
       isOwn: isOwnReflector(packet.errorEstimate),
-      readAtSeconds: nowSeconds(),
+      readAtSeconds: monotonicSeconds(),
     };
   }
 }

@@ -2,7 +2,7 @@ import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { causeOf } from '../../common/errors.js';
-import { nowSeconds, STALL_SECONDS } from '../clock.js';
+import { monotonicSeconds, STALL_SECONDS } from '../clock.js';
 import type { Endpoint } from '../endpoint.js';
 import { SOCKET_BUFFER_BYTES, type Packet, type PacketSocket, type SendTime } from './packet-socket.js';
 
@@ -45,7 +45,7 @@ export class DgramSocket implements PacketSocket {
     this.local = { host, port };
     socket.on('error', this.noteFailure);
     socket.on('message', (bytes, { address, port }) =>
-      onPacket({ bytes, address, port, atSeconds: nowSeconds(), isKernelTimed: false, ttl: null }),
+      onPacket({ bytes, address, port, atSeconds: monotonicSeconds(), isKernelTimed: false, ttl: null }),
     );
     try {
       socket.setRecvBufferSize(SOCKET_BUFFER_BYTES);
@@ -69,9 +69,9 @@ export class DgramSocket implements PacketSocket {
     // Node keeps the memory of a packet that it has to queue.
     for (const bytes of packets.map((packet) => Buffer.from(packet))) {
       if (!this.isOpen || port === 0 || socket.getSendQueueCount() >= MOST_UNSENT_PACKETS) break;
-      const atSeconds = nowSeconds();
+      const atSeconds = monotonicSeconds();
       socket.send(bytes, port, address, this.noteFailure);
-      const isStalled = nowSeconds() - atSeconds > STALL_SECONDS || socket.getSendQueueCount() > 0;
+      const isStalled = monotonicSeconds() - atSeconds > STALL_SECONDS || socket.getSendQueueCount() > 0;
       times.push({ atSeconds, isStalled });
     }
     return times;

@@ -1,4 +1,4 @@
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import { KernelClock } from './kernel-clock.js';
 import type { Libc } from './libc.js';
 import { Messages, type Controls } from './messages.js';
@@ -33,7 +33,7 @@ export class Inbox {
   private readonly stopWatching: () => void;
   private clockStepsWhenEmpty = 0;
   private isDraining = false;
-  private readonly openedAtSeconds = nowSeconds();
+  private readonly openedAtSeconds = monotonicSeconds();
   /** A stamp after this time may be that of our own reading. */
   private trustedUntilSeconds = Infinity;
 
@@ -96,7 +96,7 @@ export class Inbox {
 
   private read(messages: Messages, flags: number): number {
     if (!this.isOpen) return 0;
-    const atSeconds = nowSeconds();
+    const atSeconds = monotonicSeconds();
     this.trustedUntilSeconds = atSeconds - this.openedAtSeconds < WARM_UP_SECONDS ? atSeconds : Infinity;
     const count = this.libc.recvmmsg(this.fd, messages.pointer, messages.count, flags, null);
     this.clock.review(atSeconds);
@@ -134,7 +134,7 @@ export class Inbox {
       bytes: messages.data(index),
       address: this.addresses.readAddress(memory, nameAt),
       port: this.addresses.readPort(memory, nameAt),
-      atSeconds: isKernelTimed ? stampSeconds : nowSeconds(),
+      atSeconds: isKernelTimed ? stampSeconds : monotonicSeconds(),
       isKernelTimed,
       ttl: ttl >= 0 ? memory[ttl] : null,
     };

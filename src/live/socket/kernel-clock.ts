@@ -1,4 +1,4 @@
-import { nowSeconds, ORIGIN_SECONDS } from '../clock.js';
+import { monotonicSeconds, ORIGIN_SECONDS } from '../clock.js';
 import type { Libc } from './libc.js';
 
 const CLOCK_REALTIME = 0;
@@ -21,13 +21,13 @@ export class KernelClock {
   steps = 0;
   private readonly reading = Buffer.alloc(16);
   private aheadSeconds: number;
-  private checkedAtSeconds = nowSeconds();
+  private checkedAtSeconds = monotonicSeconds();
 
   constructor(private readonly libc: Pick<Libc, 'clock_gettime'>) {
     this.aheadSeconds = this.measure(CALIBRATION_READINGS).aheadSeconds;
   }
 
-  /** The `struct timespec` at `at`, on the clock of `nowSeconds`. */
+  /** The `struct timespec` at `at`, on the clock of `monotonicSeconds`. */
   secondsIn(bytes: Buffer, at: number): number {
     return dateIn(bytes, at) - this.aheadSeconds;
   }
@@ -48,9 +48,9 @@ export class KernelClock {
   private measure(tries: number): { aheadSeconds: number; doubtSeconds: number } {
     let best = { aheadSeconds: 0, doubtSeconds: Infinity };
     for (let i = 0; i < tries; i++) {
-      const beforeSeconds = nowSeconds();
+      const beforeSeconds = monotonicSeconds();
       this.libc.clock_gettime(CLOCK_REALTIME, this.reading);
-      const doubtSeconds = (nowSeconds() - beforeSeconds) / 2;
+      const doubtSeconds = (monotonicSeconds() - beforeSeconds) / 2;
       if (doubtSeconds >= best.doubtSeconds) continue;
       best = { aheadSeconds: dateIn(this.reading, 0) - beforeSeconds - doubtSeconds, doubtSeconds };
     }

@@ -1,5 +1,5 @@
 import { causeOf } from '../../common/errors.js';
-import { nowSeconds, STALL_SECONDS } from '../clock.js';
+import { monotonicSeconds, STALL_SECONDS } from '../clock.js';
 import type { Endpoint } from '../endpoint.js';
 import { Descriptor, type SocketKind } from './descriptor.js';
 import { Inbox, type Listeners } from './inbox.js';
@@ -67,9 +67,9 @@ export class NativeSocket implements PacketSocket {
 
   sendTimed(packets: readonly Buffer[], address: string, port: number): SendTime[] {
     this.timedControl ??= this.descriptor.askForSendTimes() ? ASK_SEND_TIME : NO_CONTROL;
-    const startSeconds = nowSeconds();
+    const startSeconds = monotonicSeconds();
     const sent = this.sendBatch(packets, address, port, this.timedControl);
-    const endSeconds = nowSeconds();
+    const endSeconds = monotonicSeconds();
     const times = this.inbox.sendTimesBetween(startSeconds, endSeconds);
     this.hasGivenSendTimes ||= times.length > 0;
     if (times.length >= sent)

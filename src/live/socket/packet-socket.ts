@@ -6,7 +6,7 @@ export interface Packet {
   bytes: Buffer;
   address: string;
   port: number;
-  /** On the clock of `nowSeconds`. */
+  /** On the clock of `monotonicSeconds`. */
   atSeconds: number;
   /** The kernel took `atSeconds` as the packet came in, so it holds however late the packet was read. */
   isKernelTimed: boolean;
@@ -14,7 +14,7 @@ export interface Packet {
   ttl: number | null;
 }
 
-/** When a packet left, on the clock of `nowSeconds`. */
+/** When a packet left, on the clock of `monotonicSeconds`. */
 export interface SendTime {
   atSeconds: number;
   /** We stalled while sending and the kernel gave no time, so `atSeconds` may be early. */

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { finished, pipeline } from 'node:stream/promises';
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import type { Meter } from './meter.js';
 
 const MOST_REDIRECTS = 5;
@@ -56,10 +56,10 @@ export class Connection {
     while (meter.secondsLeft > PIECE.shortestSeconds && meter.takeRequest()) {
       pieceBytes = Math.min(pieceBytes, meter.bytesLeft);
       meter.spend(pieceBytes);
-      const startSeconds = nowSeconds();
+      const startSeconds = monotonicSeconds();
       await this.post(pieceBytes);
       meter.noteArrival(pieceBytes);
-      const growth = Math.min(PIECE.seconds, meter.secondsLeft) / (nowSeconds() - startSeconds);
+      const growth = Math.min(PIECE.seconds, meter.secondsLeft) / (monotonicSeconds() - startSeconds);
       pieceBytes = Math.max(Math.round(pieceBytes * Math.min(growth, PIECE.mostGrowth)), CHUNK.length);
     }
   }

@@ -1,7 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { FULL_PACKET_BYTES } from '../../common/frame-bytes.js';
 import type { Budget } from '../check/budget.js';
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 
 /** What ended a transfer early or held it back. `requests`: the file is too short to keep the link busy. */
 export type TransferLimit = 'rate' | 'bytes' | 'requests';
@@ -25,7 +25,7 @@ export class Meter {
   /** How long the payload so far takes at the limit on the rate. */
   private pacedSeconds = 0;
   private heldSeconds = 0;
-  private startSeconds = nowSeconds();
+  private startSeconds = monotonicSeconds();
   private hasConnected = false;
   private arrivedBytes = 0;
   private readonly arrivals: { seconds: number; bytes: number }[] = [];
@@ -44,7 +44,7 @@ export class Meter {
   }
 
   get secondsLeft(): number {
-    return this.startSeconds + this.lengthSeconds - nowSeconds();
+    return this.startSeconds + this.lengthSeconds - monotonicSeconds();
   }
 
   /** Of payload. */
@@ -54,7 +54,7 @@ export class Meter {
 
   /** The transfer's time runs from its first connection. */
   noteConnection(): void {
-    if (!this.hasConnected) this.startSeconds = nowSeconds();
+    if (!this.hasConnected) this.startSeconds = monotonicSeconds();
     this.hasConnected = true;
   }
 
@@ -79,7 +79,7 @@ export class Meter {
   /** Waits until this much payload can move within the limit on the rate. */
   async pace(payloadBytes: number, signal: AbortSignal): Promise<void> {
     this.pacedSeconds += (8 * FRAME_BYTES_A_BYTE * payloadBytes) / this.budget.maxRateBps;
-    const waitSeconds = this.startSeconds + this.pacedSeconds - nowSeconds();
+    const waitSeconds = this.startSeconds + this.pacedSeconds - monotonicSeconds();
     if (waitSeconds <= 0) return;
     this.heldSeconds += waitSeconds;
     if (this.heldSeconds > NOTABLE_HOLD_SECONDS) this.reached.add('rate');
@@ -89,7 +89,7 @@ export class Meter {
   /** This much payload is known to have crossed the path. */
   noteArrival(payloadBytes: number): void {
     this.arrivedBytes += FRAME_BYTES_A_BYTE * payloadBytes;
-    const seconds = nowSeconds() - this.startSeconds;
+    const seconds = monotonicSeconds() - this.startSeconds;
     const beforeLast = this.arrivals.at(-2);
     if (beforeLast && seconds - beforeLast.seconds < POINT_EVERY_SECONDS) this.arrivals.pop();
     this.arrivals.push({ seconds, bytes: this.arrivedBytes });

@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { causeOf, InputError, UsageError } from '../../common/errors.js';
 import type { Budget } from '../check/budget.js';
 import type { Direction } from '../check/wire.js';
-import { nowSeconds } from '../clock.js';
+import { monotonicSeconds } from '../clock.js';
 import { Connection } from './connection.js';
 import { Meter, type TransferLimit } from './meter.js';
 
@@ -45,7 +45,7 @@ export function parseTransferUrl(text: string, flag: string): URL {
 /** Throws `InputError` if the server moved no data. */
 export async function runTransfer(task: TransferTask): Promise<Transfer> {
   const { url, direction } = task;
-  const startSeconds = nowSeconds();
+  const startSeconds = monotonicSeconds();
   const meter = new Meter(task.budget, task.seconds);
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
@@ -78,7 +78,7 @@ export async function runTransfer(task: TransferTask): Promise<Transfer> {
     throw new InputError(`${url.origin}${url.pathname}: ${cause.trim().split('\n')[0]}`);
   }
   return {
-    seconds: nowSeconds() - startSeconds,
+    seconds: monotonicSeconds() - startSeconds,
     bytes: Math.round(meter.bytes),
     carriedBps: meter.carriedBps(),
     limits: meter.limits,

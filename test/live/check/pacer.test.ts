@@ -18,7 +18,10 @@ function pace(
       atSeconds: (now += sendSeconds),
       isStalled: false,
     }));
-  const pacer = new Pacer({ maxRateBps, maxBytes: 1e9 }, SIZES, journal, { nowSeconds: () => now, send });
+  const pacer = new Pacer({ maxRateBps, maxBytes: 1e9 }, SIZES, journal, {
+    monotonicSeconds: () => now,
+    send,
+  });
   pacer.follow(1, { ...STEP, ...step });
   while (now < seconds) {
     const dueSeconds = pacer.turn();

@@ -3,7 +3,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { decode } from '../../../src/live/check/wire.js';
-import { nowSeconds } from '../../../src/live/clock.js';
+import { monotonicSeconds } from '../../../src/live/clock.js';
 import { Responder } from '../../../src/live/reflector/responder.js';
 
 function socketOn(onMessage) {
@@ -35,7 +35,7 @@ export function startRelay(target: string, passes) {
 export function startStampOnlyReflector(key?: Uint8Array) {
   const responder = new Responder({ key });
   const socket = socketOn((bytes, { address, port }) => {
-    if (!responder.answer(bytes, { address, port, atSeconds: nowSeconds(), isLate: false }))
+    if (!responder.answer(bytes, { address, port, atSeconds: monotonicSeconds(), isLate: false }))
       socket.send(bytes, port, address);
   });
   onTestFinished(() => void socket.close());

@@ -114,7 +114,7 @@ describe('before an address has proved that it receives', () => {
     const rig = new DeskRig();
     const { cookie } = rig.hello().answer;
     expect(new DeskRig().start(cookie).refusal).toBe('check-unproved');
-    rig.nowSeconds += 61;
+    rig.monotonicSeconds += 61;
     expect(rig.start(cookie).refusal).toBe('check-unproved');
   });
 
@@ -141,7 +141,7 @@ describe('the load', () => {
     const rig = new DeskRig();
     rig.open();
     rig.passPolling(1.5);
-    const silentFromSeconds = rig.nowSeconds;
+    const silentFromSeconds = rig.monotonicSeconds;
     rig.pass(2, () => instead(rig));
     expect(lastSentSeconds(rig) - silentFromSeconds).toBeGreaterThan(0.5);
     expect(lastSentSeconds(rig) - silentFromSeconds).toBeLessThan(1);
@@ -185,7 +185,7 @@ describe('the load', () => {
 
   it('ends after 16 s, however lively the client', () => {
     const rig = new DeskRig({ limits: { ...LIMITS, maxRateBps: 1e6 } });
-    const startSeconds = rig.nowSeconds;
+    const startSeconds = rig.monotonicSeconds;
     rig.open();
     rig.passPolling(18);
     expect(lastSentSeconds(rig) - startSeconds).toBeCloseTo(16, 1);
@@ -256,7 +256,7 @@ describe('checks', () => {
     const answer = rig.open(address);
     rig.poll({}, { ...COMPANION, address });
     rig.bye(address);
-    rig.nowSeconds += 10;
+    rig.monotonicSeconds += 10;
     return answer;
   }
 
@@ -266,7 +266,7 @@ describe('checks', () => {
     expect(answers.map(reasonOf)).toEqual([false, false, 'too-often']);
     expect(answers[2].waitSeconds).toBe(3580);
     expect(check(rig, VICTIM.address).type).toBe('accept');
-    rig.nowSeconds += 3560;
+    rig.monotonicSeconds += 3560;
     expect(check(rig, LOAD.address).type).toBe('accept');
   });
 

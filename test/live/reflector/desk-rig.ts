@@ -13,7 +13,7 @@ const MOST_PACKETS = 50_000;
 const TICK_SECONDS = 0.001;
 
 export class DeskRig {
-  nowSeconds = 100;
+  monotonicSeconds = 100;
   /** All that the desk has sent. */
   readonly sent = [];
   readonly desk;
@@ -29,7 +29,7 @@ export class DeskRig {
       ...options,
       admit: (arrival) => responder.admit(arrival),
       onDue: () => this.desk.turn(),
-      nowSeconds: () => this.nowSeconds,
+      monotonicSeconds: () => this.monotonicSeconds,
     });
   }
 
@@ -40,10 +40,10 @@ export class DeskRig {
       message,
       address,
       port,
-      atSeconds: this.nowSeconds,
+      atSeconds: this.monotonicSeconds,
       frameBytes: bytes.length + HEADER_BYTES,
     });
-    return { atSeconds: this.nowSeconds, isStalled: false };
+    return { atSeconds: this.monotonicSeconds, isStalled: false };
   };
 
   private readonly socket = {
@@ -58,7 +58,7 @@ export class DeskRig {
     const before = this.sent.length;
     const refusal = this.desk.take(
       bytes,
-      { ...from, atSeconds: this.nowSeconds, isLate: false },
+      { ...from, atSeconds: this.monotonicSeconds, isLate: false },
       this.socket,
     );
     return { refusal, answer: this.sent[before]?.message };
@@ -116,7 +116,7 @@ export class DeskRig {
   /** Lets time pass, with a call to `everyTick` each millisecond. */
   pass(seconds, everyTick = () => {}) {
     for (let tick = 0; tick < Math.round(seconds / TICK_SECONDS); tick++) {
-      this.nowSeconds += TICK_SECONDS;
+      this.monotonicSeconds += TICK_SECONDS;
       everyTick(tick);
       this.desk.turn();
     }

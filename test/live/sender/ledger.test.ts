@@ -8,27 +8,27 @@ const GAP_SECONDS = 0.01;
 /** A ledger, and a stateful reflector of ours that the test works by hand. */
 function bench() {
   const ledger = new Ledger();
-  const state = { counter: 0, nowSeconds: 0, outcome: '' };
+  const state = { counter: 0, monotonicSeconds: 0, outcome: '' };
   const sink = (_seq, _sent, received) => {
     state.outcome += isTimed(received) ? '.' : isLost(received) ? 'L' : '?';
   };
   return Object.assign(state, {
     ledger,
     send(seq, isStalled = false) {
-      const sentSeconds = (state.nowSeconds += GAP_SECONDS);
+      const sentSeconds = (state.monotonicSeconds += GAP_SECONDS);
       ledger.noteDeparture({ seq, tag: seq, sentSeconds, isStalled, isQuery: false });
     },
     reflect: (seq, isStalled = false) => ({
       senderSeq: seq >>> 0,
       tag: seq,
       counter: state.counter++,
-      receivedSeconds: (state.nowSeconds += 1e-6),
+      receivedSeconds: (state.monotonicSeconds += 1e-6),
       isStalled,
       isOwn: true,
-      readAtSeconds: state.nowSeconds,
+      readAtSeconds: state.monotonicSeconds,
     }),
-    settle: () => ledger.settle(state.nowSeconds, sink),
-    close: () => ledger.close(state.nowSeconds, sink),
+    settle: () => ledger.settle(state.monotonicSeconds, sink),
+    close: () => ledger.close(state.monotonicSeconds, sink),
   });
 }
 
@@ -114,7 +114,7 @@ describe('out of order', () => {
 it('times a probe that spent 20 s in a queue', () => {
   const run = bench();
   run.send(0);
-  run.nowSeconds += 20;
+  run.monotonicSeconds += 20;
   run.settle();
   run.ledger.noteReply(run.reflect(0));
   run.close();

@@ -1,10 +1,10 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { nowSeconds, ORIGIN_SECONDS } from '../../../src/live/clock.js';
+import { monotonicSeconds, ORIGIN_SECONDS } from '../../../src/live/clock.js';
 import { KernelClock } from '../../../src/live/socket/kernel-clock.js';
 
 it('follows a step of the date, so that it cannot pass for a delay', () => {
   let aheadSeconds = 0;
-  const dateSeconds = () => nowSeconds() + aheadSeconds;
+  const dateSeconds = () => monotonicSeconds() + aheadSeconds;
   function clock_gettime(_, time) {
     const seconds = dateSeconds();
     time.writeBigInt64LE(BigInt(ORIGIN_SECONDS + Math.floor(seconds)));
@@ -14,14 +14,14 @@ it('follows a step of the date, so that it cannot pass for a delay', () => {
   const date = vi.spyOn(Date, 'now').mockImplementation(() => 1000 * (ORIGIN_SECONDS + dateSeconds()));
   onTestFinished(() => date.mockRestore());
   const clock = new KernelClock({ clock_gettime });
-  clock.review(nowSeconds());
+  clock.review(monotonicSeconds());
   expect(clock.steps).toBe(0);
 
   aheadSeconds = 3600;
-  const [beforeSeconds, stamp] = [nowSeconds(), Buffer.alloc(16)];
+  const [beforeSeconds, stamp] = [monotonicSeconds(), Buffer.alloc(16)];
   clock_gettime(0, stamp);
-  clock.review(nowSeconds());
+  clock.review(monotonicSeconds());
   expect(clock.steps).toBe(1);
   expect(clock.secondsIn(stamp, 0)).toBeGreaterThan(beforeSeconds - 1e-4);
-  expect(clock.secondsIn(stamp, 0)).toBeLessThan(nowSeconds());
+  expect(clock.secondsIn(stamp, 0)).toBeLessThan(monotonicSeconds());
 });

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { nowSeconds } from '../../../src/live/clock.js';
+import { monotonicSeconds } from '../../../src/live/clock.js';
 import { loadLibc } from '../../../src/live/socket/libc.js';
 import { openPacketSocket } from '../../../src/live/socket/open-socket.js';
 
@@ -34,7 +34,7 @@ describe.each(hasNative ? ['native', 'fallback'] : ['fallback'])('the %s socket'
 
   it('times each packet between the call and its arrival', async () => {
     const { socket, heard, port } = await open('127.0.0.1');
-    const startSeconds = nowSeconds();
+    const startSeconds = monotonicSeconds();
     const times = socket.sendTimed([Buffer.alloc(9), Buffer.alloc(9)], '127.0.0.1', port);
     await vi.waitFor(() => expect(heard).toHaveLength(2));
     expect(times[0].atSeconds).toBeGreaterThan(startSeconds);
@@ -69,7 +69,7 @@ describe.skipIf(!hasNative)('the native socket alone', () => {
     socket.send(Buffer.alloc(9), '127.0.0.1', port);
     block(400);
     socket.drain();
-    expect(nowSeconds() - heard[0].atSeconds).toBeGreaterThan(0.3);
+    expect(monotonicSeconds() - heard[0].atSeconds).toBeGreaterThan(0.3);
     const ttl = Number(readFileSync('/proc/sys/net/ipv4/ip_default_ttl', 'utf8'));
     expect(heard[0]).toMatchObject({ isKernelTimed: true, ttl });
   });
