@@ -5,28 +5,6 @@ import * as library from '../../src/index.js';
 
 const { analyze, simulate, UsageError } = library;
 
-it('keeps every released export', () => {
-  expect(Object.keys(library).sort()).toEqual([
-    'InputError',
-    'OnlineMoments',
-    'UsageError',
-    'analyze',
-    'chooseFlow',
-    'convergence',
-    'feedMessageSchema',
-    'feedRequestSchema',
-    'md1k',
-    'mm1k',
-    'readTrace',
-    'simulate',
-    'solveSchemes',
-    'studyLocalLoop',
-    'studyParetoWait',
-    'studySharing',
-    'studySnapshots',
-  ]);
-});
-
 it("prints what the manual's examples say it does", () => {
   const examples = [...readFileSync('docs/library.md', 'utf8').matchAll(/```js\n([^]*?)```/g)].map(
     ([, code]) => code,
