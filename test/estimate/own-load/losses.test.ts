@@ -196,9 +196,10 @@ describe('the cause of the drops', () => {
     expect(dropsAmong(bursts).cause).toBe(cause);
   });
 
-  it('asks an unyielding load for a harder ceiling, since an AQM can hold that level', () => {
+  it("never takes an unyielding load's single drops for overflow, since an AQM can hold that level", () => {
     expect(dropsAmong(pairs('x.', 20, 50, 56), { isClocked: false }).cause).toBe('early');
-    expect(dropsAmong(pairs('x.', 20, 50), { isClocked: false }).cause).toBe('overflow');
+    expect(dropsAmong(pairs('x.', 20, 50), { isClocked: false }).cause).toBe('unclear');
+    expect(dropsAmong(pairs('.x', 20, 50), { isClocked: false }).cause).toBe('overflow');
   });
 
   it('lets the drops under the split settle a doubt, and only a doubt', () => {

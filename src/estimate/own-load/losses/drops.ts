@@ -15,7 +15,7 @@ export interface LossGroup {
   heightSeconds: number;
   /** The runs began at one height, and hardly a packet got in above it. */
   isLevel: boolean;
-  /** The same to within a packet, and a tenth, which no AQM's feedback achieves. */
+  /** The same to within a packet, and a tenth, which an AQM achieves only for a moment. */
   isHard: boolean;
   /** Packets got in at a backlog that no one buffer which overflows at `heightSeconds` could hold. */
   isOvershot: boolean;
@@ -85,11 +85,10 @@ function causeOf(group: LossGroup, load: Load, { kind }: Service): 'overflow' | 
   const isOvershot = group.isOvershot && kind !== 'varying';
   // A full buffer drops singly too, if a slower hop spreads a burst or the sender is in step with the link.
   // An AQM can hold a steady overload nearly level, but not TCP's sawtooth.
-  const isSurelyFull = isAboveAqms && (load.isClocked ? isLevel : group.isHard);
-  if (isSurelyFull) return 'overflow';
+  if (isAboveAqms && load.isClocked && isLevel) return 'overflow';
   switch (order.pattern) {
     case 'single':
-      return 'early';
+      return isAboveAqms && group.isHard ? 'unclear' : 'early';
     case 'tail':
       return isOvershot ? 'unclear' : 'overflow';
     case 'maybe-single':
@@ -113,7 +112,7 @@ export function dropsOf(load: Load, backlogSeconds: Float64Array, service: Servi
   const lowerSeconds = upper.cause === 'early' ? null : lossSplitOf(load, backlogSeconds, splitSeconds);
   if (lowerSeconds === null) {
     // PIE's drops go with the backlog only loosely, so most of them lie under the split, and can settle a doubt.
-    const all = upper.group.order.pattern === 'maybe-single' ? between(load.noiseSeconds, Infinity) : upper;
+    const all = upper.group.order.pattern.endsWith('single') ? between(load.noiseSeconds, Infinity) : upper;
     return upper.cause === 'unclear' && all.cause === 'early' ? all : upper;
   }
 
