@@ -5,8 +5,8 @@ import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { linkCommand } from './link-command.js';
 
-/** Most calls load these, and would pay for finding and compiling them each time. */
-const IN_THE_COMMAND = ['yargs', 'simple-statistics'];
+/** Many calls load these, and would pay for finding and compiling them each time. */
+const IN_THE_COMMAND = ['yargs', 'simple-statistics', 'zod'];
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -19,6 +19,15 @@ const statisticsFromSource = {
       if (path === 'simple-statistics') return { path: join(folder, 'index.js'), sideEffects: false };
       return resolveDir === folder ? { path: join(folder, path), sideEffects: false } : undefined;
     });
+  },
+};
+
+/** Its messages in other languages are half of its size. */
+const zodInEnglish = {
+  name: 'zod in English',
+  setup(bundler) {
+    const contents = "export { default as en } from './en.js';";
+    bundler.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({ contents }));
   },
 };
 
@@ -50,7 +59,7 @@ const builds = await Promise.all([
     write: false,
     external: packages.filter((name) => !IN_THE_COMMAND.includes(name)),
     alias: { 'string-width': './scripts/plain-text-width.js' },
-    plugins: [statisticsFromSource],
+    plugins: [statisticsFromSource, zodInEnglish],
     define: { 'import.meta': 'importMeta' },
   }),
   build({ ...forNode, entryPoints: { cli: 'scripts/launcher.js' } }),
