@@ -7,11 +7,15 @@ export interface FifoLimit {
   admit(nowSeconds: number, leavesSeconds: number, waitSeconds: number, bytes: number): boolean;
 }
 
+/** Wraps to 0 without a branch, which in a short ring the processor would often guess wrong. */
+export const nextInRing = (index: number, length: number): number =>
+  (index + 1) & ((index + 1 - length) >> 31);
+
 /** Room for so many packets, the one in service included. */
 export class PacketLimit implements FifoLimit {
   /** A ring of the packets last admitted. The buffer is full just when the oldest of them is yet to leave. */
-  private readonly departureSeconds: Float64Array;
-  private oldest = 0;
+  readonly departureSeconds: Float64Array;
+  oldest = 0;
 
   constructor(limit: number) {
     this.departureSeconds = new Float64Array(limit);
@@ -21,7 +25,7 @@ export class PacketLimit implements FifoLimit {
     const { departureSeconds, oldest } = this;
     if (departureSeconds[oldest] > nowSeconds) return false;
     departureSeconds[oldest] = leavesSeconds;
-    this.oldest = oldest + 1 < departureSeconds.length ? oldest + 1 : 0;
+    this.oldest = nextInRing(oldest, departureSeconds.length);
     return true;
   }
 }

@@ -50,7 +50,14 @@ export class SteadySource implements Source {
   private sendPackets(link: FifoLink): void {
     const { events, random } = this.context;
     const quietUntilSeconds = events.quietUntilSeconds();
+    const { gaps, sizes } = this;
     let atSeconds = events.nowSeconds;
+    if (gaps && link.isPlain && sizes.isOneSize) {
+      return events.set(
+        this.timer,
+        link.passPoisson(atSeconds, quietUntilSeconds, sizes.draw(random), gaps, this.meanGapSeconds),
+      );
+    }
     do {
       link.pass(atSeconds, this.sizes.draw(random));
       atSeconds += this.gapSeconds();

@@ -16,6 +16,10 @@ export class SizeMix {
     this.meanBytes = sum(mix.map(({ bytes, weight }) => bytes * weight)) / totalWeight;
   }
 
+  get isOneSize(): boolean {
+    return this.sizes.length === 1;
+  }
+
   draw(random: Random): number {
     const last = this.sizes.length - 1;
     if (last === 0) return this.sizes[0];
