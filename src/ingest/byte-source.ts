@@ -40,11 +40,12 @@ export class ByteSource {
     await this.measure();
     const stored = this.storedChunks();
     try {
-      let head = Buffer.alloc(0);
+      let head: Buffer = Buffer.alloc(0);
       while (packingOf(head) === 'undecided') {
         const next = await stored.next();
         if (next.done) break;
-        head = Buffer.concat([head, next.value]);
+        const isEnough = head.length === 0 && packingOf(next.value) !== 'undecided';
+        head = isEnough ? next.value : Buffer.concat([head, next.value]);
       }
       const all = prepended(head, stored);
       const packing = packingOf(head);

@@ -23,40 +23,74 @@ const BUCKET_SORT_FROM = 200;
 const SMALL_BUCKET = 24;
 const MOST_BUCKETS = 2 ** 18;
 
+// Each loop has a function to itself. V8 compiles a function anew for every long loop that it meets in it.
+
+function widen(range: Float64Array, values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < range[0]) range[0] = values[i];
+    if (values[i] > range[1]) range[1] = values[i];
+  }
+}
+
+function countBuckets(values: Float64Array, low: number, scale: number, next: Uint32Array): void {
+  for (let i = 0; i < values.length; i++) next[(((values[i] - low) * scale) | 0) + 1]++;
+}
+
+function accumulate(counts: Uint32Array): void {
+  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+}
+
+function scatter(
+  values: Float64Array,
+  low: number,
+  scale: number,
+  next: Uint32Array,
+  into: Float64Array,
+): void {
+  for (let i = 0; i < values.length; i++) into[next[((values[i] - low) * scale) | 0]++] = values[i];
+}
+
+/** The first bucket from `bucket` on that is too full for insertion; `ends.length` if there is none. */
+function nextCrowded(ends: Uint32Array, bucket: number): number {
+  let start = bucket > 0 ? ends[bucket - 1] : 0;
+  while (bucket < ends.length && ends[bucket] - start <= SMALL_BUCKET) start = ends[bucket++];
+  return bucket;
+}
+
+function sortByInsertion(values: Float64Array): void {
+  for (let i = 1; i < values.length; i++) {
+    const value = values[i];
+    let k = i;
+    for (; k > 0 && values[k - 1] > value; k--) values[k] = values[k - 1];
+    values[k] = value;
+  }
+}
+
 /** Buckets, then insertion: three times as fast as the built-in sort on waits, which are smoothly spread. */
 export function sortedCopy(
   values: ArrayLike<number>,
   sorted: Float64Array = new Float64Array(values.length),
 ): Float64Array {
   const source = values instanceof Float64Array ? values : new Float64Array(values);
-  const { length } = source;
-  let [low, high] = [Infinity, -Infinity];
-  for (let i = 0; i < length; i++) {
-    if (source[i] < low) low = source[i];
-    if (source[i] > high) high = source[i];
-  }
-  const buckets = Math.min(length, MOST_BUCKETS);
+  const range = Float64Array.of(Infinity, -Infinity);
+  widen(range, source);
+  const [low, high] = range;
+  const buckets = Math.min(source.length, MOST_BUCKETS);
   const scale = (buckets - 1) / (high - low);
-  if (length < BUCKET_SORT_FROM || !(scale > 0 && scale < Infinity)) {
+  if (source.length < BUCKET_SORT_FROM || !(scale > 0 && scale < Infinity)) {
     sorted.set(source);
     return low === high ? sorted : sorted.sort();
   }
 
   const next = new Uint32Array(buckets + 1);
-  for (let i = 0; i < length; i++) next[(((source[i] - low) * scale) | 0) + 1]++;
-  for (let bucket = 0; bucket < buckets; bucket++) next[bucket + 1] += next[bucket];
-  for (let i = 0; i < length; i++) sorted[next[((source[i] - low) * scale) | 0]++] = source[i];
-  for (let bucket = 0, start = 0; bucket < buckets; start = next[bucket++]) {
-    if (next[bucket] - start <= SMALL_BUCKET) continue;
-    const crowd = sorted.subarray(start, next[bucket]);
+  countBuckets(source, low, scale, next);
+  accumulate(next);
+  scatter(source, low, scale, next, sorted);
+  for (let bucket = nextCrowded(next, 0); bucket < buckets; bucket = nextCrowded(next, bucket + 1)) {
+    const crowd = sorted.subarray(next[bucket - 1] ?? 0, next[bucket]);
     sortedCopy(crowd.slice(), crowd);
   }
-  for (let i = 1; i < length; i++) {
-    const value = sorted[i];
-    let k = i;
-    for (; k > 0 && sorted[k - 1] > value; k--) sorted[k] = sorted[k - 1];
-    sorted[k] = value;
-  }
+  sortByInsertion(sorted);
   return sorted;
 }
 

@@ -1,3 +1,4 @@
+import { TABLE_HEADER } from '../../probes/table-text.js';
 import { timeUnitExponent } from '../text/units.js';
 import { DELIMITERS, splitCells, type Delimiter } from './cells.js';
 
@@ -73,8 +74,21 @@ const NAMES: [Role, RegExp][] = [
   ['date', /^(date|day)$/],
 ];
 
+/** Whether this is the header as we write it. */
+export const isPlainHeader = (line: string): boolean => `${line}\n` === TABLE_HEADER;
+
+/** Our own titles are their roles. Compiling the patterns above would take longer than reading a short table. */
+function plainHeader(line: string): Header {
+  const titles = line.split(',');
+  const columns = Object.fromEntries(
+    titles.map((title, index) => [title, { index, title, unitExponent: undefined }]),
+  );
+  return { delimiter: ',', width: titles.length, columns, unused: [], isRoundTrip: false, rivals: undefined };
+}
+
 /** The table's layout, if this line names a send time, and a receive time or a delay. */
 export function parseHeader(line: string): Header | undefined {
+  if (isPlainHeader(line)) return plainHeader(line);
   if (line.length > MAX_HEADER_CHARACTERS) return undefined;
   for (const delimiter of DELIMITERS) {
     const text = line.replace(/^#+\s*(?=\p{L})/u, '');

@@ -1,13 +1,9 @@
 import { LOST } from '../../probes/batch.js';
-import { TABLE_HEADER } from '../../probes/table-text.js';
 import { parsePlainSeconds } from '../text/time-text.js';
 import type { Row } from './row-parser.js';
 
 /** Four decimals leave no doubt about the mark, and ten digits before it none about the unit. */
 const PLAIN_ROW = /^(\d{1,15}),(\d{1,10}\.\d{4,}),([1-9]\d{0,9}\.\d{4,})?,(\d{1,9})$/;
-
-/** Whether this is the header as we write it. */
-export const isPlainHeader = (line: string): boolean => `${line}\n` === TABLE_HEADER;
 
 /** A row as we write it, which most rows are. This takes a third of the time of allowing for every form. */
 export function parsePlainRow(line: string): Row | undefined {

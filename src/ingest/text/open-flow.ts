@@ -115,7 +115,9 @@ export class OpenFlow {
   }
 
   private release(batch: ProbeBatch): ProbeFlow {
-    const settled = filterInPlace(batch, (index) => batch.receivedSeconds[index] !== PENDING);
+    const settled = batch.receivedSeconds.includes(PENDING)
+      ? filterInPlace(batch, (index) => batch.receivedSeconds[index] !== PENDING)
+      : batch;
     const { id, kind, route, duplicates } = this;
     this.duplicates = 0;
     return {
@@ -140,10 +142,13 @@ export function filterInPlace(
   let kept = 0;
   for (let i = 0; i < batch.length; i++) {
     if (!keeps(i, kept)) continue;
-    seq[kept] = seq[i];
-    sentSeconds[kept] = sentSeconds[i];
-    receivedSeconds[kept] = receivedSeconds[i];
-    bytes[kept++] = bytes[i];
+    if (kept < i) {
+      seq[kept] = seq[i];
+      sentSeconds[kept] = sentSeconds[i];
+      receivedSeconds[kept] = receivedSeconds[i];
+      bytes[kept] = bytes[i];
+    }
+    kept++;
   }
   return sliceBatch(batch, 0, kept);
 }

@@ -1,7 +1,8 @@
 import type { TimeBase } from '../../probes/batch.js';
 
 /** Below this a double resolves 0.02 ns, so times are kept as they stand. */
-const NEAR_ZERO_SECONDS = 100_000;
+const NEAR_ZERO_DIGITS = 5;
+const NEAR_ZERO_SECONDS = 10 ** NEAR_ZERO_DIGITS;
 const DAY_SECONDS = 86_400;
 const DECIMAL = /^([-+]?)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,3}))?$/i;
 const TIME_OF_DAY = /^(\d\d?):([0-5]\d):([0-5]\d|60)(?:[.,](\d+))?(?:\s?([ap])m)?$/i;
@@ -45,9 +46,9 @@ export function parseDecimalTime(text: string, unitExponent = 0): SplitTime | un
 /** As `parseDecimalTime`, for text that is known to be digits, a point and digits. */
 export function parsePlainSeconds(text: string): SplitTime {
   const point = text.indexOf('.');
-  const wholeSeconds = Number(text.slice(0, point));
-  if (wholeSeconds < NEAR_ZERO_SECONDS) return { wholeSeconds: 0, seconds: Number(text) };
-  return { wholeSeconds, seconds: Number(text.slice(point)) };
+  const wholeSeconds = point <= NEAR_ZERO_DIGITS ? 0 : parseInt(text, 10);
+  if (wholeSeconds < NEAR_ZERO_SECONDS) return { wholeSeconds: 0, seconds: parseFloat(text) };
+  return { wholeSeconds, seconds: parseFloat(text.slice(point)) };
 }
 
 /** Reads an ISO 8601 date and time. One with no zone is taken as UTC, so the machine's zone never matters. */

@@ -25,7 +25,8 @@ export function readPlainFrame(packet: Packet, { view, start, end }: Frame): Con
 
   const ports = view.getInt32(at);
   const capturedBytes = (end < sentEnd ? end : sentEnd) - at;
-  packet.view = view;
+  // Storing a new object into an old one is a call into the garbage collector, even if it is there already.
+  if (packet.view !== view) packet.view = view;
   packet.ecn = typeAndVersion & 3;
   packet.ipId = lengthAndId & 0xffff;
   packet.hopLimit = (placeAndProtocol >> 8) & 0xff;

@@ -36,9 +36,6 @@ export class Tracker implements PacketSink {
   readonly paths = new Map<string, Path>();
   private readonly segment = new Segment();
   private readonly directions = new RouteTable<Direction>();
-  /** Most packets are of the same two directions as those before, and need no looking up. */
-  private latest: Direction | undefined;
-  private beforeLatest: Direction | undefined;
   private openConnections = 0;
   private openedUntilSweep = LEAST_OPENED_PER_SWEEP;
   private nextStream = 0;
@@ -59,13 +56,12 @@ export class Tracker implements PacketSink {
     // A missing file of a rotated capture hides what became of all that was outstanding.
     if (packet.holesBefore !== this.holesBefore) this.closeEnded(Infinity);
     this.holesBefore = packet.holesBefore;
-    const direction = this.directionOf(packet);
+    const direction = this.directions.find(packet) ?? this.openDirection(packet);
     if (direction) this.follow(direction, segment);
   }
 
   /** Settles and forgets the connections that are over by then; at `Infinity`, all. */
   closeEnded(seconds: number): void {
-    this.latest = this.beforeLatest = undefined;
     this.directions.retain(({ connection, isFirst }) => {
       if (!connection.isOverAt(seconds)) return true;
       if (isFirst) {
@@ -100,14 +96,6 @@ export class Tracker implements PacketSink {
       `${this.fileName} holds more TCP than is read (${open} open connections, ${streams} in all, ${rows} segments), ` +
       'and the rest is left out. Narrow it with --flow or a tcpdump filter.';
     return [{ code: 'tcp-left-out', message }];
-  }
-
-  private directionOf(packet: Packet): Direction | undefined {
-    const { latest, beforeLatest } = this;
-    if (latest?.route.carries(packet, false)) return latest;
-    this.beforeLatest = latest;
-    if (beforeLatest?.route.carries(packet, false)) return (this.latest = beforeLatest);
-    return (this.latest = this.directions.find(packet) ?? this.openDirection(packet));
   }
 
   private openDirection(packet: Packet): Direction | undefined {

@@ -50,12 +50,14 @@ export class Sender {
 
   /** Whether this data is to be passed over. A stray that the next one follows closely was none, and that one counts. */
   isStray({ seq, dataBytes }: Segment): boolean {
+    if (!this.isFarFrom(seq, MOST_UNWITNESSED_SEGMENTS)) return false;
     // A needless retransmission may come a whole deep queue behind its original.
-    const position = this.positionOf(seq);
-    const wasSent = position >= 0 && position < this.sentTo;
-    if (!this.isFarFrom(seq, wasSent ? MOST_GAP_SEGMENTS : MOST_UNWITNESSED_SEGMENTS)) return false;
+    if (!this.isFarFrom(seq, MOST_GAP_SEGMENTS)) {
+      const position = this.positionOf(seq);
+      if (position >= 0 && position < this.sentTo) return false;
+    }
     const stepBytes = (seq - this.strayEndSeq) | 0;
-    const isWitnessed = this.hasStray && stepBytes >= 0 && stepBytes <= WITNESS_SEGMENTS * this.fullBytes;
+    const isWitnessed = this.hasStray && stepBytes >>> 0 <= WITNESS_SEGMENTS * this.fullBytes;
     this.hasStray = true;
     this.strayEndSeq = (seq + dataBytes) | 0;
     return !isWitnessed;
@@ -63,9 +65,10 @@ export class Sender {
 
   /** Whether a sequence number lies more than so many segments from those that are outstanding. */
   isFarFrom(seq: number, segments = MOST_GAP_SEGMENTS): boolean {
-    const position = this.positionOf(seq);
-    const reachBytes = segments * this.fullBytes;
-    return position > this.sentTo + reachBytes || position < this.ackedTo - reachBytes;
+    const { sentTo, ackedTo } = this;
+    // In one comparison, from their middle: which side a stray lies on is more than the processor can guess.
+    const offsetBytes = Math.abs(this.positionOf(seq) - (sentTo + ackedTo) / 2);
+    return offsetBytes > (sentTo - ackedTo) / 2 + segments * this.fullBytes;
   }
 
   /** A packet with data, which offload may have made of many segments. */
