@@ -1,13 +1,13 @@
 import { UsageError } from '../common/errors.js';
 import { builtFile } from '../runtime/built-file.js';
 import { WorkerPool } from '../runtime/worker-pool.js';
-import type { Engine } from './engine.js';
+import type { OwnPathsFactory, StartedEngine } from './engine.js';
 import { Faults } from './faults.js';
 import { Feed } from './feed/feed.js';
 import { RunningInputs } from './inputs/running-inputs.js';
 import type { Input } from './inputs/inlet.js';
 import { LoneEngine } from './lone-engine.js';
-import { OwnPaths, type Ownership } from './own-paths.js';
+import { OwnPaths } from './own-paths.js';
 import { AnalysisBudget } from './paths/analysis-budget.js';
 import type { Question } from './paths/estimate-window.js';
 import type { Answer } from './paths/estimator.worker.js';
@@ -27,15 +27,6 @@ export interface Daemon {
   configure(paths: ConfiguredPath[]): Promise<void>;
   /** Stops the inputs, finishes the posts under way, publishes the last estimates and says goodbye to the clients. */
   stop(): Promise<void>;
-}
-
-/** Makes the paths that an engine owns. */
-export type OwnPathsFactory = (ownership: Ownership) => OwnPaths;
-
-/** An engine that has restored what was stored. */
-export interface StartedEngine {
-  engine: Engine;
-  own: OwnPaths;
 }
 
 async function startAlone(

@@ -1,6 +1,7 @@
 import type { Report } from '../estimate/report.js';
 import type { HistoryPoint } from './feed/messages.js';
 import type { HistoryRange, PathHistory } from './history/range.js';
+import type { OwnPaths, Ownership } from './own-paths.js';
 import type { Probes } from './paths/checkpoint.js';
 import type { Receipt } from './paths/watched-path.js';
 
@@ -30,4 +31,13 @@ export interface Engine {
    */
   supply?(paths: ReadonlySet<string> | null): void;
   close(): Promise<void>;
+}
+
+/** Makes the paths that an engine owns. */
+export type OwnPathsFactory = (ownership: Ownership) => OwnPaths;
+
+/** An engine that has restored what was stored. */
+export interface StartedEngine {
+  engine: Engine;
+  own: OwnPaths;
 }

@@ -1,5 +1,5 @@
 import { causeOf, InputError } from '../../common/errors.js';
-import type { OwnPathsFactory, StartedEngine } from '../daemon.js';
+import type { OwnPathsFactory, StartedEngine } from '../engine.js';
 import type { Faults } from '../faults.js';
 import type { DaemonSettings, FleetSettings } from '../settings.js';
 import { StateDirectory } from '../store/state-directory.js';

@@ -1,11 +1,19 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
-import type { Engine } from '../engine.js';
 import { UnavailableError } from '../errors.js';
-import type { OwnPaths } from '../own-paths.js';
 import type { Probes } from '../paths/checkpoint.js';
 
 const RETRY_MS = 1000;
+
+/** The daemon's engine, as far as an input needs it. */
+interface ProbeTaker {
+  accept(path: string, probes: Probes): Promise<unknown>;
+}
+
+/** Keeps why a path gets no probes; a reason of null ends that. */
+interface TroubleKeeper {
+  noteInputTrouble(path: string, reason: string | null, isOutage?: boolean): void;
+}
 
 /** Where one of the daemon's own inputs hands over its probes, and says why it has none. */
 export class Inlet {
@@ -13,8 +21,8 @@ export class Inlet {
   private readonly troubles = new Map<string, { reason: string; isOutage: boolean }>();
 
   constructor(
-    private readonly engine: Pick<Engine, 'accept'>,
-    private readonly own: Pick<OwnPaths, 'noteInputTrouble'>,
+    private readonly engine: ProbeTaker,
+    private readonly own: TroubleKeeper,
     /** Aborts when the input is to stop. */
     readonly signal: AbortSignal,
     readonly onNotice: (message: string) => void,
