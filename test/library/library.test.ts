@@ -6,10 +6,10 @@ import * as library from '../../src/index.js';
 const { analyze, simulate, UsageError } = library;
 
 it("prints what the manual's examples say it does", () => {
-  const examples = [...readFileSync('docs/library.md', 'utf8').matchAll(/```js\n([^]*?)```/g)].map(
-    ([, code]) => code,
-  );
-  expect(examples).toHaveLength(3);
+  const blocks = [...readFileSync('docs/library.md', 'utf8').matchAll(/```js\n([^]*?)```/g)];
+  // The one that talks to a daemon states no output.
+  const examples = blocks.map(([, code]) => code).filter((code) => /console\.log.*\/\/ /.test(code));
+  expect(examples).toHaveLength(4);
   for (const code of examples) {
     const { stdout, stderr } = spawnSync(process.execPath, ['--input-type=module'], {
       input: code,
