@@ -19,6 +19,7 @@ const SIZE: Scale = [
   [1, 'B'],
 ];
 
+/** Rounded to a whole number, with commas: 1234567.8 is "1,234,568". */
 export function formatCount(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
@@ -36,7 +37,11 @@ function scaled(value: number, scale: Scale, digits: number): string {
   return `${formatNumber(Number((value / factor).toPrecision(12)), digits)} ${unit}`;
 }
 
+/** Seconds in the unit that fits, to so many significant digits: 0.0123 is "12.3 ms". */
 export const formatSeconds = (seconds: number, digits = 3): string => scaled(seconds, TIME, digits);
+/** Bit/s in the unit that fits: 2.5e6 is "2.50 Mbit/s". */
 export const formatRate = (bps: number, digits = 3): string => scaled(bps, RATE, digits);
+/** Bytes in powers of 1,000: 64,000 is "64 kB". */
 export const formatBytes = (bytes: number, digits = 3): string => scaled(bytes, SIZE, digits);
+/** A share from 0 to 1: 0.125 is "12.5 %". */
 export const formatPercent = (share: number, digits = 3): string => `${formatNumber(100 * share, digits)} %`;

@@ -33,9 +33,15 @@ export interface Moments {
   conditionalNonLoss: number | null;
 }
 
+/**
+ * The paper's numerals for its schemes, each of which solves a pair of moments for the buffer and the cross
+ * traffic.
+ */
 export const SCHEME_IDS = ['I', 'II', 'III', 'IV', 'V', 'VI', 'VII', 'VIII', 'IX', 'X', 'XI'] as const;
+/** One of the paper's schemes: I to X assume exponential service times, and XI constant ones. */
 export type SchemeId = (typeof SCHEME_IDS)[number];
 
+/** Whether a scheme found one queue that fits its two moments, or why not. */
 export type SchemeStatus =
   | 'ok'
   | 'no-loss'
@@ -46,6 +52,7 @@ export type SchemeStatus =
   | 'no-data'
   | 'not-poisson';
 
+/** One scheme's answer. The buffer counts the packet in service. */
 export interface SchemeResult {
   id: SchemeId;
   status: SchemeStatus;
@@ -132,6 +139,7 @@ export interface BaseDelay {
   source: 'given' | 'empty-queue' | 'remembered' | 'smallest-delay';
 }
 
+/** What the caller knows of the path, and which probes to use. What is left out is inferred. */
 export interface AnalyzeOptions {
   capacityBps?: number;
   /** The mean size of all packets at the bottleneck. */

@@ -22,6 +22,12 @@ interface FluidCheckpoint {
   realisedLoad: number;
 }
 
+/**
+ * Σ n · shares[n], from the shares of the time with 0, 1, 2… flows.
+ *
+ * @example
+ * meanFlowsOf([0.5, 0.25, 0.25]); // 0.75
+ */
 export const meanFlowsOf = (shares: number[]): number =>
   shares.reduce((sum, share, flows) => sum + share * flows, 0);
 

@@ -6,6 +6,7 @@ import { simulateTransfers } from './sharing/tcp-run.js';
 import { takeSnapshots } from './snapshot/snapshots.js';
 
 const JOBS = { iterateLoop, simulateFluid, simulateTransfers, simulateWaits, takeSnapshots };
+/** What a worker thread can be asked to run, by name. Importing only this type starts no worker. */
 export type Jobs = typeof JOBS;
 
 serveTasks(({ name, input }: { name: keyof Jobs; input: never }) => JOBS[name](input));

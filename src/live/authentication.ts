@@ -10,6 +10,7 @@ const SIGNATURE_BYTES = 16;
 const SHORTEST_KEY_BYTES = 16;
 const LONGEST_KEY_FILE_BYTES = 4096;
 
+/** Where a STAMP packet's fields lie: with a key they are spread out, and a signature follows. */
 export const layoutFor = (key: Uint8Array | undefined): StampLayout =>
   key ? AUTHENTICATED_LAYOUT : OPEN_LAYOUT;
 
@@ -18,10 +19,12 @@ function signatureOf(packet: Buffer, key: Uint8Array): Buffer {
   return digest.subarray(0, SIGNATURE_BYTES);
 }
 
+/** Writes the signature of the packet's first bytes into it, after them. */
 export function sign(packet: Buffer, key: Uint8Array): void {
   signatureOf(packet, key).copy(packet, SIGNED_BYTES);
 }
 
+/** Whether the packet bears this key's signature. It takes the same time however much of that is right. */
 export function isSigned(packet: Buffer, key: Uint8Array): boolean {
   const claimed = packet.subarray(SIGNED_BYTES, SIGNED_BYTES + SIGNATURE_BYTES);
   return claimed.length === SIGNATURE_BYTES && timingSafeEqual(claimed, signatureOf(packet, key));

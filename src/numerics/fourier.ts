@@ -13,7 +13,14 @@ function reorderByReversedBits(values: Float64Array): void {
   }
 }
 
-/** The discrete Fourier transform (radix 2), of a length that is a power of two. */
+/**
+ * The discrete Fourier transform X_k = Σ x_j e^(−2πi jk / n), in n log n steps. The length n must be a power of
+ * two.
+ *
+ * @example
+ * const re = Float64Array.of(1, 1, 1, 1);
+ * fourierInPlace(re, new Float64Array(4)); // re is [4, 0, 0, 0]
+ */
 export function fourierInPlace(re: Float64Array, im: Float64Array): void {
   const { length } = re;
   const cosines = new Float64Array(length / 2).map((_, k) => Math.cos((2 * Math.PI * k) / length));

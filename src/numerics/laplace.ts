@@ -13,8 +13,12 @@ const BINOMIAL_WEIGHTS = Array.from(
 );
 
 /**
- * f(t) from its Laplace transform, by Abate and Whitt's Euler method: the trapezoid rule makes the inversion
- * integral an alternating series, whose last partial sums are averaged. f must be bounded, and t above 0.
+ * f(t) from its Laplace transform F, by Abate and Whitt's Euler method. The trapezoid rule makes the inversion
+ * integral the alternating series (e^(A/2) / t) Σ (−1)^k Re F((A + 2kπi) / 2t), with its first term halved; its
+ * last partial sums are averaged. f must be bounded, and t above 0.
+ *
+ * @example
+ * invertLaplace((re, im) => (re + 1) / ((re + 1) ** 2 + im ** 2), 1); // 1 / (s + 1) gives e^−1 = 0.368
  */
 export function invertLaplace(transform: RealPartOfTransform, t: number): number {
   const re = DAMPING / (2 * t);

@@ -7,7 +7,13 @@ interface FittedLine {
   slopeMargin: number;
 }
 
-/** Least squares, with an interval that holds for points that come in dependent runs. */
+/**
+ * Least squares, slope = cov(x, y) / var(x), with an interval that holds for points that come in dependent runs.
+ * With no spread in x, the slope is 0 and its margin infinite.
+ *
+ * @example
+ * fitLine([0, 1, 2], [1, 3, 5]); // intercept 1, slope 2
+ */
 export function fitLine(xs: ArrayLike<number>, ys: ArrayLike<number>): FittedLine {
   const count = xs.length;
   let [meanX, meanY, variance, covariance] = [0, 0, 0, 0];

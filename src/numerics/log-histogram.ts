@@ -10,7 +10,14 @@ function lowerEdge(bin: number): number {
   return asFloat[0];
 }
 
-/** Quantiles of any number of values from 0 to 1e38, within 0.1 %, in 2 MB. */
+/**
+ * Quantiles of any number of values from 0 to 1e38, within 0.1 %, in 2 MB: each doubling has 1,024 bins.
+ *
+ * @example
+ * const histogram = new LogHistogram();
+ * for (let value = 1; value <= 1000; value++) histogram.add(value);
+ * histogram.quantile(0.9); // 900.5
+ */
 export class LogHistogram {
   private readonly counts = new Float64Array(BINS);
   private total = 0;

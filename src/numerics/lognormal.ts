@@ -1,6 +1,12 @@
 import type { Random } from './random.js';
 
-/** The lognormal law with a given mean and standard deviation. */
+/**
+ * The law of e^(μ + σZ) with a given mean and standard deviation: σ² = ln(1 + (deviation / mean)²) and μ = ln mean
+ * − σ² / 2.
+ *
+ * @example
+ * new Lognormal(50, 50).draw(random); // 50 on average, with the median 50 / √2 = 35.4
+ */
 export class Lognormal {
   private readonly mu: number;
   private readonly sigma: number;

@@ -1,6 +1,11 @@
 // simple-statistics takes plain arrays; these work on the typed arrays of a million probes without a copy.
 
-/** The value that leaves `share` of the sorted values at or below it. */
+/**
+ * The value that leaves `share` of the n sorted values at or below it: the ⌈share · n⌉-th.
+ *
+ * @example
+ * quantileOf([10, 20, 30, 40], 0.75); // 30
+ */
 export function quantileOf(sorted: ArrayLike<number>, share: number): number {
   return sorted[Math.min(Math.max(Math.ceil(share * sorted.length) - 1, 0), sorted.length - 1)];
 }
@@ -8,7 +13,12 @@ export function quantileOf(sorted: ArrayLike<number>, share: number): number {
 /** The middle one of the sorted values; of two, the lower. */
 export const medianOf = (sorted: ArrayLike<number>): number => quantileOf(sorted, 0.5);
 
-/** How many of the sorted values are at or below `limit`. */
+/**
+ * How many of the sorted values are at or below `limit`, in log n steps.
+ *
+ * @example
+ * countUpTo([10, 20, 20, 40], 20); // 3
+ */
 export function countUpTo(sorted: ArrayLike<number>, limit: number): number {
   let low = 0;
   for (let high = sorted.length; low < high;) {
@@ -119,6 +129,7 @@ export function sampleWhere(
   return sample;
 }
 
+/** The plain sum, with no correction for rounding; 0 for no values. */
 export function sumOf(values: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];
@@ -136,10 +147,22 @@ export function sortedSampleOf(
   return sortedCopy(sample);
 }
 
+/**
+ * Up to `limit` (1,000) evenly spaced ones of the values, sorted.
+ *
+ * @example
+ * sortedSample([4, 3, 2, 1], 2); // [2, 4]
+ */
 export function sortedSample(values: ArrayLike<number>, limit?: number): Float64Array {
   return sortedSampleOf(values.length, (index) => values[index], limit);
 }
 
+/**
+ * The nearest value from `low` to `high`: min(max(value, low), high).
+ *
+ * @example
+ * clamp(1.2, 0, 1); // 1
+ */
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
 }

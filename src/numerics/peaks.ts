@@ -1,6 +1,7 @@
 import { excessEvidence } from './evidence.js';
 import { countUpTo } from './order.js';
 
+/** A cluster of nearly equal values: their mean, and how many they are. */
 export interface Peak {
   centre: number;
   count: number;
@@ -58,8 +59,12 @@ function peaksAt(sorted: Float64Array, counts: Uint32Array, tolerance: number): 
 }
 
 /**
- * Sharp peaks of unknown width: the tolerance is doubled from `finest` until the tallest is seen whole.
- * Many like peaks within `combWidth` are one blurred peak, cut up by rounding.
+ * Sharp peaks of unknown width: the tolerance is doubled from `finest` until the tallest is seen whole. A peak
+ * holds far more than a quarter of the values within four tolerances of it. Many like peaks within `combWidth` are
+ * one blurred peak, cut up by rounding. Both widths are in the values' unit.
+ *
+ * @example
+ * findPeaks(new Float64Array(50).fill(7), 0.1, 1).peaks; // [{ centre: 7, count: 50 }]
  */
 export function findPeaks(
   sorted: Float64Array,

@@ -6,7 +6,12 @@ function mix(value: number): number {
   return value ^ (value >>> 16);
 }
 
-/** A seeded random stream (the sfc32 generator). Each (seed, stream) pair gives an independent sequence. */
+/**
+ * A seeded random stream (the sfc32 generator). Each (seed, stream) pair gives an independent sequence.
+ *
+ * @example
+ * new Random(7).uniform() === new Random(7).uniform(); // true
+ */
 export class Random {
   // In a typed array, because V8 may box 32-bit values that are kept in fields.
   private readonly state = new Int32Array(4);

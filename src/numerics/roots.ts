@@ -3,7 +3,13 @@ type RealFunction = (x: number) => number;
 const MAX_STEPS = 200;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-/** The root between two points where `f` has opposite signs, by Chandrupatla's method. */
+/**
+ * The root between two points where `f` has opposite signs, to full precision, by Chandrupatla's method: inverse
+ * quadratic interpolation where the last three points allow it, and bisection elsewhere.
+ *
+ * @example
+ * bracketedRoot((x) => x * x - 2, 0, 2); // 1.414
+ */
 export function bracketedRoot(f: RealFunction, a: number, b: number, fa = f(a), fb = f(b)): number {
   let share = 0.5;
   for (let step = 0; step < MAX_STEPS && fa !== 0 && fb !== 0; step++) {
@@ -45,8 +51,11 @@ function negativePoint(f: RealFunction, low: number, high: number): number | nul
 }
 
 /**
- * Every root that the sampled `values` of `f` reveal, a close pair hidden between two samples included.
- * Values within `noise` of zero have no sign.
+ * Every root that the sampled `values` of `f` reveal, a close pair hidden between two samples included. Values
+ * within `noise` of zero have no sign.
+ *
+ * @example
+ * rootsOnGrid((x) => x * x - 1, [-2, 0, 2], [3, -1, 3], 0); // [-1, 1]
  */
 export function rootsOnGrid(
   f: RealFunction,

@@ -3,7 +3,9 @@ export const LOST = NaN;
 /** In `receivedSeconds`: the probe arrived, but nobody knows when. */
 export const UNTIMED = Infinity;
 
+/** Whether a probe with this receive time never arrived. */
 export const isLost = (receivedSeconds: number): boolean => Number.isNaN(receivedSeconds);
+/** Whether a probe with this receive time has a delay: it arrived, and the time is known. */
 export const isTimed = (receivedSeconds: number): boolean => Number.isFinite(receivedSeconds);
 
 /** Whole seconds taken off the times, because a double holds epoch time only to 0.24 µs. */
@@ -25,8 +27,10 @@ export interface ProbeBatch extends TimeBase {
   bytes: Uint32Array;
 }
 
+/** For times that count from 0 on one clock, as a simulation's do. */
 export const ZERO_TIME_BASE: TimeBase = { originSeconds: 0, receiverOffsetSeconds: 0 };
 
+/** Columns for so many probes, filled with zeros. */
 export function allocateBatch(length: number, base: TimeBase = ZERO_TIME_BASE): ProbeBatch {
   return {
     originSeconds: base.originSeconds,

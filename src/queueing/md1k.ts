@@ -46,7 +46,15 @@ function departureWeights(load: number, size: number, tails: readonly number[]):
   return weights;
 }
 
-/** The metrics of a queue with constant service times. */
+/**
+ * The metrics of a queue with constant service times. If a departure leaves it empty with the chance π₀, then U = ρ
+ * / (π₀ + ρ) and P_L = 1 − 1 / (π₀ + ρ). Throws `UsageError` unless K is whole and at most a million, and ρ at most
+ * 400.
+ *
+ * @example
+ * md1k({ probesPerSecond: 1, crossPacketsPerSecond: 9, servedPerSecond: 10, bufferPackets: 2 });
+ * // π₀ is e^−1: lossProbability 0.269, utilization 0.731
+ */
 export function md1k(queue: Queue): Md1kMetrics {
   const load = loadOf(queue);
   const size = queue.bufferPackets;
@@ -72,7 +80,13 @@ export function md1k(queue: Queue): Md1kMetrics {
   };
 }
 
-/** The K whose α_K = p_0 + … + p_(K−1) is nearest to `target`; null if none up to `maxSize` reaches it. */
+/**
+ * The K whose α_K = p_0 + … + p_(K−1) is nearest to `target`, where p_0 = 1; null if none up to `maxSize` reaches
+ * it.
+ *
+ * @example
+ * sizeWithWeightSum(1, Math.E, 100); // 2, since α_2 = e^ρ
+ */
 export function sizeWithWeightSum(load: number, target: number, maxSize: number): number | null {
   const boundedLoad = Math.min(load, MAX_LOAD);
   const tails = arrivalTails(boundedLoad);

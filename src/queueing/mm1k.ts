@@ -9,11 +9,24 @@ interface Mm1kMetrics extends QueueMetrics {
   conditionalNonLoss: number;
 }
 
+/**
+ * The chance of an empty queue, (1 − ρ) / (1 − ρ^(K+1)). Here and below, `logLoad` is ln ρ and `size` is K in
+ * packets.
+ *
+ * @example
+ * idleProbability(Math.log(0.5), 2); // 4/7
+ */
 export function idleProbability(logLoad: number, size: number): number {
   return logLoad === 0 ? 1 / (size + 1) : Math.expm1(logLoad) / Math.expm1((size + 1) * logLoad);
 }
 
-/** The free places of a queue at load ρ are distributed as the packets of one at 1/ρ. */
+/**
+ * P_L = (1 − ρ) ρ^K / (1 − ρ^(K+1)): the free places of a queue at load ρ are distributed as the packets of one at
+ * 1/ρ.
+ *
+ * @example
+ * lossProbability(Math.log(0.5), 2); // 1/7
+ */
 export function lossProbability(logLoad: number, size: number): number {
   return idleProbability(-logLoad, size);
 }
@@ -25,12 +38,23 @@ function withoutPole(x: number): number {
   return -0.5 + (x / 12) * (1 - (square / 60) * (1 - (square / 42) * (1 - square / 40)));
 }
 
-/** μR: the response time in service times. */
+/**
+ * The response time in service times: μR = 1 / (1 − ρ) − K ρ^K / (1 − ρ^K).
+ *
+ * @example
+ * responseServices(Math.log(0.5), 2); // 4/3
+ */
 export function responseServices(logLoad: number, size: number): number {
   return -withoutPole(logLoad) - size * withoutPole(-size * logLoad);
 }
 
-/** `probeLoad` is γ/μ. */
+/**
+ * q_L, the chance that a probe is lost after a lost one: ((1 − b) + (a − 1) r) / (1 − r), where r = (b / a)^(K+1),
+ * and a > 1 > b are the roots of λx² − (λ + μ + γ) x + μ. `probeLoad` is γ/μ.
+ *
+ * @example
+ * conditionalLoss(Math.log(0.5), 1, 0.5); // 1/3: with no cross traffic, γ / (γ + μ)
+ */
 export function conditionalLoss(logLoad: number, size: number, probeLoad: number): number {
   const crossLoad = Math.max(Math.exp(logLoad) - probeLoad, 1e-100);
   // The paper's roots a and b, found as a − 1 and 1 − b, in the forms that do not cancel.
@@ -43,13 +67,25 @@ export function conditionalLoss(logLoad: number, size: number, probeLoad: number
   return (belowOne + aboveOne * Math.exp(logRatio)) / -Math.expm1(logRatio);
 }
 
-/** 1 − q_N: as many runs of losses begin as end. */
+/**
+ * 1 − q_N = P_L (1 − q_L) / (1 − P_L), since as many runs of losses begin as end.
+ *
+ * @example
+ * lossAfterSuccess(Math.log(0.5), 1, 0.5); // 1/3
+ */
 export function lossAfterSuccess(logLoad: number, size: number, probeLoad: number): number {
   const loss = lossProbability(logLoad, size);
   return (loss * (1 - conditionalLoss(logLoad, size, probeLoad))) / (1 - loss);
 }
 
-/** The five metrics of a queue with exponential service times. */
+/**
+ * The five metrics of a queue with exponential service times, in which P(n packets) is in proportion to ρⁿ. Throws
+ * `UsageError` for a queue that cannot exist.
+ *
+ * @example
+ * mm1k({ probesPerSecond: 1, crossPacketsPerSecond: 4, servedPerSecond: 10, bufferPackets: 2 });
+ * // lossProbability 1/7, utilization 3/7, responseSeconds 0.133
+ */
 export function mm1k(queue: Queue): Mm1kMetrics {
   const load = loadOf(queue);
   const logLoad = Math.log(load);

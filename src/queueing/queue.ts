@@ -12,6 +12,7 @@ export interface Queue {
   bufferPackets: number;
 }
 
+/** What probes can measure of a queue in its steady state. The loss and the utilization are shares, from 0 to 1. */
 export interface QueueMetrics {
   lossProbability: number;
   utilization: number;
@@ -19,7 +20,12 @@ export interface QueueMetrics {
   responseSeconds: number;
 }
 
-/** ρ; throws for a queue that cannot exist. */
+/**
+ * ρ = (γ + λ) / μ. Throws `UsageError` for a queue that cannot exist.
+ *
+ * @example
+ * loadOf({ probesPerSecond: 1, crossPacketsPerSecond: 4, servedPerSecond: 10, bufferPackets: 6 }); // 0.5
+ */
 export function loadOf({
   probesPerSecond,
   crossPacketsPerSecond,

@@ -17,6 +17,7 @@ export function figureRangeText(name: FigureName, { status, low, high }: FigureF
   return from === to ? to : `${to.endsWith(` ${unit}`) || low === 0 ? number : from} to ${to}`;
 }
 
+/** Each of the paper's moments: its symbol there, its name in words, and how its value is written. */
 export const MOMENT_LABELS: Record<
   keyof Moments,
   { symbol: string; label: string; format: (value: number) => string }
@@ -32,6 +33,7 @@ export const MOMENT_LABELS: Record<
   },
 };
 
+/** The pair of moments that each scheme solves, in the paper's symbols. */
 export const SCHEME_LABELS: Record<SchemeId, string> = {
   I: 'P_L, U',
   II: 'P_L, R',
@@ -46,5 +48,6 @@ export const SCHEME_LABELS: Record<SchemeId, string> = {
   XI: 'P_L, U (M/D/1/K)',
 };
 
+/** A status as words for a table's cell; empty for `ok`. */
 export const schemeStatusText = (status: SchemeStatus): string =>
   status === 'ok' ? '' : status.replace('-', ' ').replace('poisson', 'Poisson');

@@ -2,6 +2,7 @@ import { estimatorOptions, htmlOption, jsonOption, timeOption } from '../shared/
 import { defineCommand } from '../shared/command.js';
 import { TRACE_POSITIONALS, withFlowArguments } from '../shared/trace-options.js';
 
+/** `analyze`: the report on one flow of a trace. */
 export const analyzeCommand = defineCommand({
   command: `analyze ${TRACE_POSITIONALS}`,
   describe: "Name the bottleneck's queue, and estimate its buffer and cross traffic, from a trace",

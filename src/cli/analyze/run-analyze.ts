@@ -16,6 +16,7 @@ type AnalyzeFlags = TraceFlags &
     html?: string;
   };
 
+/** Prints the report, tells on stderr of the warnings that its text leaves out, and writes the page if asked. */
 export async function runAnalyze(flags: AnalyzeFlags): Promise<void> {
   const flow = await readChosenFlow(flags);
   const options = { ...analyzeOptionsOf(flags), startSeconds: flags.start, endSeconds: flags.end };

@@ -7,6 +7,7 @@ import {
   type TextOption,
 } from '../shared/options.js';
 
+/** A flag that takes one of a few words, and has their type. */
 export function choiceOption<Choice extends string>(
   describe: string,
   choices: Choice[],
@@ -22,8 +23,10 @@ export function numberListOption(
   return { ...option, array: true, coerce: (lists) => lists.join(',').split(',').map(option.coerce) };
 }
 
+/** `--from`, in the studies that can start from a measured path. */
 export const fromOption = textOption('Start from the path that this output of "analyze --json" describes');
 
+/** The flags that every study takes. */
 export const commonFlags = {
   seed: seedOption,
   workers: { ...numberOption('workers', 'Threads to use', 'count'), defaultDescription: 'one for each core' },
@@ -31,6 +34,7 @@ export const commonFlags = {
   html: htmlOption,
 };
 
+/** The values of `commonFlags` and `--from`; `html` and `from` name files. */
 export interface CommonFlags {
   seed: number;
   workers?: number;

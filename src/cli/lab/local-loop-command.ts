@@ -106,6 +106,7 @@ function loopModelOf(
   };
 }
 
+/** `lab local-loop`. Flags that are left out stay undefined, for `--from` or the study to fill in. */
 export const localLoopCommand = defineCommand({
   command: 'local-loop',
   describe: 'What each of many web users gets from a fair-queueing router',

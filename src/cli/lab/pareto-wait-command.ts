@@ -15,6 +15,7 @@ const paretoWaitFlags = {
   ),
 };
 
+/** `lab pareto-wait`. Flags that are left out stay undefined, for the study to fill in. */
 export const paretoWaitCommand = defineCommand({
   command: 'pareto-wait',
   describe: 'Waiting-time quantiles of a queue with Pareto service times',

@@ -20,10 +20,12 @@ async function readMeasured(path: string | undefined): Promise<MeasuredPath | un
   return (await import('./measured-path.js')).MeasuredPath.read(path);
 }
 
+/** Runs the study and prints it. Its queue has no units, so it takes nothing from a measured path. */
 export function runParetoWait(flags: CommonFlags, options: ParetoWaitOptions): Promise<void> {
   return presentStudy(flags, (common) => studyParetoWait({ ...options, ...common }), paretoWaitPage);
 }
 
+/** Runs the study and prints it. `--from` gives the capacity, the load and the buffer, where no flag does. */
 export async function runSharing(flags: CommonFlags, options: SharingOptions): Promise<void> {
   const measured = await readMeasured(flags.from);
   if (measured) {
@@ -39,6 +41,7 @@ export async function runSharing(flags: CommonFlags, options: SharingOptions): P
   );
 }
 
+/** Runs the study and prints it. `--from` gives the capacity and the load, where no flag does. */
 export async function runSnapshot(flags: CommonFlags, options: SnapshotOptions): Promise<void> {
   const measured = await readMeasured(flags.from);
   if (measured) {
@@ -53,6 +56,10 @@ export async function runSnapshot(flags: CommonFlags, options: SnapshotOptions):
   );
 }
 
+/**
+ * Runs the study and prints it. `--from` gives the capacity, the buffer and the web users' load, where no flag
+ * does.
+ */
 export async function runLocalLoop(flags: CommonFlags, options: LocalLoopOptions): Promise<void> {
   const measured = await readMeasured(flags.from);
   if (measured) {

@@ -24,6 +24,7 @@ const sharingFlags = {
   'tcp-flows': numberOption('tcp-flows', 'Transfers in each of them (default: 48M packets in all)', 'count'),
 };
 
+/** `lab sharing`. Flags that are left out stay undefined, for `--from` or the study to fill in. */
 export const sharingCommand = defineCommand({
   command: 'sharing',
   describe: 'Flows on a shared link, under processor sharing and under TCP',

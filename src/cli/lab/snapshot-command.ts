@@ -23,6 +23,7 @@ const snapshotFlags = {
   'smallest-flow': sizeOption('smallest-flow', 'In bytes (default: 1000)'),
 };
 
+/** `lab snapshot`. Flags that are left out stay undefined, for `--from` or the study to fill in. */
 export const snapshotCommand = defineCommand({
   command: 'snapshot',
   describe: 'Active flows under fair queueing or shortest job first',

@@ -45,13 +45,20 @@ function numericOption(parse: (text: string | number) => number) {
   });
 }
 
+/** A flag in bit/s, from text such as `10M`. Like the next three, it must be above 0 unless a range is named. */
 export const rateOption = numericOption(parseRateBps);
+/** A flag in bytes, from text such as `64k`. */
 export const sizeOption = numericOption(parseSizeBytes);
+/** A flag in seconds, from text such as `20ms`. */
 export const timeOption = numericOption(parseSeconds);
+/** A flag with no unit, from text such as `0.8` or `20k`. */
 export const numberOption = numericOption(parseNumber);
 
+/** `--json`, in every command that prints a result. */
 export const jsonOption = { type: 'boolean', describe: 'Print JSON' } as const;
+/** `--html FILE`, in every command that has plots. */
 export const htmlOption = textOption('Write a self-contained page to this file');
+/** `--seed`: the same seed gives the same output. */
 export const seedOption = { ...numberOption('seed', 'Seed of the random streams', 'whole'), default: 1 };
 
 /** What the user may tell the estimator, in every command that estimates. */
@@ -64,6 +71,7 @@ export const estimatorOptions = {
   'base-delay': timeOption('base-delay', "A probe's delay on the empty path, such as 20ms", 'any'),
 };
 
+/** The values of `estimatorOptions`, in bit/s, bytes and seconds, under the estimator's names. */
 export function analyzeOptionsOf(flags: {
   capacity?: number;
   packetSize?: number;

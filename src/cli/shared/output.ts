@@ -11,6 +11,7 @@ export async function print(data: string | Uint8Array): Promise<void> {
   if (!process.stdout.write(data)) await once(process.stdout, 'drain');
 }
 
+/** Writes the value to stdout, indented, with a final newline. */
 export function printJson(value: unknown): Promise<void> {
   return print(`${JSON.stringify(value, null, 2)}\n`);
 }
@@ -20,6 +21,7 @@ export function tell(message: string): void {
   process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ''}queuescope: ${printable(message)}\n`);
 }
 
+/** Writes or replaces a file. Throws `InputError` with its name and the cause. */
 export async function saveFile(path: string, content: string): Promise<void> {
   try {
     await writeFile(path, content);

@@ -21,6 +21,7 @@ export const sinkOptions = {
   ...accessOptions,
 };
 
+/** The values of `accessOptions`. Each names a file. */
 export interface AccessFlags {
   tokenFile?: string;
   natsCreds?: string;
@@ -29,6 +30,10 @@ export interface AccessFlags {
   natsKey?: string;
 }
 
+/**
+ * The daemon's token, from `--token-file` or else QUEUESCOPE_TOKEN. Throws `InputError` unless it is one word of
+ * ASCII.
+ */
 export function tokenOf({ tokenFile }: AccessFlags): string | undefined {
   if (tokenFile === undefined && !process.env.QUEUESCOPE_TOKEN) return undefined;
   try {
@@ -40,6 +45,7 @@ export function tokenOf({ tokenFile }: AccessFlags): string | undefined {
   }
 }
 
+/** The broker's flags under the fleet's names. The files are not read yet. */
 export function natsAccessOf(flags: AccessFlags): NatsAccess {
   return {
     credentialsFile: flags.natsCreds,

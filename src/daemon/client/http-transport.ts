@@ -21,6 +21,7 @@ function remarksIn({ statusCode = 0, statusMessage }: http.IncomingMessage, body
   throw statusCode >= 500 || STATUSES_TO_RETRY.includes(statusCode) ? new Error(cause) : new Refusal(cause);
 }
 
+/** Posts a path's probes to a daemon as tables, over a connection that is kept open. */
 export function httpTransport(daemon: URL, path: string, token: string | undefined): Transport {
   const { Agent, request } = daemon.protocol === 'https:' ? https : http;
   const agent = new Agent({ keepAlive: true });

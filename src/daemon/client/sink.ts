@@ -11,6 +11,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const FIRST_RETRY_MS = 100;
 const SLOWEST_RETRY_MS = 2000;
 
+/** What a sink does while its probes cannot be delivered. */
 export interface SinkBehaviour {
   /** Past this many undelivered probes, the oldest are dropped. */
   maxBufferedProbes?: number;

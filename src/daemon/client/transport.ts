@@ -20,5 +20,6 @@ export interface Transport {
 /** Few enough that a table fits the 1 MB that a NATS server takes by default. */
 export const MAX_PROBES_PER_TABLE = 10_000;
 
+/** The probes as one probe table, annotated so that their traits travel with them. */
 export const tableOf = ({ probes, traits }: Probes): string =>
   tableAnnotation(traits) + TABLE_HEADER + tableRows(probes);

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { builtFile } from '../../runtime/built-file.js';
 
+/** The body of a response; `type` is its Content-Type. */
 export interface Content {
   type: string;
   body: string | Buffer;

@@ -1,5 +1,6 @@
 import { bracketedRoot, rootsOnGrid } from '../../numerics/roots.js';
 
+/** The deepest buffer that a scheme's solution is looked for at. */
 export const MAX_BUFFER_PACKETS = 100_000;
 
 const GRID_STEP = 0.5;
@@ -11,6 +12,7 @@ const RESIDUAL_NOISE = 1e-12;
 /** Zero where the model matches one measured moment. */
 export type Equation = (logLoad: number, size: number) => number;
 
+/** A queue that gives the measured moments: its load ρ, and its size K in packets. */
 export interface Solution {
   load: number;
   size: number;

@@ -1,6 +1,7 @@
 import { isLost, isTimed, type ProbeBatch } from '../../probes/batch.js';
 import type { Moments } from '../report.js';
 
+/** What turns delays into waits and response times. All are in seconds. */
 export interface MomentOptions {
   /** A wait up to this long counts as none. The default suits microsecond timestamps. */
   noiseSeconds?: number;

@@ -4,6 +4,7 @@ import { SCHEME_IDS, type Moments, type SchemeId, type SchemeResult, type Scheme
 import { MAX_BUFFER_PACKETS, type Solution } from './level-curve.js';
 import { MomentEquations } from './moment-equations.js';
 
+/** The rates that the schemes take as known, in packets a second. */
 export interface SchemeRates {
   /** γ */
   probesPerSecond: number;

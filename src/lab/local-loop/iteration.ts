@@ -18,10 +18,14 @@ import type { Scheme } from './schemes/scheme.js';
 import { WindowScheme } from './schemes/window-scheme.js';
 import { goodPacketsPerSecond, joinPeriods, sumCounts, Tally, type Period } from './results/tally.js';
 
+/** The paper's three fixed-point schemes, and the simulation of every flow. */
 export const SCHEME_NAMES = ['0', '1', '2', 'direct'] as const;
+/** How the sources that are not reference connections are stood in for; `direct` simulates them all. */
 export type SchemeName = (typeof SCHEME_NAMES)[number];
+/** The fewest that leave enough, after the first third is dropped, to judge the drift and the interval. */
 export const MIN_ITERATIONS = 9;
 
+/** All that one run of a scheme needs, as plain data that a worker thread can take. */
 export interface LoopRun {
   model: LoopModel;
   scheme: SchemeName;
@@ -37,6 +41,7 @@ export interface LoopRun {
   iterationsDone: Int32Array;
 }
 
+/** What a run measured over its kept iterations, and how far that can be trusted. */
 export interface LoopOutcome {
   scheme: SchemeName;
   references: number;

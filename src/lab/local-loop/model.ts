@@ -40,8 +40,10 @@ export interface LoopModel {
   ratePackets: number;
 }
 
+/** Any part of the model; the rest takes the paper's values. */
 export type LoopModelOptions = Partial<Omit<LoopModel, 'backbone'>> & { backbone?: Partial<BackboneModel> };
 
+/** The most users that a model may have, or that the search for a plan tries. */
 export const MAX_SOURCES = 200_000;
 
 /** The paper's sections 7 and 6. */
@@ -73,6 +75,12 @@ const COUNT = { atLeast: 1, whole: true };
 const RATE = { atLeast: 1e3, atMost: 1e11 };
 const VARIATION = { atLeast: 0, atMost: 20 };
 
+/**
+ * What the shared router can serve: capacity / (8 · packet size).
+ *
+ * @example
+ * packetsPerSecond({ capacityBps: 12e6, packetBytes: 1500 }); // 1000
+ */
 export const packetsPerSecond = (model: Pick<LoopModel, 'capacityBps' | 'packetBytes'>): number =>
   model.capacityBps / (8 * model.packetBytes);
 

@@ -4,6 +4,7 @@ interface Trial {
   rateBps: number;
 }
 
+/** How many users fit, if `targetShare` (0 to 1) of their downloads must keep `targetRateBps`. */
 export interface Plan {
   targetRateBps: number;
   targetShare: number;

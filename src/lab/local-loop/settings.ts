@@ -5,6 +5,7 @@ import { roundRunLength } from '../parameters.js';
 import { MIN_ITERATIONS, SCHEME_NAMES, type LoopRun, type SchemeName } from './iteration.js';
 import type { LoopModel, LoopModelOptions } from './model.js';
 
+/** The arguments of `studyLocalLoop`. With none it runs the paper's web users. */
 export interface LocalLoopOptions extends StudyOptions, LoopModelOptions {
   /** Instead of `sources`: as many web users as would offer this share of the capacity, if nothing slowed them. */
   load?: number;
@@ -21,6 +22,7 @@ export interface LocalLoopOptions extends StudyOptions, LoopModelOptions {
   tolerance?: number;
 }
 
+/** A run with its defaults filled in, as the result reports it. */
 export type RunSettings = Omit<LoopRun, 'iterationsDone'>;
 
 /** As in the paper's comparison with NS, where one connection of 30 is the reference. */
@@ -38,6 +40,7 @@ function usualIterationPackets({ traffic, sources, downloadPackets, maxWindowPac
   );
 }
 
+/** Throws `UsageError` if the number of users is set in two ways, or in a way that the traffic does not have. */
 export function refuseContradictions({ sources, load, targetRateBps, traffic }: LocalLoopOptions): void {
   if ([sources, load, targetRateBps].filter((value) => value !== undefined).length > 1)
     throw new UsageError('give only one of sources, load and target rate: each sets the number of users');
@@ -45,6 +48,10 @@ export function refuseContradictions({ sources, load, targetRateBps, traffic }: 
     throw new UsageError('ftp sources always fill the link, so give their number instead of a load');
 }
 
+/**
+ * Fills in the method's defaults, which depend on the model's size. Throws `UsageError` for a value past its
+ * limits.
+ */
 export function resolveRun(model: LoopModel, options: LocalLoopOptions): RunSettings {
   const {
     scheme = '2',

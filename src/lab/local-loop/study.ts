@@ -8,6 +8,7 @@ import { mostSources, type Plan } from './planning.js';
 import { runLoops } from './run-loops.js';
 import { refuseContradictions, resolveRun, type LocalLoopOptions, type RunSettings } from './settings.js';
 
+/** What `lab local-loop --json` prints. */
 export interface LocalLoopResult {
   schemaVersion: 1;
   settings: RunSettings;

@@ -8,6 +8,7 @@ import { stableLoad } from '../parameters.js';
 import { brichetQuantile, chenKeltonSize, exactMeanWait, serviceVariation } from './formulas.js';
 import { TransformApproximation } from './transform.js';
 
+/** The arguments of `studyParetoWait`. The load is a share of the capacity, below 1. */
 export interface ParetoWaitOptions extends StudyOptions {
   /** The service time has the tail (1 + x)^−alpha. */
   alpha?: number;
@@ -32,6 +33,7 @@ interface Replicated {
   intervalForMean: Interval | null;
 }
 
+/** What `lab pareto-wait --json` prints. Waits are in the time unit of the service law. */
 export interface ParetoWaitResult {
   schemaVersion: 1;
   settings: Required<Omit<ParetoWaitOptions, 'workers' | 'onProgress'>>;

@@ -26,7 +26,13 @@ function serviceAtoms(alpha: number): Atom[] {
   });
 }
 
-/** The transform approximation method: Pollaczek and Khinchine's transform, with atoms for the service law. */
+/**
+ * The transform approximation method: inverts Pollaczek and Khinchine's W(s) = (1 − ρ) s / (s − λ (1 − B(s))), with
+ * atoms for the service law's transform B.
+ *
+ * @example
+ * new TransformApproximation({ alpha: 3, load: 0.8 }).quantile(0.2); // 0, since a fifth do not wait
+ */
 export class TransformApproximation {
   private readonly atoms: Atom[];
 

@@ -3,6 +3,7 @@ import { bootstrapInterval, centralInterval, type Interval } from '../../numeric
 import { meanInterval } from '../../numerics/mean-interval.js';
 import type { Random } from '../../numerics/random.js';
 
+/** A 95 % interval, with its width in a form that compares across loads. */
 export interface RelativeInterval extends Interval {
   /** Half its width, over the mean. */
   relativeHalfWidth: number;
@@ -20,6 +21,10 @@ export interface RunStatistics {
   ordinaryIntervalForMean: RelativeInterval;
 }
 
+/**
+ * The centre and the spread of the runs' mean numbers of flows. Heavy tails skew them, so the bootstrap's interval
+ * stands beside Student's.
+ */
 export function runStatistics(flowsOfRuns: number[], resamples: number, random: Random): RunStatistics {
   const meanFlows = mean(flowsOfRuns);
   const relative = ({ low, high }: Interval): RelativeInterval => ({

@@ -5,6 +5,7 @@ import type { StudyOptions } from '../jobs.js';
 import { roundRunLength, stableLoad } from '../parameters.js';
 import { PAYLOAD_BYTES, type TcpNetwork } from './tcp-run.js';
 
+/** The arguments of `studySharing`. The load is a share of the capacity, below 1. */
 export interface SharingOptions extends StudyOptions, Partial<TcpNetwork> {
   load?: number;
   sizes?: 'pareto' | 'exponential';
@@ -23,6 +24,7 @@ export interface SharingOptions extends StudyOptions, Partial<TcpNetwork> {
   tcpFlows?: number;
 }
 
+/** The options with their defaults filled in, as the result reports them. */
 export interface SharingSettings extends Required<Omit<SharingOptions, 'workers' | 'onProgress' | 'shape'>> {
   /** Null for exponential sizes. */
   shape: number | null;
@@ -55,6 +57,7 @@ function resolveNetwork(options: Partial<TcpNetwork>): TcpNetwork {
   };
 }
 
+/** Fills in the defaults and the run lengths. Throws `UsageError` for a value past its limits. */
 export function resolveSettings(options: SharingOptions): SharingSettings {
   const {
     load = 0.6,

@@ -8,6 +8,7 @@ import { runStatistics, type RunStatistics } from './run-statistics.js';
 import { resolveSettings, type SharingOptions, type SharingSettings } from './settings.js';
 import { transfersPerSecond, type TransferFigures } from './tcp-run.js';
 
+/** The number of flows in progress under one model, over all its runs. */
 export interface SharingEstimate extends RunStatistics {
   /** The work that really arrived. Short heavy-tailed runs mostly get less than the nominal load. */
   realisedLoad: { mean: number; min: number; max: number };
@@ -17,6 +18,7 @@ export interface SharingEstimate extends RunStatistics {
   byLength: (RunStatistics & { flows: number })[];
 }
 
+/** The estimate under TCP, for one pair of window and buffer. */
 export interface TcpEstimate extends SharingEstimate, Omit<TransferFigures, 'meanFlows' | 'realisedLoad'> {
   windowPackets: number;
   bufferPackets: number;
@@ -24,6 +26,7 @@ export interface TcpEstimate extends SharingEstimate, Omit<TransferFigures, 'mea
   stalledShare: number;
 }
 
+/** What `lab sharing --json` prints. Theory gives ρ / (1 − ρ) flows, whatever the sizes: 1.5 at a load of 0.6. */
 export interface SharingResult {
   schemaVersion: 1;
   settings: SharingSettings;

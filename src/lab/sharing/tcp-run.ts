@@ -9,10 +9,13 @@ import { drawFlowSize } from '../flow-sizes.js';
 import type { FluidRun } from '../fluid-run.js';
 import { TimeIntegral } from '../time-integral.js';
 
+/** How much of a file one packet carries. */
 export const PAYLOAD_BYTES = 1000;
+/** A packet on the link: the payload, and the TCP and IP headers. */
 export const PACKET_BYTES = PAYLOAD_BYTES + 40;
 const FLOW: Flow = { id: 1, kind: 'transfers' };
 
+/** The links that the transfers cross, and the files that they carry. */
 export interface TcpNetwork {
   capacityBps: number;
   /** Each transfer's own link to the bottleneck. */
@@ -22,6 +25,7 @@ export interface TcpNetwork {
   meanFileBytes: number;
 }
 
+/** One run of transfers with one window and one buffer, as plain data that a worker thread can take. */
 export interface TransferRun extends Omit<FluidRun, 'deferred'>, TcpNetwork {
   windowPackets: number;
   /** The packet in service included. */
@@ -133,4 +137,5 @@ class TransferSimulation {
   }
 }
 
+/** Runs the transfers packet by packet. The same run always gives the same figures. */
 export const simulateTransfers = (run: TransferRun): TransferFigures => new TransferSimulation(run).measure();

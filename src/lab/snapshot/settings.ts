@@ -5,6 +5,7 @@ import type { StudyOptions } from '../jobs.js';
 import { roundRunLength, stableLoad } from '../parameters.js';
 import { COMPENSATIONS, flowsPerSnapshot, type Compensation } from './snapshots.js';
 
+/** The arguments of `studySnapshots`. The load is a share of the capacity, below 1. */
 export interface SnapshotOptions extends StudyOptions {
   load?: number;
   /** Of the Pareto flow sizes. */
@@ -23,6 +24,7 @@ export interface SnapshotOptions extends StudyOptions {
   smallestFlowBytes?: number;
 }
 
+/** The options with their defaults filled in, as the result reports them. */
 export type SnapshotSettings = Required<Omit<SnapshotOptions, 'workers' | 'onProgress'>>;
 
 const PAPER_WINDOW = 10;
@@ -45,6 +47,7 @@ function usualWindow(load: number, shape: number): number {
   return Math.max(PAPER_WINDOW, Math.round(Math.min(10, 27 * (shape - 1)) / (1 - load)));
 }
 
+/** Fills in the defaults and the run lengths. Throws `UsageError` for a value past its limits. */
 export function resolveSettings(options: SnapshotOptions): SnapshotSettings {
   const { load = 0.726, shape = 1.1, discipline = 'fq', compensation = 'repaired' } = options;
   stableLoad(load);

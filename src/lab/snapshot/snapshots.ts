@@ -2,7 +2,9 @@ import { Random } from '../../numerics/random.js';
 import { SharedLink } from '../shared-link.js';
 import { powerIntegral } from './theory.js';
 
+/** The ways to make up for the flows that a snapshot leaves out; the first is the default. */
 export const COMPENSATIONS = ['repaired', 'extra-bytes', 'none'] as const;
+/** How a snapshot makes up for the flows that it leaves out; `none` shows the bias of not doing so. */
 export type Compensation = (typeof COMPENSATIONS)[number];
 
 /** Sizes are in units of the smallest flow, and times in the time that it takes alone. */
@@ -28,6 +30,12 @@ interface FlowCounts {
 // Keeps ages and sizes finite. At the smallest shape allowed, it changes one flow in 1e14.
 const MAX_LOG_SIZE = 640;
 
+/**
+ * The mean number of flows that one snapshot draws, ρ W / (1 − ρ), which sets its cost.
+ *
+ * @example
+ * flowsPerSnapshot(0.5, 10); // 10
+ */
 export const flowsPerSnapshot = (load: number, window: number): number => (load * window) / (1 - load);
 
 /**
@@ -71,6 +79,7 @@ function countIn(histogram: number[], flows: number): void {
   histogram[flows]++;
 }
 
+/** Takes a batch of independent snapshots, and counts how many found 0, 1, 2… flows. */
 export function takeSnapshots(batch: SnapshotBatch): FlowCounts {
   // Stream 0 is the conventional run's. Every compensation and discipline sees the same flows.
   const random = new Random(batch.seed, batch.batch + 1);

@@ -15,6 +15,7 @@ import {
   type FlowCountLaw,
 } from './theory.js';
 
+/** The law of the number of flows in progress, as one method found it. */
 export interface FlowCountEstimate {
   meanFlows: number;
   /** The chance of 0, 1, 2… flows. */
@@ -37,6 +38,7 @@ interface ConventionalEstimate extends FlowCountEstimate {
   realisedLoad: number;
 }
 
+/** What `lab snapshot --json` prints. */
 export interface SnapshotResult {
   schemaVersion: 1;
   settings: SnapshotSettings;

@@ -1,5 +1,6 @@
 import { gammaln, sumSimple } from 'simple-statistics';
 
+/** The exact law of the number of flows in progress, to hold a simulation against. */
 export interface FlowCountLaw {
   name: 'geometric' | 'poisson';
   probabilityOf: (flows: number) => number;
@@ -7,20 +8,48 @@ export interface FlowCountLaw {
 
 const INTEGRATION_STEPS = 20_000;
 
-/** (x^power − 1) / power, which is ln x at power 0. */
+/**
+ * (x^power − 1) / power, from ln x; it is ln x at power 0.
+ *
+ * @example
+ * powerIntegral(Math.log(3), 2); // 4
+ */
 export function powerIntegral(logX: number, power: number): number {
   return power === 0 ? logX : Math.expm1(power * logX) / power;
 }
 
+/**
+ * The mean number of flows under fair queueing, ρ / (1 − ρ), whatever their sizes.
+ *
+ * @example
+ * fairQueueingMean(0.75); // 3
+ */
 export const fairQueueingMean = (load: number): number => load / (1 - load);
 
+/**
+ * P(n flows) = (1 − ρ) ρⁿ under fair queueing, whatever their sizes.
+ *
+ * @example
+ * fairQueueingLaw(0.5).probabilityOf(2); // 0.125
+ */
 export function fairQueueingLaw(load: number): FlowCountLaw {
   return { name: 'geometric', probabilityOf: (flows) => (1 - load) * load ** flows };
 }
 
-/** Under shortest job first, the flows whose service has begun are Poisson with this mean. */
+/**
+ * Under shortest job first, the flows whose service has begun number −ln(1 − ρ) on average.
+ *
+ * @example
+ * startedFlowsMean(0.5); // 0.693
+ */
 export const startedFlowsMean = (load: number): number => -Math.log1p(-load);
 
+/**
+ * P(n started flows) = mⁿ e^−m / n! under shortest job first, with m = −ln(1 − ρ).
+ *
+ * @example
+ * startedFlowsLaw(0.75).probabilityOf(0); // 0.25
+ */
 export function startedFlowsLaw(load: number): FlowCountLaw {
   const mean = startedFlowsMean(load);
   return {
@@ -45,7 +74,12 @@ export function shortestFirstMean(load: number, shape: number): number {
   return startedFlowsMean(load) + (load ** 2 * (shape - 1) * sum) / (2 * INTEGRATION_STEPS);
 }
 
-/** The total-variation distance, from 0 (the same law) to 1. */
+/**
+ * The total-variation distance Σ max(0, shares[n] − P(n)), from 0 (the same law) to 1.
+ *
+ * @example
+ * distanceFrom(fairQueueingLaw(0.5), [1]); // 0.5
+ */
 export function distanceFrom(law: FlowCountLaw, shares: number[]): number {
   return sumSimple(shares.map((share, flows) => Math.max(0, share - law.probabilityOf(flows))));
 }

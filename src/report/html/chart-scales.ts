@@ -42,6 +42,7 @@ export function logTicks(min: number, max: number): number[] {
   return ticks.filter((tick) => tick >= min && tick <= max);
 }
 
+/** A tick's label, without rounding noise. Very large and very small values get an exponent: 1e7. */
 export function tickText(value: number, { log }: Axis): string {
   const size = Math.abs(value);
   const tidy = Number(value.toPrecision(10));

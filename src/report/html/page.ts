@@ -5,6 +5,7 @@ export interface Page {
   blocks: Block[];
 }
 
+/** One piece of a page. Its text is never taken for markup. */
 export type Block =
   | { kind: 'heading' | 'subheading'; text: string }
   | { kind: 'paragraph'; text: string }
@@ -24,6 +25,7 @@ export interface Card {
   detail?: string;
 }
 
+/** Cells that are already text, with their units. */
 export interface Table {
   /** The first row is the header. */
   rows: readonly (readonly string[])[];
@@ -31,6 +33,7 @@ export interface Table {
   alignments?: string;
 }
 
+/** A plot as plain data, which the browser draws. Its values are in the units that its axes name. */
 export interface Chart {
   title: string;
   caption?: string;
@@ -40,6 +43,7 @@ export interface Chart {
   markers?: Marker[];
 }
 
+/** One side of a chart. A bound that is left out follows the data. */
 export interface Axis {
   /** With the unit: "Wait (ms)". */
   label: string;
@@ -55,6 +59,7 @@ export type Values = ArrayLike<number | null>;
 /** After so many series, the colours repeat. */
 export const PALETTE_SIZE = 8;
 
+/** One line, or one set of points or bars, with its entry in the legend. */
 export interface Series {
   label: string;
   /** Default: `line`. Bars are centred on their x, and as wide as the step between them. */

@@ -172,6 +172,7 @@ function modelText(model: LoopModel): string {
   return `${formatCount(sources)} ${traffic} ${sources === 1 ? 'user' : 'users'} on ${formatRate(capacityBps)}, ${buffer}, round trip ${formatSeconds(roundTripSeconds)}${backboneText}`;
 }
 
+/** Lays out `lab local-loop`'s result, for the terminal and for `--html` alike. */
 export function localLoopPage(result: LocalLoopResult): Page {
   const { model, seed } = result.settings;
   const detail = range(result.outcome.convergence.goodputIntervalBps, formatRate);

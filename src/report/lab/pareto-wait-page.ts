@@ -72,6 +72,7 @@ function tailChart({
   };
 }
 
+/** Lays out `lab pareto-wait`'s result, for the terminal and for `--html` alike. */
 export function paretoWaitPage(result: ParetoWaitResult): Page {
   const { alpha, load, replications, customers, precision, seed } = result.settings;
   const variation = result.serviceVariation === null ? 'infinite' : figure(result.serviceVariation);

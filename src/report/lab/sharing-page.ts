@@ -143,6 +143,7 @@ function tcpBlocks(result: SharingResult): Block[] {
   ];
 }
 
+/** Lays out `lab sharing`'s result, for the terminal and for `--html` alike. */
 export function sharingPage(result: SharingResult): Page {
   const { load, shape, meanFileBytes, capacityBps, seed } = result.settings;
   const sizes = shape === null ? 'exponential' : `Pareto (shape ${shape})`;

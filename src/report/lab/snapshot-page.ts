@@ -73,6 +73,7 @@ function distributionChart(result: SnapshotResult): Chart {
   };
 }
 
+/** Lays out `lab snapshot`'s result, for the terminal and for `--html` alike. */
 export function snapshotPage(result: SnapshotResult): Page {
   const { discipline, load, shape, window, snapshots, capacityBps, seed } = result.settings;
   const { law } = result.theory;

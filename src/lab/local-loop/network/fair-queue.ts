@@ -3,6 +3,7 @@ import { NumberQueue } from '../../../simulate/engine/number-queue.js';
 import { packetsPerSecond, type LoopModel } from '../model.js';
 import { QueueLengths } from './queue-lengths.js';
 
+/** A flow, as the router tells it of its packets' fates. */
 export interface QueuedFlow {
   /** Its oldest packet has left. */
   onServed(): void;

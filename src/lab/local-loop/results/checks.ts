@@ -5,6 +5,7 @@ import type { FlowFigures } from './figures.js';
 import type { LoopModel } from '../model.js';
 import { goodPacketsPerSecond, sumCounts, type Counts } from './tally.js';
 
+/** Whether the iterations have stopped moving, and how well they fix the goodput. */
 export interface Convergence {
   /** The goodput of the later kept iterations over that of the earlier, less 1. */
   drift: number;
@@ -36,6 +37,10 @@ const FAIR_QUEUE_ERROR = 0.25;
 /** Queues that are nearly always empty need not agree in proportion. */
 const NEGLIGIBLE_PACKETS = 0.5;
 
+/**
+ * Takes the goodput as g = Σ delivered / Σ on-time, and its error from the residuals delivered − g · on-time.
+ * `tolerance` is relative: halves with 100 and 101 packets a second drift by 0.01, and are settled at 0.02.
+ */
 export function convergenceOf(iterations: Counts[], model: LoopModel, tolerance: number): Convergence {
   const goodputOf = (part: Counts[]): number => goodPacketsPerSecond(sumCounts(part));
   const goodput = goodputOf(iterations);
@@ -57,6 +62,7 @@ export function convergenceOf(iterations: Counts[], model: LoopModel, tolerance:
   };
 }
 
+/** Drawn mean / nominal mean − 1, so downloads of 45 packets for 50 give −0.1. Null until both have been drawn. */
 export function environmentOf(counts: Counts, model: LoopModel): Environment | null {
   if (counts.downloads === 0 || counts.thinks === 0) return null;
   return {
@@ -65,8 +71,10 @@ export function environmentOf(counts: Counts, model: LoopModel): Environment | n
   };
 }
 
+/** Whether a reference connection's goodput over a cross flow's is within 5 % of 1. */
 export const isFairRatio = (goodputRatio: number): boolean => Math.abs(goodputRatio - 1) <= FAIR_RATE_ERROR;
 
+/** Fair if the goodputs agree within 5 %, and the mean queues within 25 % or half a packet. */
 export function fairnessOf(reference: FlowFigures, cross: FlowFigures): Fairness {
   const goodputRatio = reference.goodputBps / cross.goodputBps;
   const queueDifferencePackets = reference.queuedPackets - cross.queuedPackets;

@@ -20,6 +20,10 @@ export interface FlowFigures {
 
 const SHARES = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99];
 
+/**
+ * Rates, delays and probabilities from a period's counts. `extraShare` (0 to 1) adds one to the shares of downloads
+ * whose rate is given.
+ */
 export function figuresOf({ counts, ratesBps }: Period, model: LoopModel, extraShare: number): FlowFigures {
   const packets = sentPackets(counts);
   const packetBits = 8 * model.packetBytes;

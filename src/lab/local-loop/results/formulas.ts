@@ -14,6 +14,10 @@ export interface SquareRootRates {
   asTabulatedBps: number | null;
 }
 
+/**
+ * The square-root law, 1.22 · 8 · packetBytes / (RTT · √p) in bit/s, under both readings of p. 1,500 bytes, a round
+ * trip of 0.1 s and p = 0.01 give 1.464 Mbit/s.
+ */
 export function squareRootRates(flow: Congestion, packetBytes: number): SquareRootRates {
   const { roundTripSeconds, idleRestartProbability } = flow;
   const congested = flow.lossProbability + flow.timeoutProbability;
@@ -27,7 +31,10 @@ export function squareRootRates(flow: Congestion, packetBytes: number): SquareRo
   };
 }
 
-/** The paper's formula (3): the capacity over the users who must be on to fill it. Null if they cannot. */
+/**
+ * The paper's formula (3), C / (N − N₀), where N₀ users would just fill the link: the capacity over the users who
+ * must be on. 100 Mbit/s, N = 7,500 and N₀ = 5,000 give 40 kbit/s. Null if they cannot fill it.
+ */
 export function meanValueGoodputBps(model: LoopModel): number | null {
   const sourcesOn = model.sources - (model.traffic === 'web' ? saturationSources(model) : 0);
   return sourcesOn >= 1 ? model.capacityBps / sourcesOn : null;

@@ -18,22 +18,26 @@ export class Counts {
   queuedPacketSeconds = 0;
 }
 
+/** Delivered + lost + timeouts: what the probabilities of a loss and of a timeout are shares of. */
 export const sentPackets = ({ delivered, lost, timeouts }: Counts): number => delivered + lost + timeouts;
 
 /** Of one source, while it is on. */
 export const goodPacketsPerSecond = ({ delivered, onSeconds }: Counts): number => delivered / onSeconds;
 
+/** What a group of flows did in a stretch of time: the sums, and each rate that was sampled. */
 export interface Period {
   counts: Counts;
   ratesBps: number[];
 }
 
+/** Adds the counts field by field, into new ones. */
 export function sumCounts(parts: Counts[]): Counts {
   const total = new Counts();
   for (const key of Object.keys(total) as (keyof Counts)[]) for (const part of parts) total[key] += part[key];
   return total;
 }
 
+/** Several periods as if they were one, so that ratios are taken of the sums. */
 export function joinPeriods(periods: Period[]): Period {
   return {
     counts: sumCounts(periods.map(({ counts }) => counts)),
