@@ -78,7 +78,7 @@ function groupOf(
   };
 }
 
-function causeOf(group: LossGroup, load: Load, { kind }: Service): 'overflow' | 'early' | 'unclear' {
+function lossCauseOf(group: LossGroup, load: Load, { kind }: Service): 'overflow' | 'early' | 'unclear' {
   const { isLevel, heightSeconds, order } = group;
   const isAboveAqms = heightSeconds > AQM_HEIGHT_SECONDS;
   // A slow spell stretches the time that a full buffer takes, so overshoot says nothing where the rate varies.
@@ -104,7 +104,7 @@ function causeOf(group: LossGroup, load: Load, { kind }: Service): 'overflow' | 
 export function dropsOf(load: Load, backlogSeconds: Float64Array, service: Service): Drops {
   const between = (fromSeconds: number, underSeconds: number): Drops & { group: LossGroup } => {
     const group = groupOf(load, backlogSeconds, service, [fromSeconds, underSeconds]);
-    return { cause: causeOf(group, load, service), group };
+    return { cause: lossCauseOf(group, load, service), group };
   };
   const splitSeconds = lossSplitOf(load, backlogSeconds);
   if (splitSeconds === null) return { cause: 'unrelated' };
