@@ -8,7 +8,7 @@ import { NOT_IP } from './framing.js';
 import { readIp } from './ip.js';
 import { ETHERNET, ETHERNET_LINK_TYPE, LINKS, RADIO_LINKS, type Link } from './link.js';
 import { ONLY_POINT, type Packet } from './packet.js';
-import { readPlainFrame } from './plain-frame.js';
+import { IP_AT, readPlainFrame } from './plain-frame.js';
 import { BARE_WIFI, readWifi, type OnIp, type RadioLink } from './wifi.js';
 
 const MOST_WIRE_BYTES = 2 ** 24;
@@ -47,15 +47,13 @@ export class Dissector {
     if (content === Content.tcp) {
       this.census.counts[content]++;
       this.segments?.packet(packet);
-    } else if (
-      content === Content.udp &&
-      tunnelRowsOf(packet) === 0 &&
-      packet.capturedBytes >= PROBE_HEADER_BYTES
-    ) {
+    } else if (content !== Content.udp) {
+      this.readLayers(frame, wireBytes);
+    } else if (tunnelRowsOf(packet) === 0 && packet.capturedBytes >= PROBE_HEADER_BYTES) {
       this.census.counts[content]++;
       this.datagrams.packet(packet);
     } else {
-      this.readLayers(frame, wireBytes);
+      this.readOnward(frame, frame.start + IP_AT, frame.end, content);
     }
   }
 
@@ -69,10 +67,15 @@ export class Dissector {
   }
 
   private readPacket(frame: Frame, at: number, end: number, wireBytes: number): void {
-    const { packet, fragments } = this;
+    const { packet } = this;
     packet.wireBytes = wireBytes;
     packet.tunnel = packet.fragment = undefined;
-    let content = readIp(packet, frame.view, at, end);
+    this.readOnward(frame, at, end, readIp(packet, frame.view, at, end));
+  }
+
+  /** For a packet whose outermost IP header, at `at`, has been read and holds `content`. */
+  private readOnward(frame: Frame, at: number, end: number, content: Content): void {
+    const { packet, fragments } = this;
     if ((content === Content.udp || content === Content.otherIp) && tunnelRowsOf(packet) !== 0) {
       content = this.readTunnelled(frame, at, end, content);
     }

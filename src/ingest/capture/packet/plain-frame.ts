@@ -4,7 +4,9 @@ import { TCP, UDP, type Packet } from './packet.js';
 
 /** Ethernet's type for IPv4, then version 4 with no options. */
 const PLAIN_IPV4 = 0x080045;
-const [IP_AT, TRANSPORT_AT, UDP_HEADER_BYTES] = [14, 34, 8];
+/** Where a plain frame's IP header starts. */
+export const IP_AT = 14;
+const [TRANSPORT_AT, UDP_HEADER_BYTES] = [34, 8];
 const LEAST_TRANSPORT_BYTES = 14;
 const FRAGMENT_BITS = 0x3fff0000;
 

@@ -120,7 +120,8 @@ interface Node<Entry> {
   next: Node<Entry> | undefined;
 }
 
-const FIRST_BUCKETS = 4096;
+/** Few enough to stay in the processor's nearest cache. */
+const FIRST_BUCKETS = 1024;
 
 /** Finds what belongs to a packet's route, without making a string or any other key for each packet. */
 export class RouteTable<Entry extends { route: Route }> {

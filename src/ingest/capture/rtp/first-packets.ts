@@ -45,7 +45,7 @@ export class FirstPackets {
   private waitingAt(at: number, second: Packet): Sighting {
     const { words } = this;
     const seen = {
-      ...second,
+      hopLimit: second.hopLimit,
       seconds: this.seconds[(at + SLOT_WORDS) / 2 - 1],
       wireBytes: words[at + WIRE_BYTES],
       payloadBytes: second.payloadBytes + words[at + WIRE_BYTES] - second.wireBytes,

@@ -36,6 +36,8 @@ export class Sender {
   private duplicateAcks = 0;
   private hasStray = false;
   private strayEndSeq = 0;
+  /** The stream's, at hand: every packet needs it. */
+  private readonly firstSeq: number;
   private lastDataSeconds: number;
   private lastAckSeconds = -Infinity;
 
@@ -45,6 +47,7 @@ export class Sender {
   ) {
     this.board = new Scoreboard(ledger, stream.path.tally, new AckTimer(ledger, stream.path.signs));
     this.limit = new LimitWatch(stream.path.limits);
+    this.firstSeq = stream.firstSeq;
     this.lastDataSeconds = stream.firstSeconds;
   }
 
@@ -144,7 +147,7 @@ export class Sender {
 
   /** A sequence number as a count of bytes from the stream's first. */
   positionOf(seq: number): number {
-    return this.sentTo + ((seq - this.stream.firstSeq - this.sentTo) | 0);
+    return this.sentTo + ((seq - this.firstSeq - this.sentTo) | 0);
   }
 
   private addRow(start: number, end: number, seconds: number, stamp: number, notes: number): number {
