@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { Stryker } from '@stryker-mutator/core';
 
-const [lineCount = 150, seed = 1] = process.argv.slice(2).map(Number);
+const [lineCount = 220, seed = 1] = process.argv.slice(2).map(Number);
 const FOLDER = 'src/estimate';
 
 const lines = readdirSync(FOLDER, { recursive: true })

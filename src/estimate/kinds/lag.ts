@@ -18,9 +18,10 @@ export const harmsCalls = ({ loadedWaitSeconds: { value } }: Estimate): boolean 
 
 /** "Under load a packet waits 87 ms: …". */
 export function lagSentence(estimate: Estimate): string {
-  const { status, value } = estimate.loadedWaitSeconds;
+  const { status, value, high } = estimate.loadedWaitSeconds;
   if (value === null) return 'How long packets wait under load is not known.';
-  const wait = `Under load a packet usually waits ${status === 'at-least' ? 'at least ' : ''}${formatSeconds(value, 2)}`;
+  const amount = value === 0 && high ? `under ${formatSeconds(high, 2)}` : formatSeconds(value, 2);
+  const wait = `Under load a packet usually waits ${status === 'at-least' ? 'at least ' : ''}${amount}`;
   if (harmsCalls(estimate)) return `${wait}, so calls and games lag whenever something fills the link.`;
   if (value > UNNOTICED_SECONDS) return `${wait}. Games will feel that, and calls should bear it.`;
   return isUnnoticed(estimate) ? `${wait}, which calls and games will not notice.` : `${wait}.`;
