@@ -1,5 +1,6 @@
 // How fast, and in how much memory, queuescope reads captures, beside tcpdump, tshark and pcap-parser.
-// Run `npm run bundle`, then `node bench/capture-speed.js`. It needs 2.5 GB of scratch space.
+// Run `npm run bundle`, then `node bench/capture-speed.js`. It needs 2.5 GB of scratch space; --short
+// leaves out the capture of ten times the packets, and needs 0.5 GB.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -64,10 +65,7 @@ writeCapture(senderFile, PACKETS, { isAtReceiver: false });
 run('queuescope flows, a pair (201 UDP flows)', [...QUEUESCOPE, 'flows', senderFile, file, '--json'], 1);
 rmSync(senderFile);
 
-const largeProbes = writeCapture(file, 10 * PACKETS);
-const large = run('queuescope analyze, ten times the packets', [...QUEUESCOPE, 'analyze', file, '--json'], 1);
 [flows, analyze].forEach((result) => expectProbes(result, probes));
-expectProbes(large, largeProbes);
 
 const ratio = (a, b) => (a.seconds / b.seconds).toFixed(1);
 console.log();
@@ -80,12 +78,22 @@ judge(
   `analyze 20 times faster than tshark: ${ratio(tshark, analyze)}`,
   tshark.seconds >= 20 * analyze.seconds,
 );
-judge(
-  `ten times the packets in linear time: ${ratio(large, analyze)}`,
-  large.seconds <= 11 * analyze.seconds,
-);
 judge(`memory under ${memoryTarget(PACKETS)} MB`, analyze.peakMegabytes < memoryTarget(PACKETS));
-judge(
-  `at ten times, under ${memoryTarget(10 * PACKETS)} MB`,
-  large.peakMegabytes < memoryTarget(10 * PACKETS),
-);
+
+if (!process.argv.includes('--short')) {
+  const largeProbes = writeCapture(file, 10 * PACKETS);
+  const large = run(
+    'queuescope analyze, ten times the packets',
+    [...QUEUESCOPE, 'analyze', file, '--json'],
+    1,
+  );
+  expectProbes(large, largeProbes);
+  judge(
+    `ten times the packets in linear time: ${ratio(large, analyze)}`,
+    large.seconds <= 11 * analyze.seconds,
+  );
+  judge(
+    `at ten times, under ${memoryTarget(10 * PACKETS)} MB`,
+    large.peakMegabytes < memoryTarget(10 * PACKETS),
+  );
+}
