@@ -44,19 +44,20 @@ export class PlainLines {
   private addressesEnd = 0;
   private cursor = 0;
   /** The only addresses of interest, if that is known, and the last three bytes of each of the two. */
-  private wanted: Buffer | undefined;
+  private wanted: DataView | undefined;
   private wantedSourceEnd = 0;
   private wantedDestinationEnd = 0;
   /** The length of " SEQ UID" in the last line of another flow, which the next is likely to share. */
   private tailLength = 0;
 
   /** What `hasAddresses` and `skipAllBut` take. */
-  static addressesOf(source: string, destination: string): Buffer {
-    return Buffer.from(` ${source} ${destination}`, 'latin1');
+  static addressesOf(source: string, destination: string): DataView {
+    return new DataView(Uint8Array.from(Buffer.from(` ${source} ${destination}`, 'latin1')).buffer);
   }
 
-  skipAllBut(addresses: Buffer): void {
-    this.wanted = addresses;
+  skipAllBut(wanted: DataView): void {
+    const addresses = Buffer.from(wanted.buffer);
+    this.wanted = wanted;
     this.wantedSourceEnd = addresses.readUIntLE(addresses.lastIndexOf(Byte.SPACE) - 3, 3);
     this.wantedDestinationEnd = addresses.readUIntLE(addresses.length - 3, 3);
   }
@@ -110,8 +111,8 @@ export class PlainLines {
     return true;
   }
 
-  hasAddresses(addresses: Buffer): boolean {
-    return endsWith(this.lines, this.addressesEnd, addresses);
+  hasAddresses(addresses: DataView): boolean {
+    return endsWith(this.words, this.addressesEnd, addresses);
   }
 
   /** Returns false unless the line that starts here has its first six fields in their plain form. */
@@ -146,7 +147,7 @@ export class PlainLines {
     return at > cursor + 1 && lines[at] === Byte.SPACE ? value : -1;
   }
 
-  private isOfOtherFlow(wanted: Buffer, end: number): boolean {
+  private isOfOtherFlow(wanted: DataView, end: number): boolean {
     const { lines } = this;
     // Only an address ends in a point and a digit, so one that is neither of ours settles it.
     const word = this.words.getInt32(end - this.tailLength - 3, true);
@@ -160,7 +161,7 @@ export class PlainLines {
     do at--;
     while (lines[at] > Byte.SPACE);
     if (lines[at] !== Byte.SPACE || lines[at + 1] <= Byte.SPACE || lines[at - 1] <= Byte.SPACE) return false;
-    if (endsWith(lines, at, wanted)) return false;
+    if (endsWith(this.words, at, wanted)) return false;
     // Any longer, and it could reach the time of a short line.
     if (end - at < SHORTEST_LINE - 8) this.tailLength = end - at;
     return true;
@@ -179,7 +180,12 @@ function lineEnd(words: DataView, from: number, to: number): number {
   return -1;
 }
 
-function endsWith(lines: Buffer, end: number, ending: Buffer): boolean {
-  for (let i = ending.length - 1; i >= 0; i--) if (lines[--end] !== ending[i]) return false;
-  return true;
+/** Four bytes at a time, which two addresses always have. The last step may overlap the one before. */
+function endsWith(words: DataView, end: number, ending: DataView): boolean {
+  const start = end - ending.byteLength;
+  if (start < 0) return false;
+  for (let i = ending.byteLength - 4; i > 0; i -= 4) {
+    if (words.getInt32(start + i, true) !== ending.getInt32(i, true)) return false;
+  }
+  return words.getInt32(start, true) === ending.getInt32(0, true);
 }

@@ -26,7 +26,7 @@ export interface Route {
   /** Undefined if these packets are of no interest. */
   flow: TrackedFlow | undefined;
   /** Its addresses as a plain wired line has them, once such a line has been seen. */
-  plainAddresses: Buffer | undefined;
+  plainAddresses: DataView | undefined;
   nextWithSameHash: Route | undefined;
 }
 
