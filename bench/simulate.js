@@ -1,5 +1,6 @@
 // The simulator beside ns-2 on the paper's cases, and its memory against the length of a run.
 // CPU time of whole processes; a packet is one that is offered to the bottleneck. Needs Debian's ns2.
+// Usage: node bench/simulate.js [a] [c] [memory]   (all three if none is named)
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -53,5 +54,7 @@ function memoryRow(format, shortRun) {
   };
 }
 
-console.table(['a', 'c'].map(speedRow));
-console.table([memoryRow('table', 1e6), memoryRow('pcap', 2e5), memoryRow('ns2', 3e5)]);
+const isAsked = (part) => process.argv.length === 2 || process.argv.includes(part);
+console.table(['a', 'c'].filter(isAsked).map(speedRow));
+if (isAsked('memory'))
+  console.table([memoryRow('table', 1e6), memoryRow('pcap', 2e5), memoryRow('ns2', 3e5)]);
