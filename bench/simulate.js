@@ -55,6 +55,7 @@ function memoryRow(format, shortRun) {
 }
 
 const isAsked = (part) => process.argv.length === 2 || process.argv.includes(part);
-console.table(['a', 'c'].filter(isAsked).map(speedRow));
+const cases = ['a', 'c'].filter(isAsked);
+if (cases.length > 0) console.table(cases.map(speedRow));
 if (isAsked('memory'))
   console.table([memoryRow('table', 1e6), memoryRow('pcap', 2e5), memoryRow('ns2', 3e5)]);
