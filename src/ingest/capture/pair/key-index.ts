@@ -37,6 +37,11 @@ export class KeyIndex {
     return found;
   }
 
+  /** Whether no earlier packet can have this one's key. Most are so, and it takes no search to tell. */
+  isSurelyFirst(index: number): boolean {
+    return this.order[this.bucketStarts[this.bucketOf(this.keys[index])]] === index;
+  }
+
   nearest(key: number, seconds: number): number {
     let best = UNMATCHED;
     for (const index of this.around(key, seconds)) {

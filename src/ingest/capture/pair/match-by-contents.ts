@@ -25,6 +25,7 @@ export function withoutCopies(track: Track): Track {
   const { seconds } = track;
   const index = new KeyIndex(keys, seconds);
   const isCopy = (i: number): boolean =>
+    !index.isSurelyFirst(i) &&
     index
       .around(keys[i], seconds[i])
       .some((other) => other < i && seconds[i] - seconds[other] < MOST_COPY_SECONDS);

@@ -50,7 +50,7 @@ function matchByKeys(
   const keyed = (track: Track): Track => ({
     ...track,
     hashes: keysOf(track),
-    ipIds: new Int32Array(track.length),
+    ipIds: new Uint16Array(track.length),
   });
   const matching = matchByContents(keyed(sent), keyed(arrived), false);
   return matching && matching.strangers < (1 - LEAST_COUNTING_SHARE) * arrived.length ? matching : undefined;
@@ -69,7 +69,9 @@ function matchByCounter(sent: Track, arrived: Track, frames: Frames): Matching |
   );
   // A sender that starts each frame at 0 has one step in a frame that does not rise.
   const isCounting = steps >= sent.length - 1 - (1 - LEAST_COUNTING_SHARE) * frames.sent.length;
-  return isCounting && !isRewritten ? matchByKeys(sent, arrived, (track) => track.ipIds) : undefined;
+  return isCounting && !isRewritten
+    ? matchByKeys(sent, arrived, (track) => new Int32Array(track.ipIds))
+    : undefined;
 }
 
 /** The datagrams that are known by their contents are anchors, and those between two anchors are matched in order. */
@@ -79,7 +81,7 @@ function matchByOrder(sent: Split, arrived: Split): Matching | undefined {
     hashes: track.hashes.map((hash, i) =>
       track.places[i] === 0 ? hash : Math.imul(2 * i + salt, 0x85ebca6b),
     ),
-    ipIds: new Int32Array(track.length),
+    ipIds: new Uint16Array(track.length),
   });
   const anchors = matchByContents(keyed(sent, 0), keyed(arrived, 1), true);
   if (!anchors) return undefined;

@@ -8,7 +8,9 @@ import type { Sighting } from '../protocols/sighting.js';
 import { inTimeOrder, type Numbers, type Track } from './track.js';
 
 const BLOCK_PACKETS = 1 << 14;
-const [NEXT, WIRE_BYTES, PAYLOAD_BYTES, IP_ID, IS_TIMED, HASHES] = [0, 1, 2, 3, 4, 5];
+const [NEXT, WIRE_BYTES, PAYLOAD_BYTES, IP_ID, HASHES] = [0, 1, 2, 3, 4];
+/** Whether a packet is timed is kept in the bit above its IP identification. */
+const TIMED_BIT = 16;
 const FIELDS = HASHES + FULL_DEPTH;
 const GREETING_BYTES = 4;
 const ECHO_SEQ_BITS = 16;
@@ -57,7 +59,7 @@ export class Leg {
   }
 }
 
-/** One side of a pair: 44 bytes for each datagram and echo request, and nothing that NAT would change. */
+/** One side of a pair: 40 bytes for each datagram and echo request, and nothing that NAT would change. */
 export class PacketStore implements PacketSink {
   private readonly allLegs: Leg[] = [];
   private readonly table = new RouteTable<Leg>();
@@ -93,8 +95,7 @@ export class PacketStore implements PacketSink {
     this.seconds[this.seconds.length - 1][row] = packet.seconds;
     fields[row * FIELDS + WIRE_BYTES] = packet.wireBytes;
     fields[row * FIELDS + PAYLOAD_BYTES] = packet.payloadBytes;
-    fields[row * FIELDS + IP_ID] = packet.ipId;
-    fields[row * FIELDS + IS_TIMED] = Number(packet.isTimed);
+    fields[row * FIELDS + IP_ID] = packet.ipId | (Number(packet.isTimed) << TIMED_BIT);
     leg.depth = Math.min(leg.depth, hashPayload(packet, fields, row * FIELDS + HASHES));
     this.blockOf(leg.last)[(leg.last % BLOCK_PACKETS) * FIELDS + NEXT] = index;
     leg.last = index;
@@ -111,8 +112,8 @@ export class PacketStore implements PacketSink {
       seconds,
       bytes: column(),
       payloadBytes: column(),
-      ipIds: column(),
-      isTimed: column(),
+      ipIds: new Uint16Array(length),
+      isTimed: new Uint8Array(length),
       hashes: column(),
       numbers: numbersOf(legs, length),
     };
@@ -127,8 +128,8 @@ export class PacketStore implements PacketSink {
         seconds[at] = this.seconds[Math.floor(index / BLOCK_PACKETS)][row] + shiftSeconds;
         track.bytes[at] = fields[row * FIELDS + WIRE_BYTES];
         track.payloadBytes[at] = fields[row * FIELDS + PAYLOAD_BYTES];
-        track.ipIds[at] = fields[row * FIELDS + IP_ID];
-        track.isTimed[at] = fields[row * FIELDS + IS_TIMED];
+        track.ipIds[at] = fields[row * FIELDS + IP_ID] & 0xffff;
+        track.isTimed[at] = fields[row * FIELDS + IP_ID] >> TIMED_BIT;
         if (depth > 0) track.hashes[at] = fields[row * FIELDS + HASHES + depth - 1];
         at++;
       }

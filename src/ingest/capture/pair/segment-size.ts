@@ -23,7 +23,7 @@ const bySeqs = (track: Track): number =>
 function byIpIds(track: Track): number {
   const largest = largestOf(track.payloadBytes);
   const isVaried = track.payloadBytes.some((bytes) => bytes > ETHERNET_PAYLOAD_BYTES && bytes < largest);
-  return isVaried ? Math.max(0, byCounter(track, track.ipIds, 16)) : 0;
+  return isVaried ? Math.max(0, byCounter(track, new Int32Array(track.ipIds), 16)) : 0;
 }
 
 /** Whether frames that start alike differ in size, or, where none could be matched, the largest frames do. */

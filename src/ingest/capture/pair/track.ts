@@ -3,9 +3,9 @@ export interface Track {
   length: number;
   seconds: Float64Array;
   bytes: Int32Array;
-  ipIds: Int32Array;
+  ipIds: Uint16Array;
   /** 0 where `seconds` is only that of the packet before. */
-  isTimed: Int32Array;
+  isTimed: Uint8Array;
   hashes: Int32Array;
   payloadBytes: Int32Array;
   /** Where the protocol is known. */
@@ -45,7 +45,7 @@ export function indicesWhere(length: number, isChosen: (index: number) => boolea
 
 /** A track of the packets at these indices, which may repeat. */
 export function selectPackets(track: Track, chosen: Int32Array): Track {
-  const pick = (column: Int32Array): Int32Array => chosen.map((index) => column[index]);
+  const pick = (column: ArrayLike<number>): Int32Array => chosen.map((index) => column[index]);
   const pickReal = (column: Float64Array): Float64Array =>
     new Float64Array(chosen.length).map((_, i) => column[chosen[i]]);
   const { numbers } = track;
@@ -53,8 +53,8 @@ export function selectPackets(track: Track, chosen: Int32Array): Track {
     length: chosen.length,
     seconds: pickReal(track.seconds),
     bytes: pick(track.bytes),
-    ipIds: pick(track.ipIds),
-    isTimed: pick(track.isTimed),
+    ipIds: new Uint16Array(pick(track.ipIds)),
+    isTimed: new Uint8Array(pick(track.isTimed)),
     hashes: pick(track.hashes),
     payloadBytes: pick(track.payloadBytes),
     numbers: numbers && {
