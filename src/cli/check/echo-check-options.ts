@@ -11,6 +11,6 @@ export const echoCheckOptions = {
   hops: {
     type: 'boolean',
     describe: 'Time the routers on the way, to find where the queue is; --no-hops leaves them alone',
-    defaultDescription: 'true',
+    defaultDescription: 'with --icmp, or where an ICMP socket can be had',
   },
 } as const;

@@ -34,7 +34,7 @@ export const probeCommand = defineCommand({
         pairs: {
           type: 'boolean',
           describe: 'Add an occasional close pair, which shows the capacity; --no-pairs for none',
-          defaultDescription: 'with Poisson probes of up to 500 bytes',
+          defaultDescription: 'with Poisson probes of up to 500 bytes, but not with --icmp',
         },
         'high-load': { type: 'boolean', describe: 'Permit a load above 2 Mbit/s' },
         'key-file': keyFileOption,

@@ -55,7 +55,10 @@ const inputOptions = {
     implies: 'replay',
     defaultDescription: '1',
   },
-  path: { ...textOption('The name of the path that is read or replayed'), defaultDescription: "the file's" },
+  path: {
+    ...textOption('The name of the path that is read or replayed'),
+    defaultDescription: "the file's, or stdin",
+  },
   flow: {
     ...flowOption,
     describe: 'The id of the one flow to take',
