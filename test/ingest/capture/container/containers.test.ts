@@ -158,9 +158,10 @@ describe.each([
   it('gives the packets so far, and a warning, when it is cut off', () => {
     const boundary = write(early).length;
     const recordBytes = write(frames.slice(0, 21)).length - boundary;
+    const [whole, { flows }] = [write(frames), read(write(early))];
     for (let extra = 1; extra < recordBytes; extra++) {
-      const trace = read(write(frames).subarray(0, boundary + extra));
-      expect(trace.flows).toEqual(read(write(early)).flows);
+      const trace = read(whole.subarray(0, boundary + extra));
+      expect(trace.flows).toEqual(flows);
       expect(trace.warnings).toEqual([
         { code: 'cut-off', message: expect.stringContaining(`byte ${boundary}`) },
       ]);
