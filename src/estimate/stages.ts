@@ -1,6 +1,5 @@
 // The estimate, in one forward pass: waits, periods, link, losses, kind of queue, figures.
 import type { Warning } from '../common/warning.js';
-import type { ProbeFlow } from '../probes/flow.js';
 import { besideTransfer } from './beside-transfer.js';
 import { periodWarnings, waitWarnings } from './conditions.js';
 import { waitsOf, type Waits } from './delay/waits.js';
