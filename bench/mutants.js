@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { Stryker } from '@stryker-mutator/core';
 
-const [lineCount = 220, seed = 1] = process.argv.slice(2).map(Number);
+const [lineCount = 180, seed = 1] = process.argv.slice(2).map(Number);
 const FOLDER = 'src/estimate';
 
 const lines = readdirSync(FOLDER, { recursive: true })
@@ -18,20 +18,31 @@ const lines = readdirSync(FOLDER, { recursive: true })
 const drawOf = (line) => createHash('sha256').update(`${seed} ${line}`).digest().readUInt32BE();
 const sample = lines.sort((a, b) => drawOf(a) - drawOf(b)).slice(0, lineCount);
 
-const results = await new Stryker({
-  mutate: sample,
-  testRunner: 'vitest',
-  vitest: { configFile: 'bench/mutants.vitest.js', related: false },
-  ignorePatterns: ['dist', 'docs'],
-  reporters: [],
-  concurrency: 1,
-  dryRunTimeoutMinutes: 20,
-  timeoutMS: 30_000,
-  logLevel: 'warn',
-}).runMutationTest();
+// Each mutant meets only the direct tests of its own folder.
+const folderOf = (line) => line.split('/').slice(2, -1)[0] ?? '';
+const results = [];
+for (const folder of new Set(sample.map(folderOf))) {
+  process.env.MUTATED_FOLDER = folder;
+  const stryker = new Stryker({
+    mutate: sample.filter((line) => folderOf(line) === folder),
+    testRunner: 'vitest',
+    vitest: { configFile: 'bench/mutants.vitest.js', related: false },
+    ignorePatterns: ['dist', 'docs', '.compiled'],
+    reporters: [],
+    concurrency: 1,
+    timeoutMS: 15_000,
+    logLevel: 'error',
+  });
+  const ofFolder = await stryker.runMutationTest();
+  console.log(`${folder || 'top'}: ${ofFolder.map(({ status }) => status[0]).join('')}`);
+  results.push(...ofFolder);
+}
 
 const mutants = results.filter(({ status }) => !['CompileError', 'RuntimeError'].includes(status));
 const alive = mutants.filter(({ status }) => !['Killed', 'Timeout'].includes(status));
+const timeouts = mutants.filter(({ status }) => status === 'Timeout').length;
 for (const { fileName, location, replacement, status } of alive)
   console.log(`${status}: ${fileName.slice(fileName.indexOf(FOLDER))}:${location.start.line} ${replacement}`);
-console.log(`${mutants.length - alive.length} of ${mutants.length} mutants killed`);
+console.log(
+  `${mutants.length - alive.length} of ${mutants.length} mutants died, ${timeouts} of them by running too long`,
+);

@@ -1,9 +1,18 @@
-// The tests that bench/mutants.js runs: the direct tests of the estimator's stages, which need no built command.
+// The tests that bench/mutants.js runs on one folder of the estimator. They need no built command.
+const folder = process.env.MUTATED_FOLDER;
+const BESIDE = {
+  '': '{stages,reply-limit,beside-transfer,kinds/*}',
+  paper: '{schemes,online-moments}',
+  link: '{close-pairs,whole-packets}',
+  losses: 'kinds/*',
+  periods: 'stages',
+};
+
 export default {
   test: {
-    include: ['test/estimate/**/*.test.ts'],
-    // These go through the simulator and the whole estimate. They would kill more, but slowly.
-    exclude: ['test/estimate/{accuracy,clocks,conditions}.test.ts'],
+    include: [folder && `${folder}/**/*`, BESIDE[folder]]
+      .filter(Boolean)
+      .map((name) => `test/estimate/${name}.test.ts`),
     setupFiles: 'test/support/seed-properties.js',
     testTimeout: 120_000,
     isolate: false,

@@ -3,7 +3,7 @@ import { formatSeconds } from '../../common/units.js';
 import { medianOf, quantileOf, sortedCopy } from '../../numerics/order.js';
 import { bufferAtLosses, bufferAtTurns } from '../buffer/buffer.js';
 import { hasMemory } from '../delay/memory.js';
-import { isBaseKnown, longWaitOf, noiseOf } from '../delay/waits.js';
+import { isBaseKnown, longWaitOf, meanGapOf, noiseOf } from '../delay/waits.js';
 import { countLosses } from '../losses/loss-runs.js';
 import { MIN_RUNS } from '../losses/random-loss.js';
 import { levelTurnsOf } from '../losses/sawtooth.js';
@@ -22,6 +22,8 @@ const BLURRED_SLACK_SHARE = 0.3;
 const TOP = { lossShare: 1 / 3, leastShare: 0.005, mostShare: 0.05 };
 /** Even distant neighbours of overflows outrank this share of all probes; those of RED's drops hardly outrank half. */
 const MIN_TOP_RANK = 0.58;
+/** Where the queue drains between two probes, only the luckiest neighbours still find it full. */
+const LUCKY_QUANTILE = 0.75;
 /** Above this, drops are too high for CoDel or PIE to have made them. */
 const ABOVE_AQM_TARGETS_SECONDS = 0.03;
 /** With this many losses for each arrival, the queue is at its top so often that neighbours stand out no more. */
@@ -34,7 +36,8 @@ const BURST_PACKETS = 2;
 /** The losses come at the top of the queue, and the queue hardly ever goes higher. */
 function dropsAtTop({ waits, losses, sawOnset }: Sight, odds: number): boolean {
   const { levels, backlogs, nearest, occupancy } = losses;
-  const dropSeconds = medianOf(levelsAtLosses(nearest, levels));
+  const drainsBetween = !nearest.areClose && meanGapOf(waits) > longWaitOf(waits);
+  const dropSeconds = quantileOf(levelsAtLosses(nearest, levels), drainsBetween ? LUCKY_QUANTILE : 1 / 2);
   const topShare = Math.min(Math.max(TOP.lossShare * odds, TOP.leastShare), TOP.mostShare);
   const overshootSeconds = quantileOf(levels.sortedSeconds, 1 - topShare) - dropSeconds - 2 * noiseOf(waits);
   const longSeconds = longWaitOf(waits);

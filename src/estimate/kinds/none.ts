@@ -1,8 +1,10 @@
 // A link that was never loaded shows no queue, of any kind.
 import { formatRate, formatSeconds } from '../../common/units.js';
-import { medianOf } from '../../numerics/order.js';
+import { countUpTo, medianOf } from '../../numerics/order.js';
 import { isBaseKnown, longWaitOf } from '../delay/waits.js';
 import { countLosses } from '../losses/loss-runs.js';
+import { LOADED_BUSY_SHARE } from '../periods/spells.js';
+import { SURE } from '../significance.js';
 import type { Claim, QueueKind, Sight } from './kind.js';
 
 /** With no floor in sight, more loss than this could be a queue that stays full. */
@@ -12,6 +14,10 @@ function inProbes({ waits, isLoaded, link, losses, transferBps }: Sight): Claim 
   const restsOnFloor = waits.empty !== null && medianOf(waits.sortedSeconds) <= waits.empty.topSeconds;
   const mayBeFull =
     countLosses(losses.runs) > MAX_LOSS_ODDS * waits.length || (!isBaseKnown(waits) && link.showsBusyLink);
+  // Sparse probes can miss a queue's memory, and still show a busy link or losses at its longest waits.
+  const idleShare = countUpTo(waits.sortedSeconds, waits.empty?.topSeconds ?? Infinity) / waits.length;
+  const isBusy = link.kind === 'constant' && 1 - idleShare > LOADED_BUSY_SHARE;
+  if (isBusy || losses.lift.evidence > SURE) return null;
   if (isLoaded || (mayBeFull && !restsOnFloor && !(waits.empty && link.kind === 'constant'))) return null;
   return {
     evidence: restsOnFloor
