@@ -1,9 +1,8 @@
 // The tests that bench/mutants.js runs on one folder of the estimator. They need no built command.
 const folder = process.env.MUTATED_FOLDER;
 const BESIDE = {
-  '': '{stages,reply-limit,beside-transfer,kinds/*}',
+  '': '{stages,figure,figures,reply-limit,beside-transfer,kinds/*}',
   paper: '{schemes,online-moments}',
-  link: '{close-pairs,whole-packets}',
   losses: 'kinds/*',
   periods: 'stages',
 };

@@ -98,6 +98,17 @@ export function waitWarnings(waits: Waits, spacing: Spacing): Warning[] {
   ]);
 }
 
+/** What a capacity is worth, if nothing was seen to fill the link. */
+export function capacityWarnings({ link }: Sight, { queue }: Verdict): Warning[] {
+  return applying([
+    [
+      queue === 'none' && link.capacity.status === 'estimated',
+      'line-rate',
+      "The capacity and the available bandwidth are the line's, which was not seen full. A policer or a shaper may allow much less; queuescope check or a TCP capture would show it.",
+    ],
+  ]);
+}
+
 /** What the losses were, and were not. */
 export function lossWarnings(
   { losses }: Sight,

@@ -2,7 +2,7 @@
 import type { Warning } from '../common/warning.js';
 import type { ProbeBatch } from '../probes/batch.js';
 import { bufferBoundsOf } from './buffer/bounds.js';
-import { lossWarnings } from './conditions.js';
+import { capacityWarnings, lossWarnings } from './conditions.js';
 import type { Waits } from './delay/waits.js';
 import { atLeast, given, product, unknown } from './figure.js';
 import type { Findings } from './findings.js';
@@ -159,5 +159,10 @@ export function probeFiguresOf(
     burstBytes: NO_BUCKET,
     loadedWaitSeconds: isLoaded || isFull ? waitQuantile(sight.waits, 0.5) : NOT_LOADED,
   };
-  return { estimate, periods, warnings: [...link.warnings, ...lossWarnings(sight, account, verdict)] };
+  const warnings = [
+    ...link.warnings,
+    ...capacityWarnings(sight, verdict),
+    ...lossWarnings(sight, account, verdict),
+  ];
+  return { estimate, periods, warnings };
 }

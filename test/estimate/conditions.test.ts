@@ -19,6 +19,15 @@ import {
 
 const TOLD = { capacityBps: CAPACITY_BPS };
 
+it("says that a capacity may be only the line's, unless it was given or the link was seen full", () => {
+  const light = run([poisson(0.15)]).probes;
+  const found = analyze(light);
+  expect([found.diagnosis.queue, found.capacityBps.status]).toEqual(['none', 'estimated']);
+  expect(found.codes).toContain('line-rate');
+  expect(analyze(light, TOLD).codes).not.toContain('line-rate');
+  expect(analyze(run([poisson(1.1)]).probes).codes).not.toContain('line-rate');
+});
+
 it('gives only a bound when the buffer never overflowed', () => {
   const { probes, truth } = run([poisson(0.5)]);
   const found = analyze(probes);
@@ -28,7 +37,7 @@ it('gives only a bound when the buffer never overflowed', () => {
     reason: expect.stringContaining('overflow'),
   });
   expectNear(found.crossCarriedBps, truth.crossCarriedBps, 0.04);
-  expect(found.codes).toEqual(['no-overflow']);
+  expect(found.codes).toEqual(['line-rate', 'no-overflow']);
 });
 
 it('claims no buffer on an idle path with a noisy host', () => {

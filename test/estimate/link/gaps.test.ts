@@ -96,6 +96,39 @@ describe('the back-to-back peak', () => {
     ).toEqual([0.125, false]);
   });
 
+  it.each([
+    [0.5, 'few', 40, [[8, 1, 0.05]]],
+    [
+      null,
+      'over a fifth',
+      40,
+      [
+        [5, 1, 0.03],
+        [4, 1, 0.05],
+      ],
+    ],
+    [
+      0.5,
+      'over a fifth of many',
+      60,
+      [
+        [8, 1, 0.03],
+        [8, 1, 0.05],
+      ],
+    ],
+    [
+      0.5,
+      'only barely faster',
+      40,
+      [
+        [8, 1, 0.4995],
+        [8, 1, 0.499],
+      ],
+    ],
+  ])('is at %s ms if the faster pairs are %s', (centre, _, count, faster) => {
+    expect(centreOf([...faster, [count, 1, 0.5], [100, 8, 1.5]])?.[0] ?? null).toBe(centre);
+  });
+
   it('is none if no pair was pushed apart, or if thin and undercut', () => {
     expect(
       centreOf([

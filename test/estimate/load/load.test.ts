@@ -72,6 +72,12 @@ describe('the busy share', () => {
     expect(busyShare(waiting(1), {}, noisy(0.5 * MS))).toMatchObject({ status: 'estimated', high: 1 });
   });
 
+  it('beside another busy link is given only near saturation, where the idle share may be four times as large', () => {
+    const plain = busyShare(waiting(0.95));
+    const { value, low, high } = busyShare(waiting(0.95), { link: linkWith({ hasBusyNeighbour: true }) });
+    expect([value, plain.low - low, high]).toEqual([expect.closeTo(0.95), expect.closeTo(0.15), 1]);
+  });
+
   it('allows for a shaper on a real link', () => {
     const widthOf = (changes) =>
       ((figure) => figure.high - figure.value)(busyShare(waiting(0.5), {}, changes));

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { areWholePackets } from '../../src/estimate/link/whole-packets.js';
-import { Random } from '../../src/numerics/random.js';
+import { areWholePackets } from '../../../src/estimate/link/whole-packets.js';
+import { Random } from '../../../src/numerics/random.js';
 
 it.each([
   ['full packets', (random) => (4 + random.below(30)) * 121.1e-6, true],

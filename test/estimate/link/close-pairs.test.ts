@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { pairCapacityOf, splitClosePairs } from '../../src/estimate/link/close-pairs.js';
-import { Random } from '../../src/numerics/random.js';
-import { LOST, sliceBatch } from '../../src/probes/batch.js';
-import { ProbeBuilder } from '../../src/probes/builder.js';
-import { flowOf, PLAIN_TRAITS } from '../../src/probes/flow.js';
+import { pairCapacityOf, splitClosePairs } from '../../../src/estimate/link/close-pairs.js';
+import { Random } from '../../../src/numerics/random.js';
+import { LOST, sliceBatch } from '../../../src/probes/batch.js';
+import { ProbeBuilder } from '../../../src/probes/builder.js';
+import { flowOf, PLAIN_TRAITS } from '../../../src/probes/flow.js';
 
 const SECONDS = 10;
 
@@ -81,12 +81,47 @@ describe('splitting', () => {
     expect(splitClosePairs(flow).flow).toBe(flow);
   });
 
+  it.each([
+    [true, 'side by side', {}],
+    [false, 'that were sent 3 ms apart', { gapSeconds: 0.003 }],
+    [false, 'with a number between them', { seqStep: 2 }],
+    [false, 'among probes of over half their size', { otherBytes: 700 }],
+    [false, 'that are a fifth of the flow', { every: 10 }],
+  ])(
+    'finds pairs (%s) in twos %s',
+    (expected, _, { gapSeconds = 0.001, seqStep = 1, otherBytes = 600, every = 20 }) => {
+      const probes = new ProbeBuilder();
+      for (let i = 0, seq = 0, at = 0; i < 400; i++) {
+        const isSecond = i % every === 6;
+        seq += isSecond ? seqStep : 1;
+        at += isSecond ? gapSeconds : 0.01 * (1 + (i % 3));
+        probes.add(seq, at, at + 0.01, isSecond || i % every === 5 ? 1242 : otherBytes);
+      }
+      expect(splitClosePairs(flowOf(probes.view())).pairs !== null).toBe(expected);
+    },
+  );
+
   it('leaves a transfer as it is', () => {
     expect(splitClosePairs({ ...shaped({}), traits: { ...PLAIN_TRAITS, load: 'tcp' } }).pairs).toBeNull();
   });
 });
 
 describe('the capacity', () => {
+  it("has the median's binomial interval, and 1.5 % more", () => {
+    const [pairs, others] = [new ProbeBuilder(), new ProbeBuilder()];
+    for (let k = 0; k <= 100; k++) {
+      others.add(3 * k, 0.01 * k, 0.01 * k + (k ? 0.05 : 0), 86);
+      const at = 0.01 * k + 0.015;
+      pairs.add(3 * k + 1, at, at + 0.05, 1250);
+      pairs.add(3 * k + 2, at, at + 0.05 + (950 + k) * 1e-6, 1250);
+    }
+    // 101 gaps from 950 to 1,050 µs: the median lies within ten places of the middle one.
+    const { value, low, high } = pairCapacityOf({ probes: pairs.view() }, flowOf(others.view()));
+    [10e6, 9.85e6 / 1.01, 10.15e6 / 0.99].forEach((bps, k) =>
+      expect([value, low, high][k] / bps).toBeCloseTo(1, 2.6),
+    );
+  });
+
   it.each([
     [2e6, { load: 0.9 }],
     [20e6, {}],
