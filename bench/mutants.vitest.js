@@ -1,7 +1,7 @@
 // The tests that bench/mutants.js runs on one folder of the estimator. They need no built command.
 const folder = process.env.MUTATED_FOLDER;
 const BESIDE = {
-  '': '{stages,figure,figures,reply-limit,beside-transfer,kinds/*}',
+  '': '{stages,sight,figure,figures,reply-limit,beside-transfer,kinds/*}',
   paper: '{schemes,online-moments}',
   losses: 'kinds/*',
   periods: 'stages',

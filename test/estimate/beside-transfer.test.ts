@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { besideTransfer } from '../../src/estimate/beside-transfer.js';
-import { estimated, unknown } from '../../src/estimate/figure.js';
+import { estimated, given, unknown } from '../../src/estimate/figure.js';
 
 const ESTIMATE = {
   capacityBps: unknown('Not seen.'),
@@ -24,6 +24,22 @@ it.each([
   expect(besideTransfer({ estimate, periods: [] }, { transferBps: 20e6 }).estimate.capacityBps.status).toBe(
     status,
   );
+});
+
+it('says why, in each period too, and keeps a capacity that was given', () => {
+  const { estimate, periods } = besideTransfer(
+    { estimate: ESTIMATE, periods: [{ state: 'loaded' }] },
+    { transferBps: 20e6 },
+  );
+  expect(estimate.capacityBps.reason).toContain('transfer reached');
+  expect(periods).toMatchObject([
+    { state: 'loaded', crossCarriedBps: { reason: expect.stringContaining('own transfer') } },
+  ]);
+  const capacityOf = (capacityBps, transferBps) =>
+    besideTransfer({ estimate: { ...ESTIMATE, capacityBps }, periods: [] }, { transferBps }).estimate
+      .capacityBps;
+  expect(capacityOf(given(5e6), 20e6)).toEqual(given(5e6));
+  expect(capacityOf(ESTIMATE.capacityBps, 0)).toEqual(ESTIMATE.capacityBps);
 });
 
 it('leaves other flows alone', () => {

@@ -214,6 +214,18 @@ describe('the capacity', () => {
     expect(inferred(1e-5, null, { offsetSeconds: 3.1 * MS }).value).toBeCloseTo(12e6, 0);
   });
 
+  it("is as unsure as the lattice's offset, a sixteenth of a tolerance, and what a full frame adds", () => {
+    const { value, low } = inferred(1.6e-5, null, { offsetSeconds: 0.095 * MS });
+    const seconds = (150 / 1514) * MS;
+    expect(1200 / low - 1200 / value).toBeCloseTo(1e-6 + 1e-6 + (seconds - 0.095 * MS) + 0.005 * seconds, 10);
+  });
+
+  it('takes an exact peak over any lattice, and a blurred one if a second lies beyond it', () => {
+    expect(inferred(2e-6, PEAK, { offsetSeconds: 0.125 * MS }).value).toBeCloseTo(12e6, 0);
+    expect(inferred(1e-5, PEAK, null, [PEAK, { centre: MS }]).value).toBeCloseTo(12e6, 0);
+    expect(inferred(1e-5, PEAK, { offsetSeconds: 0.104 * MS, sharpness: 0.4 }).status).toBe('unknown');
+  });
+
   it('makes no cross packet larger than a full frame', () => {
     expect(inferred(1e-5, null, { offsetSeconds: 0.095 * MS }).value).toBeCloseTo((8 * 1514) / MS, 0);
   });
@@ -252,6 +264,17 @@ describe("the cross packets' sizes", () => {
     expect(Math.abs(mix.meanBytes - 853)).toBeLessThan(mix.meanMarginBytes + 15);
     expect(mix.meanMarginBytes).toBeLessThan(60);
     expect([2 * 576, 1500 + 576, 3000 + 576 + 1, 900].map(mix.packetsIn)).toEqual([2, 2, 3, 0]);
+  });
+
+  it.each([
+    [0.1, { meanBytes: 1500, meanMarginBytes: expect.closeTo(16) }],
+    [2.12, { meanBytes: 1500 }],
+    [0.14, null],
+  ])("come from a blurred lattice only if its offset, %d ms, is a probe's", (offsetMs, sizes) => {
+    const lattice = { stepSeconds: MS, offsetSeconds: offsetMs * MS, sharpness: 0.8 };
+    expect({ sizes: crossSizesOf({ ...ONE_SIZE, peaks: [] }, lattice, 150, RATE_BPS / 8) }).toMatchObject({
+      sizes,
+    });
   });
 
   it('are withheld if they could be trains of a smaller one, or are too large for any link', () => {
