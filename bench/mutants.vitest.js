@@ -5,6 +5,7 @@ const BESIDE = {
   paper: '{schemes,online-moments}',
   losses: 'kinds/*',
   periods: 'stages',
+  whole: '{stages,sight,figures,conditions,clocks,accuracy,kinds/*}',
 };
 
 export default {

@@ -7,11 +7,13 @@ import {
   waitWarnings,
 } from '../../src/estimate/conditions.js';
 import { estimated, given } from '../../src/estimate/figure.js';
+import { probeFiguresOf } from '../../src/estimate/figures.js';
 import { limiterRateOf } from '../../src/estimate/limiter-fit.js';
 import { PLAIN_TRAITS } from '../../src/probes/flow.js';
 import {
   afterIdle,
   batchOf,
+  BLIND_LINK,
   evenly,
   flowWith,
   limitOf,
@@ -20,6 +22,7 @@ import {
   poissonTimes,
   RATE_BPS,
   range,
+  sightOf,
   waitsFrom,
 } from './built.js';
 
@@ -97,6 +100,29 @@ describe('the figures of a lightly used link', () => {
     expect(estimate.burstBytes.reason).toContain('token bucket');
     expect(wordsOf(warnings)).toMatch(/^line-rate: .*policer.*\nno-overflow: .*overflow\.$/);
   });
+});
+
+describe('a rate that does not show', () => {
+  const sight = sightOf(afterIdle(poissonFifo(1.1, { drops: limitOf(40), count: 1500 })));
+  const course = { probes: batchOf([0.01]), waits: sight.waits, spells: [], extraBps: 0 };
+  const calm = waitsFrom(range(500, () => 0));
+
+  it.each([
+    [false, 'none', false, false, sight.waits],
+    [false, 'unknown', false, true, calm],
+    [true, 'unknown', false, true, sight.waits],
+    [true, 'none', true, false, calm],
+    [true, 'fair', false, false, calm],
+  ])(
+    "is the link's secret (%s), and not for want of a queue: %s, busy %s, loaded %s",
+    (showsQueue, queue, showsBusyLink, isLoaded, waits) => {
+      const link = { ...BLIND_LINK, showsBusyLink };
+      const { estimate } = probeFiguresOf(course, { ...sight, link, isLoaded, waits }, { queue }, {});
+      expect(estimate.capacityBps.reason).toMatch(showsQueue ? /^Not shown/ : /^Only a queue/);
+      expect(estimate.crossCarriedBps.reason).toMatch(showsQueue ? /capacity/ : /^Only a queue/);
+      expect(estimate.waitP50Seconds.value).toBeGreaterThan(0.02);
+    },
+  );
 });
 
 it('gives each of two loaded periods its own waits', () => {

@@ -175,6 +175,39 @@ describe('the link', () => {
     expect(linkFrom(IDLE, { capacityBps: RATE_BPS, packetBytes: 1000 }).crossSizes.sizes).toEqual([]);
   });
 
+  it('was seen busy if its packets, their sizes or a rate show', () => {
+    const sizeless = waitsOf(BUSY, { typicalBytes: 0 });
+    expect(linkFrom(sizeless)).toMatchObject({
+      kind: 'constant',
+      capacity: { value: null },
+      showsBusyLink: true,
+    });
+    expect(linkFrom(swinging(0.4))).toMatchObject({ crossSizes: null, showsBusyLink: true });
+    expect(linkFrom(bunched(BUSY)).showsBusyLink).toBe(false);
+    expect(linkFrom(IDLE, { capacityBps: RATE_BPS, packetBytes: 1000 }).showsBusyLink).toBe(false);
+  });
+
+  it.each([
+    [/about 12(\.0)? Mbit\/s, not the capacity given/, waitsOf(BUSY), { capacityBps: 5e6 }],
+    [
+      /no longer runs at the 5(\.00)? Mbit\/s/,
+      waitsOf(BUSY),
+      { rememberedCapacity: estimated(5e6, 5e6, 5e6) },
+    ],
+    [/the one seen earlier is used/, IDLE, { rememberedCapacity: estimated(5e6, 5e6, 5e6) }],
+  ])('warns in words that match %s', (words, waits, options) => {
+    expect(linkFrom(waits, options).warnings).toMatchObject([{ message: expect.stringMatching(words) }]);
+  });
+
+  it('takes no offence at a given capacity inside a wide interval', () => {
+    const pairCapacity = estimated(13e6, 9e6, 17e6);
+    expect(
+      [9.5e6, 16.5e6, 8e6, 18e6].map(
+        (capacityBps) => linkFrom(IDLE, { capacityBps }, { pairCapacity }).warnings.length,
+      ),
+    ).toEqual([0, 0, 1, 1]);
+  });
+
   it('prefers close pairs, unless its pace is unsteady', () => {
     const pairCapacity = estimated(13e6, 12e6, 14e6);
     expect(linkFrom(IDLE, {}, { pairCapacity })).toMatchObject({ kind: 'constant', capacity: pairCapacity });
